@@ -1,0 +1,15 @@
+"""From a document to events. The engine knows no format and no handler.
+
+ordering    each layer's spans, sorted, in classes of equal strength
+placement   one generator per class, strongest first: who crosses what is already placed?
+overlap     what becomes of a span that does
+nesting     the placed elements, as balanced events with the text between them
+plan        ties these together for one document
+emitter     the events as SAX calls, with `naming` and `namespaces`
+"""
+
+from standoff.engine.emitter import merge
+from standoff.engine.overlap import MODES, Overlap
+from standoff.engine.plan import events
+
+__all__ = ["MODES", "Overlap", "events", "merge"]
