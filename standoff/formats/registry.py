@@ -1,0 +1,46 @@
+"""The formats by name, and which of them a file is."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from standoff.inputs.source import Source
+from standoff.problems import StandoffError, warn
+from standoff.registry import Registry
+
+# In the order in which they are asked. The last two take what no other format does.
+FORMATS = Registry(
+    "standoff.formats",
+    "format",
+    {
+        "xces": "standoff.formats.xces",
+        "xml": "standoff.formats.xml",
+        "text": "standoff.formats.text",
+    },
+)
+BARE = ("xml", "text")
+
+
+def detect(source: Source) -> str | None:
+    return next((name for name, format_ in _asked() if format_.detect(source)), None)
+
+
+def _asked() -> Iterator[tuple[str, Any]]:
+    yield from _detectors([name for name in FORMATS.built_in if name not in BARE])
+    yield from _detectors(sorted(FORMATS.plug_ins))
+    yield from _detectors(list(BARE))
+
+
+def _detectors(names: list[str]) -> Iterator[tuple[str, Any]]:
+    for name in names:
+        try:
+            format_ = FORMATS[name]
+        except StandoffError as error:
+            warn(error.message, kind="plug-in")
+            continue
+        if hasattr(format_, "detect"):
+            yield name, format_
+
+
+def names_with(member: str) -> list[str]:
+    """The formats that can "read" or "write"."""
+    return [name for name in FORMATS.names() if hasattr(FORMATS[name], member)]

@@ -1,0 +1,15 @@
+"""Any other XML document: a primary, whose markup is kept."""
+
+from collections.abc import Iterator
+
+from standoff.formats.contract import Draft
+from standoff.inputs.primary import is_xml, xml_primary
+from standoff.inputs.source import Source
+
+
+def detect(source: Source) -> bool:
+    return is_xml(source)
+
+
+def read(source: Source) -> Iterator[Draft]:
+    yield Draft(source.stem, xml_primary(source.xml(), source))

@@ -1,0 +1,1 @@
+"""The one place where files are opened, unpacked, decoded and parsed, within limits."""

@@ -1,0 +1,103 @@
+"""Tells a file's encoding: from its marks, else from its bytes."""
+
+import codecs
+from collections.abc import Iterable
+from contextlib import suppress
+from xml.parsers import expat
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_SIGNATURES = {
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"GIF87a": "a picture",
+    b"GIF89a": "a picture",
+    b"%PDF-": "a PDF file",
+    b"PK\x03\x04": "a zip archive or an office document",
+    b"\xd0\xcf\x11\xe0": "an office document",
+}
+
+
+def marked(head: bytes) -> str | None:
+    """The encoding that a byte-order mark names."""
+    return next((name for mark, name in _MARKS if head.startswith(mark)), None)
+
+
+def unmarked_utf16(head: bytes) -> str | None:
+    """UTF-16 shows even without a mark: the zero bytes of spaces and ASCII are all on one side."""
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > max(len(head) // 50, 1, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def binary_kind(head: bytes) -> str | None:
+    """What a file is, if it is no text."""
+    for signature, kind in _SIGNATURES.items():
+        if head.startswith(signature):
+            return kind
+    is_wide = marked(head) or unmarked_utf16(head)
+    return "binary data" if not is_wide and head.count(0) > max(8, len(head) // 400) else None
+
+
+def declared(head: bytes) -> str | None:
+    """The encoding in an XML declaration, if Python knows it and the bytes can be in it."""
+    found: list[str | None] = [None]
+    parser = expat.ParserCreate("iso-8859-1")
+    parser.XmlDeclHandler = lambda _version, encoding, _standalone: found.append(encoding)
+    with suppress(expat.ExpatError, LookupError, ValueError):
+        parser.Parse(head.lstrip()[:200])
+    with suppress(LookupError, ValueError):
+        if found[-1] and "<?".encode(found[-1]) == b"<?":
+            return codecs.lookup(found[-1]).name
+    return None
+
+
+def first_fault(chunks: Iterable[bytes], encoding: str) -> tuple[int, bytes] | None:
+    """The line at which the bytes are not valid in `encoding`, and the chunk that holds it."""
+    decoder, line, chunk = codecs.getincrementaldecoder(encoding)(), 1, b""
+    try:
+        for chunk in chunks:
+            line += decoder.decode(chunk).count("\n")
+        decoder.decode(b"", True)
+    except UnicodeDecodeError as error:
+        return line + error.object[: error.start].decode(encoding, "ignore").count("\n"), chunk
+    return None
+
+
+def guess(sample: bytes) -> str | None:
+    """The likeliest legacy code page."""
+    from charset_normalizer import from_bytes
+
+    # Western text has few accents, and they stand among ASCII letters. That is too little for
+    # statistics to tell its code page from the neighbours', so the commonest one gets the doubt.
+    with suppress(UnicodeDecodeError):
+        if _reads_as_western(sample.decode("cp1252")):
+            return "cp1252"
+    best = from_bytes(sample, cp_exclusion=["utf_16", "utf_16_be", "utf_16_le"]).best()
+    return codecs.lookup(best.encoding).name if best else None
+
+
+def _reads_as_western(text: str) -> bool:
+    for word in text.split():
+        foreign = [char for char in word if not char.isascii()]
+        letters = [char for char in foreign if char.isalpha()]
+        if len(letters) > max(2, len(word) // 2):
+            return False
+        for before, char, after in zip(word, word[1:], word[2:], strict=False):
+            is_odd = not char.isascii() and (char.isupper() or not char.isalpha())
+            if is_odd and char not in "’‘“”«»–—…·\xad´" and before.islower() and after.islower():
+                return False
+    return True
+
+
+def is_damaged_utf8(sample: bytes) -> bool:
+    """Whether most of what is not ASCII is sound UTF-8, so that no code page would be right."""
+    text = sample.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return sum(not char.isascii() for char in text) - broken > 2 * broken

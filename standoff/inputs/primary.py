@@ -1,0 +1,215 @@
+"""The primary: a plain text, or an XML document, which is its text and its own markup."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+from lxml import etree
+
+from standoff.inputs.source import Source
+from standoff.links import UniqueIds
+from standoff.model import ASIDE, COMMENT, INSTRUCTION, Extent, Features, Layer, Span
+from standoff.problems import StandoffError, note
+from standoff.xmltext import XML_ID, XML_NAMESPACE, local_name
+
+Element: TypeAlias = etree._Element
+
+MARKUP = "markup"
+XML_SUFFIXES = (".xml", ".tei", ".xhtml", ".html", ".htm")
+
+
+@dataclass(eq=False)
+class Primary:
+    text: str
+    source: Source | None = None
+    """The file that is this text; None if it was embedded in an annotation file, or rebuilt."""
+
+    @property
+    def file(self) -> str | None:
+        return self.source.name if self.source else None
+
+    def markup(self, omit: Collection[Element] = ()) -> Layer | None:
+        return None
+
+
+@dataclass(eq=False, kw_only=True)
+class XmlPrimary(Primary):
+    tree: etree._ElementTree
+    counted: set[Element] = field(repr=False)
+    """The elements whose own text the offsets count."""
+    extents: dict[Element, Extent] = field(repr=False)
+    """Where each node stands in the text. Nodes outside the text are empty."""
+
+    def markup(self, omit: Collection[Element] = ()) -> Layer:
+        """The document's nodes as spans, less `omit`: stand-off that has been loaded as layers."""
+        root = self.tree.getroot()
+        before, after = reversed(list(root.itersiblings(preceding=True))), root.itersiblings()
+        nodes = [_leaf(node, 0, None) for node in before]
+        nodes += self._nodes(root, set(omit))
+        nodes += [_leaf(node, len(self.text), None) for node in after]
+        return Layer(MARKUP, nodes, file=self.file)
+
+    def _nodes(self, root: Element, omit: set[Element]) -> Iterator[Span]:
+        own_ids = {element: id_of(element) for element in root.iter(etree.Element)}
+        made_up, seen = UniqueIds(filter(None, own_ids.values())), set[str]()
+        ids: dict[Element | None, str | None] = {None: None}
+        walker = etree.iterwalk(root, events=("start", "end", "comment", "pi"))
+        for event, node in walker:
+            start, end = self.extents[node]
+            parent = node.getparent()
+            if event == "start":
+                if node in omit and start == end:
+                    walker.skip_subtree()
+                    continue
+                own = own_ids[node]
+                ids[node] = own if own and own not in seen else made_up.claim(f"e{len(ids)}")
+                seen.add(own or "")
+                name = _prefixed(node.prefix, local_name(str(node.tag)))
+                features = _attributes(node)
+                yield Span(start, end, name, features, ids[node], (), ids[parent], node.sourceline)
+                if node.text and node not in self.counted:
+                    yield Span(start, start, ASIDE, {"value": node.text}, parent=ids[node])
+                continue
+            if event != "end":
+                yield _leaf(node, start, ids[parent])
+            if node.tail and parent is not None and parent not in self.counted:
+                yield Span(end, end, ASIDE, {"value": node.tail}, parent=ids[parent])
+
+
+def id_of(element: Element) -> str | None:
+    return element.get(XML_ID) or element.get("id")
+
+
+def is_xml(source: Source) -> bool:
+    if source.suffix in (*XML_SUFFIXES, ".txt"):
+        return source.suffix != ".txt"
+    return source.head.lstrip().startswith("<?xml") or (not source.suffix and bool(source.root))
+
+
+def read_primary(source: Source) -> Primary:
+    return xml_primary(source.xml(), source) if is_xml(source) else plain_primary(source)
+
+
+def plain_primary(source: Source) -> Primary:
+    source.is_text = True
+    return Primary(source.text(), source)
+
+
+def xml_primary(tree: etree._ElementTree, source: Source) -> XmlPrimary:
+    """The text is the string value of TEI's `text`, or of the root for other XML."""
+    root, skip = tree.getroot(), {local_name(name) for name in source.options.skip}
+    tops = _text_elements(root)
+    counted, extents, starts = set[Element](), dict[Element, Extent](), list[int]()
+    parts, at = list[str](), 0
+    for event, node in etree.iterwalk(root, events=("start", "end", "comment", "pi")):
+        if event == "start":
+            starts.append(at)
+            inside = node in tops or node.getparent() in counted
+            if inside and not (skip and local_name(str(node.tag)) in skip):
+                counted.add(node)
+            part = node.text if node in counted else None
+        else:
+            extents[node] = starts.pop() if event == "end" else at, at
+            part = node.tail if node.getparent() in counted else None
+        if part:
+            parts.append(part)
+            at += len(part)
+    for name in sorted(skip):
+        if next(root.iter(f"{{*}}{name}"), None) is None:
+            note(f"has no element {name!r} for --skip to leave out", source.name, kind="skip")
+    return XmlPrimary("".join(parts), source, tree=tree, counted=counted, extents=extents)
+
+
+def find_primary(source: Source) -> Primary:
+    """The text that an annotation file belongs to: as given, or the one beside it by name."""
+    if source.primary is None:
+        text = text_beside(source)
+        if text is None:
+            raise source.error(f"has no text beside it ({source.stem}.txt); name it with --text")
+        source.primary = read_primary(text)
+    return source.primary
+
+
+def text_beside(source: Source) -> Source | None:
+    """`talk.txt` for `talk.ann`, `talk-np.xml` or `talk.np.csv`; else `talk.xml`."""
+    stem = source.stem
+    stems = [stem, *(stem[:cut] for cut in range(len(stem) - 1, 0, -1) if stem[cut] in "-._")]
+    for suffix in (".txt", ".xml"):
+        for name in stems:
+            if (name, suffix) != (stem, source.suffix) and (text := source.beside(name + suffix)):
+                return text
+    return None
+
+
+def checked_markup(markup: Layer) -> Layer:
+    """Markup that comes back from a stand-off file, which may have been edited, must be a tree."""
+    open_: list[Span] = []
+    at = 0
+    for node in markup.spans:
+        while open_ and open_[-1].id != node.parent:
+            at = open_.pop().end
+        is_inside = node.end <= open_[-1].end if open_ else node.parent is None
+        value, target = (str(node.features.get(name, "")) for name in ("value", "target"))
+        try:
+            if node.type == COMMENT:
+                etree.Comment(value)
+            elif node.type == INSTRUCTION:
+                etree.ProcessingInstruction(target, value)
+            elif node.type == ASIDE:
+                etree.Element("probe").text = value
+                is_inside &= bool(open_)
+        except ValueError as error:
+            raise StandoffError(f"the markup is damaged: {error}", markup.file, node.line) from None
+        is_leaf = node.type in (COMMENT, INSTRUCTION, ASIDE)
+        if (
+            not is_inside
+            or node.start < at
+            or node.fragments
+            or (is_leaf and node.end > node.start)
+        ):
+            message = f"the markup is no tree: {node.type} {node.start}-{node.end} is out of place"
+            raise StandoffError(message, markup.file, node.line)
+        at = node.start
+        open_.append(replace(node, id="") if is_leaf or not node.id else node)
+    return markup
+
+
+def _text_elements(root: Element) -> set[Element]:
+    holders = ("TEI", "TEI.2", "teiCorpus")
+    if local_name(str(root.tag)) not in holders:
+        return {root}
+    return {
+        text
+        for text in root.iter("{*}text")
+        if all(local_name(str(outer.tag)) in holders for outer in text.iterancestors())
+    }
+
+
+def _prefixed(prefix: str | None, name: str) -> str:
+    return f"{prefix}:{name}" if prefix else name
+
+
+def _attributes(element: Element) -> Features:
+    """The attributes by their prefixed names, and the namespace declarations among them."""
+    parent, bound = element.getparent(), element.nsmap
+    outer = {} if parent is None else parent.nsmap
+    features: Features = {
+        f"xmlns:{prefix}" if prefix else "xmlns": uri
+        for prefix, uri in bound.items()
+        if outer.get(prefix, "") != uri
+    }
+    for key, value in element.items():
+        if key.startswith("{"):
+            uri, _, name = key[1:].partition("}")
+            prefixes = (prefix for prefix in bound if prefix and bound[prefix] == uri)
+            key = _prefixed("xml" if uri == XML_NAMESPACE else next(prefixes, None), name)
+        features[key] = value
+    return features
+
+
+def _leaf(node: Element, at: int, parent: str | None) -> Span:
+    features: Features = {"value": node.text or ""}
+    if isinstance(node, etree._ProcessingInstruction):
+        features["target"] = node.target
+    type_ = INSTRUCTION if "target" in features else COMMENT
+    return Span(at, at, type_, features, parent=parent, line=node.sourceline)

@@ -1,0 +1,1 @@
+"""How a layer counts characters, told from the data and converted to the model's offsets."""
