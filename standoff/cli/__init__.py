@@ -1,0 +1,69 @@
+"""The command `standoff`. Each subcommand is a thin module that calls the library."""
+
+import gc
+import os
+import signal
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from standoff import __version__
+from standoff.formats.registry import FORMATS
+from standoff.handlers.registry import HANDLERS
+
+COMMANDS = ("merge", "convert", "layers", "check")
+
+
+class _Commands(click.Group):
+    """Imports a command only when it is used."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        if cmd_name not in COMMANDS:
+            return None
+        return getattr(import_module(f"standoff.cli.{cmd_name}"), cmd_name)
+
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Formats"):
+            inline, stand_off = ", ".join(HANDLERS.names()), ", ".join(FORMATS.names())
+            formatter.write_dl([("inline", inline), ("stand-off", stand_off)])
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="standoff")
+def standoff() -> None:
+    """Merge stand-off annotation layers into one well-formed document.
+
+    \b
+    Example:
+      standoff merge talk.anc -l logical,s,np,hepple -o talk.xml
+    """
+
+
+def main() -> None:
+    # Spans are many, short-lived and free of cycles, so looking for garbage often is a waste.
+    gc.freeze()
+    gc.set_threshold(100_000, 20, 20)
+    # As an exception, a signal unwinds the stack, and staged files are removed.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
+    try:
+        standoff(prog_name="standoff")
+    finally:
+        _flush_quietly()
+
+
+def _flush_quietly() -> None:
+    """A pipe that has closed, or a disk that is full, must not be complained of again at exit."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,54 @@
+import json
+from typing import Any
+
+import click
+
+from standoff.cli import options as shared
+from standoff.cli.console import as_record, console, level, printable
+from standoff.corpus.checking import Finding, check_inputs
+from standoff.problems import counted
+
+
+@click.command()
+@shared.inputs
+@shared.reading
+@shared.reporting
+def check(inputs: tuple[str, ...], **options: Any) -> None:
+    """Read everything, write nothing, and report each fault with its file and line.
+
+    Faults are reversed, out-of-range and dangling annotations, duplicate ids, quoted text that
+    differs, and layers that drift off their words. The exit status is 1 if there is one.
+
+    \b
+    Example:
+      standoff check corpus/
+    """
+    with console(options) as messages:
+        read = shared.take_read_options(options)
+        documents, faults, records = 0, 0, []
+        for report in check_inputs(inputs, read, most=None if messages.as_json else 10):
+            documents += report.documents
+            faults += report.faults
+            for finding in report.findings:
+                if messages.quiet and level(finding.problem) == "note":
+                    continue
+                if messages.as_json:
+                    records.append({**as_record(finding.problem), "context": finding.context})
+                else:
+                    _print(finding)
+        if messages.as_json:
+            print(
+                json.dumps(
+                    {"documents": documents, "faults": faults, "problems": records}, indent=1
+                )
+            )
+        elif faults or not messages.quiet:
+            print(f"{counted(documents, 'document')} checked, {counted(faults, 'fault')}")
+        messages.has_failed |= faults > 0
+
+
+def _print(finding: Finding) -> None:
+    name = level(finding.problem)
+    print(printable(f"{'fault' if name == 'warning' else name}: {finding.problem}"))
+    if finding.context:
+        print(f"    {printable(finding.context.expandtabs(1))}")

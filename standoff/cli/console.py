@@ -1,0 +1,91 @@
+"""Messages on standard error, and the exit status."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import click
+
+from standoff.corpus.digest import Digest
+from standoff.problems import StandoffError, StandoffWarning, UsageError, reporting
+
+Problem = StandoffError | StandoffWarning
+
+
+def level(problem: Problem) -> str:
+    if isinstance(problem, StandoffError):
+        return "error"
+    return "note" if problem.is_note else "warning"
+
+
+def as_record(problem: Problem) -> dict[str, Any]:
+    place = {"file": problem.file, "line": problem.line}
+    kind = getattr(problem, "kind", "error")
+    return {"level": level(problem), "kind": kind, **place, "message": problem.message}
+
+
+def printable(text: str) -> str:
+    """What a file says must not steer the terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+@dataclass
+class Console:
+    quiet: bool
+    as_json: bool
+    strict: bool
+    has_failed: bool = False
+
+    def show(self, problems: Iterable[Problem]) -> None:
+        for problem in problems:
+            name = level(problem)
+            self.has_failed |= name == "error" or (name == "warning" and self.strict)
+            if name != "note" or not self.quiet:
+                line = json.dumps(as_record(problem)) if self.as_json else f"{name}: {problem}"
+                print(printable(line), file=sys.stderr)
+
+    @contextmanager
+    def progress(self, total: int) -> Iterator[Callable[[int], object]]:
+        """Gives a function that takes the number done. There is a bar on a terminal only."""
+        if total < 2 or self.quiet or self.as_json or not sys.stderr.isatty():
+            yield int
+            return
+        from rich.console import Console as Terminal
+        from rich.progress import MofNCompleteColumn, Progress
+
+        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+        terminal = Terminal(stderr=True)
+        # No thread refreshes the bar, since workers are forked from this process.
+        bar = Progress(
+            *columns, console=terminal, transient=True, redirect_stdout=False, auto_refresh=False
+        )
+        with bar:
+            task = bar.add_task("documents", total=total)
+            step = max(1, total // 200)
+            yield lambda done: bar.update(task, completed=done, refresh=done % step == 0)
+
+
+@contextmanager
+def console(options: dict[str, Any]) -> Iterator[Console]:
+    """Around a command's work: shows what is reported, and turns errors into an exit status."""
+    messages = Console(*(options.pop(name, False) for name in ("quiet", "as_json", "strict")))
+    digest = Digest()
+    try:
+        try:
+            with reporting(digest):
+                yield messages
+        finally:
+            messages.show(digest.take())
+    except UsageError as error:
+        raise click.UsageError(str(error), click.get_current_context()) from None
+    except StandoffError as error:
+        messages.show([error])
+    except BrokenPipeError:
+        sys.exit(0)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    if messages.has_failed:
+        sys.exit(1)

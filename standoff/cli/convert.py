@@ -1,0 +1,31 @@
+from typing import Any
+
+import click
+
+from standoff.cli import options as shared
+from standoff.cli.batch import run_batch
+from standoff.formats.registry import names_with
+
+
+@click.command()
+@shared.inputs
+@click.option(
+    "-t",
+    "--to",
+    required=True,
+    type=shared.Name(lambda: names_with("write")),
+    help="The stand-off format to write.",
+)
+@shared.reading
+@shared.running
+@shared.reporting
+def convert(inputs: tuple[str, ...], **options: Any) -> None:
+    """Convert anything to a stand-off format.
+
+    INPUT is a header, a text, an annotation file, an XML document, a folder, or -.
+
+    \b
+    Example:
+      standoff convert corpus/ -t jsonl -o corpus.jsonl
+    """
+    run_batch(inputs, options)

@@ -1,0 +1,71 @@
+import json
+from dataclasses import asdict
+from typing import Any
+
+import click
+
+from standoff.cli import options as shared
+from standoff.cli.console import console, printable
+from standoff.corpus.discovery import discover
+from standoff.inspection import LayerSummary, summarise
+from standoff.loading import read_documents
+from standoff.model import Document
+from standoff.problems import StandoffError
+
+_TYPES_SHOWN = 8
+
+
+@click.command()
+@click.argument("path", metavar="INPUT", type=shared.FILE)
+@shared.reading
+@shared.reporting
+def layers(path: str, **options: Any) -> None:
+    """List a document's layers, with their types, counts and crossings.
+
+    A crossing is a span that has to yield when these layers are merged. --json gives one object
+    per document, each on a line.
+
+    \b
+    Example:
+      standoff layers talk.anc
+    """
+    with console(options) as messages:
+        read = shared.take_read_options(options)
+        for input_ in discover([path], read).inputs:
+            for document in read_documents(input_.path, read, input_.root, everything=True):
+                try:
+                    if isinstance(document, StandoffError):
+                        raise document
+                    (_print_json if messages.as_json else _print_table)(
+                        document, list(summarise(document))
+                    )
+                except StandoffError as error:
+                    messages.show([error])
+
+
+def _print_json(document: Document, found: list[LayerSummary]) -> None:
+    record = {
+        "id": document.id,
+        "characters": len(document.text),
+        "layers": list(map(asdict, found)),
+    }
+    print(json.dumps(record))
+
+
+def _print_table(document: Document, found: list[LayerSummary]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+
+    numbers = (Column(name, justify="right") for name in ("spans", "links", "crossings"))
+    table = Table(
+        Column("layer", no_wrap=True), *numbers, "types", box=box.SIMPLE_HEAD, show_edge=False
+    )
+    for layer in found:
+        types = [f"{name} {n:,}" for name, n in (*layer.types.items(), *layer.link_types.items())]
+        shown = ", ".join(map(printable, types[:_TYPES_SHOWN]))
+        more = f" and {len(types) - _TYPES_SHOWN} more" * (len(types) > _TYPES_SHOWN)
+        counts = (f"{count:,}" for count in (layer.spans, layer.links, layer.crossings))
+        table.add_row(printable(layer.name), *counts, shown + more)
+    terminal = Console(markup=False, emoji=False, highlight=False)
+    terminal.print(f"{printable(document.id)}: {len(document.text):,} characters", table)

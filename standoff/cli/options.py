@@ -1,0 +1,119 @@
+"""The options that commands share."""
+
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
+from typing import Any, TypeVar
+
+import click
+from click.shell_completion import CompletionItem
+
+from standoff.corpus.batch import RunOptions
+from standoff.formats.registry import names_with
+from standoff.inputs.options import ReadOptions
+
+F = TypeVar("F", bound=Callable[..., Any])
+FILE = click.Path(allow_dash=True, readable=False)
+
+
+class Name(click.types.StringParamType):
+    """One of the names in a registry, which is asked only for help and for completion."""
+
+    name = "name"
+
+    def __init__(self, names: Callable[[], Iterable[str]]) -> None:
+        self._names = names
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return f"[{'|'.join(self._names())}]"
+
+    def shell_complete(
+        self, ctx: click.Context, param: click.Parameter, incomplete: str
+    ) -> list[CompletionItem]:
+        return [CompletionItem(name) for name in self._names() if name.startswith(incomplete)]
+
+
+def names(_: click.Context, __: click.Parameter, values: Sequence[str]) -> list[str] | None:
+    """Names with commas between them, from an option that may be repeated."""
+    found = [name.strip() for value in values for name in value.split(",")]
+    return [name for name in found if name] if values else None
+
+
+def pairs(_: click.Context, param: click.Parameter, values: Sequence[str]) -> dict[str, str]:
+    """`KEY=VALUE`, repeated. A type to be renamed may itself hold `=`, and a value a comma."""
+    is_rename = param.name == "rename"
+    found = {}
+    for pair in (pair for value in values for pair in (value.split(",") if is_rename else [value])):
+        key, equals, value = pair.rpartition("=") if is_rename else pair.partition("=")
+        if not (key and equals) or (is_rename and not value):
+            raise click.BadParameter(f"{pair!r} is not of the form {param.metavar}")
+        found[key] = value
+    return found
+
+
+def _offsets(_: click.Context, __: click.Parameter, values: Sequence[str]) -> dict[str, str] | None:
+    parts = (value.rpartition("=") for value in values)
+    return {layer or "*": words for layer, _, words in parts} or None
+
+
+def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+inputs = click.argument("inputs", nargs=-1, required=True, metavar="INPUT...", type=FILE)
+
+# fmt: off
+reading = _together(
+    click.option("-l", "--layers", multiple=True, callback=names, metavar="A,B",
+                 help="The layers to load, in order. Default: all that the input lists."),
+    click.option("-a", "--add", multiple=True, type=FILE, metavar="FILE",
+                 help="One more layer file, of any format."),
+    click.option("-f", "--from", "format", type=Name(lambda: names_with("read")),
+                 help="The input's format, which is otherwise detected."),
+    click.option("--text", type=FILE, metavar="FILE",
+                 help="The text that an annotation file belongs to."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252."),
+    click.option("--offsets", multiple=True, callback=_offsets, metavar="[LAYER=]WORDS",
+                 help="How offsets count: codepoints, utf16, bytes, filebytes or source; crlf1,"
+                      " crlf2; bom; from1; inclusive; nfc, nfd. Join words with commas."),
+    click.option("--skip", multiple=True, callback=names, metavar="A,B",
+                 help="Elements of an XML primary whose content offsets do not count."),
+    click.option("--allow", multiple=True, type=FILE, metavar="FOLDER",
+                 help="A folder outside the corpus that headers and pointers may lead to."),
+    click.option("--map", type=FILE, metavar="FILE",
+                 help="Apply the rules of a mapping file (smaf.conf) to the annotations."),
+    click.option("--best-path", is_flag=True,
+                 help="Keep only the reading of a lattice that has the highest weight."),
+)
+
+running = _together(
+    click.option("-o", "--output", type=FILE, metavar="PATH",
+                 help="A file, or a folder for a file per document. Default: standard output."),
+    click.option("-j", "--jobs", type=click.IntRange(0), default=1, metavar="N",
+                 help="Work in N processes; 0 for one per core."),
+    click.option("--scheduler", metavar="ADDRESS", help="Work on a Dask cluster."),
+    click.option("--resume", is_flag=True, help="Skip documents whose output is in the folder."),
+)
+
+reporting = _together(
+    click.option("--strict", is_flag=True, help="A warning is an error."),
+    click.option("-q", "--quiet", is_flag=True, help="No notes."),
+    click.option("--json", "as_json", is_flag=True, help="Machine-readable reports."),
+)
+# fmt: on
+
+
+def take_read_options(options: dict[str, Any]) -> ReadOptions:
+    """Take what `reading` has put among a command's options."""
+    given = {each.name: options.pop(each.name, None) for each in fields(ReadOptions)}
+    return ReadOptions(**{name: value for name, value in given.items() if value is not None})
+
+
+def take_run_options(options: dict[str, Any], strict: bool) -> RunOptions:
+    jobs = options.pop("jobs") or os.cpu_count() or 1
+    return RunOptions(jobs, options.pop("scheduler"), strict, options.pop("resume"))

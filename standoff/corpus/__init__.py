@@ -1,0 +1,1 @@
+"""Many documents: finding them, working through them, and writing each whole or not at all."""

@@ -1,0 +1,138 @@
+"""The work on one input. It is the same in this process, in a pool and on a cluster."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from more_itertools import peekable
+
+from standoff.corpus.destination import Target
+from standoff.corpus.digest import Digest
+from standoff.corpus.discovery import Input
+from standoff.corpus.staging import Staged, StagedOutput
+from standoff.formats.support import file_part
+from standoff.inputs.options import ReadOptions
+from standoff.links import UniqueIds
+from standoff.loading import read_documents
+from standoff.model import Document
+from standoff.problems import StandoffError, StandoffWarning, UsageError, blaming, note, reporting
+from standoff.writing import WriteOptions, Writer
+
+
+@dataclass(frozen=True)
+class Task:
+    input: Input
+    number: int
+    distinction: str
+    """Added to the output's name where an earlier input has the same one."""
+
+
+@dataclass
+class Result:
+    """What became of one document."""
+
+    task: Task
+    problems: list[StandoffWarning] = field(default_factory=list)
+    error: StandoffError | None = None
+    files: list[Staged] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)
+    is_one_of_many: bool = False
+    was_finished: bool = False
+    """By an earlier run."""
+
+
+@dataclass(frozen=True)
+class Job:
+    read: ReadOptions
+    write: WriteOptions
+    target: Target
+    staging: Path
+    has_many_inputs: bool
+    strict: bool = False
+    resume: bool = False
+
+    def run(self, task: Task) -> Iterator[Result]:
+        writer, names = Writer(self.write), UniqueIds()
+        found = peekable(self._documents(task))
+        is_one_of_many = self.has_many_inputs
+        for number, (document, problems) in enumerate(found, 1):
+            if not is_one_of_many and self._needs_to_know_of_more(writer):
+                is_one_of_many = found.peek((None, []))[0] is not None
+            result = Result(task, problems, is_one_of_many=is_one_of_many)
+            if isinstance(document, Document):
+                self._write(document, number, writer, names, result)
+            else:
+                result.error = document
+            if isinstance(result.error, UsageError):
+                raise result.error
+            yield result
+
+    def _needs_to_know_of_more(self, writer: Writer) -> bool:
+        """Looking ahead holds a document back, which a stream of lines can do without."""
+        is_plain_stream = self.target.kind == "stream" and writer.corpus and not writer.corpus[0]
+        return self.target.kind != "folder" and not is_plain_stream
+
+    def _documents(
+        self, task: Task
+    ) -> Iterator[tuple[Document | StandoffError | None, list[StandoffWarning]]]:
+        """Each with what was reported while it was found. None carries what came after the last."""
+        digest = Digest()
+        documents = read_documents(task.input.path, self.read, task.input.root)
+        while True:
+            with reporting(digest):
+                try:
+                    document = next(documents, None)
+                except Exception as error:
+                    document = unforeseen(error, task.input.path)
+            yield document, digest.take()
+            if document is None:
+                return
+
+    def _write(
+        self, document: Document, number: int, writer: Writer, names: UniqueIds, result: Result
+    ) -> None:
+        task, digest = result.task, Digest()
+        result.sources = list(document.sources)
+        try:
+            with reporting(digest), blaming(task.input.path):
+                kind = self.target.kind_for(result.is_one_of_many, writer)
+                stem = self.target.stem(document)
+                if kind == "folder":
+                    stem = self._stem(document, task, names)
+                    result.was_finished = self.resume and self._exists(task, stem + writer.suffix)
+                if not result.was_finished:
+                    shares_file = kind != "folder" and result.is_one_of_many
+                    place = f"{task.number}.{number}" if number > 1 else str(task.number)
+                    output = StagedOutput(
+                        self.staging / f"{os.getpid()}-{place}", stem, kind, writer.suffix
+                    )
+                    with output:
+                        writer.write(document, output, f"d{place}-" if shares_file else "")
+                    result.files = output.files
+        except Exception as error:
+            result.error = unforeseen(error, task.input.path)
+        result.problems += digest.take()
+        if self.strict and not result.error and not all(each.is_note for each in result.problems):
+            result.error = StandoffError(
+                "has warnings, which --strict makes an error", task.input.path
+            )
+
+    @staticmethod
+    def _stem(document: Document, task: Task, names: UniqueIds) -> str:
+        wish = file_part(document.id) + task.distinction
+        # Names that differ in case alone are one file on many systems.
+        stem = wish + names.claim(wish.lower())[len(wish.lower()) :]
+        if stem != document.id:
+            note(f"the output of {document.id!r} is named {stem!r}", task.input.path, kind="name")
+        return stem
+
+    def _exists(self, task: Task, name: str) -> bool:
+        return bool(self.target.path and (self.target.path / task.input.subfolder / name).is_file())
+
+
+def unforeseen(error: Exception, file: str) -> StandoffError:
+    """One document's failure must not end a batch, not even if the fault is ours or a plug-in's."""
+    if isinstance(error, StandoffError):
+        return error
+    return StandoffError(f"failed unexpectedly, which is a bug: {error!r}", file)

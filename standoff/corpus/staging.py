@@ -1,0 +1,121 @@
+"""Output is written aside and then moved into place, so that it appears whole or not at all."""
+
+import os
+import shutil
+import stat
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Literal, NamedTuple, Self, TextIO
+
+from standoff.problems import StandoffError, UsageError, blaming
+
+Kind = Literal["folder", "file", "stream"]
+
+
+class Staged(NamedTuple):
+    path: str
+    name: str
+    """The name that it is to have."""
+
+
+@contextmanager
+def staging_folder(target: Path | None) -> Iterator[Path]:
+    """A hidden folder on the target's file system, which is gone afterwards."""
+    near = None
+    if target is not None:
+        real = Path(os.path.realpath(target))
+        near = next(folder for folder in (real, *real.parents) if folder.is_dir())
+    with blaming(str(target or tempfile.gettempdir())):
+        folder = Path(tempfile.mkdtemp(prefix=".standoff-", dir=near))
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class StagedOutput:
+    """The files of one document. They are closed at the end of the `with` block."""
+
+    def __init__(self, place: Path, stem: str, kind: Kind, suffix: str) -> None:
+        self.stem = stem
+        self.kind: Kind = kind
+        self._place = place
+        self._suffix = suffix
+        self._files: list[Staged] = []
+        self._open = ExitStack()
+
+    def open(self, ending: str) -> TextIO:
+        if self.kind == "stream" and ending != self._suffix:
+            raise UsageError("this output is several files; name a folder for them with -o")
+        name = self.stem + ending
+        if os.path.basename(name) != name:
+            raise StandoffError(f"{name!r} is no name for a file in the output folder")
+        self._files.append(Staged(f"{self._place}-{len(self._files)}", name))
+        return self._open.enter_context(
+            open(self._files[-1].path, "w", encoding="utf-8", newline="")
+        )
+
+    @property
+    def files(self) -> list[Staged]:
+        """The main file is last: once it is in place, the document is complete."""
+        return sorted(self._files, key=lambda file: file.name == self.stem + self._suffix)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        with suppress(OSError) if error_type else ExitStack():
+            self._open.close()
+
+
+class Guard:
+    """Moves staged files into place, unless that would replace an input or another output."""
+
+    def __init__(self, inputs: Iterable[str] = ()) -> None:
+        self._unchecked = list(inputs)
+        self._inputs: set[tuple[int, int]] = set()
+        self._written: dict[str, str] = {}
+
+    def protect(self, inputs: Iterable[str]) -> None:
+        self._unchecked += inputs
+
+    def check(self, target: Path) -> None:
+        if (identity := _identity(target)) is None:
+            return
+        self._inputs.update(filter(None, map(_identity, self._unchecked)))
+        self._unchecked.clear()
+        if identity in self._inputs:
+            raise StandoffError(
+                "is an input, and is not overwritten; choose another -o", str(target)
+            )
+        if target.is_dir():
+            raise StandoffError("is a folder", str(target))
+
+    def commit(self, moves: list[tuple[str, Path]], owner: str) -> None:
+        for _, target in moves:
+            self.check(target)
+            if other := self._written.get(str(target).casefold()):
+                raise StandoffError(
+                    f"is already the output of {other}; {owner} is not written", str(target)
+                )
+        for staged, target in moves:
+            with blaming(str(target)):
+                try:
+                    older = target.lstat()
+                except FileNotFoundError:
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                else:
+                    if stat.S_ISREG(older.st_mode):
+                        os.chmod(staged, stat.S_IMODE(older.st_mode))
+                os.replace(staged, target)
+            self._written[str(target).casefold()] = owner
+
+
+def _identity(path: str | Path) -> tuple[int, int] | None:
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return status.st_dev, status.st_ino

@@ -1,0 +1,10 @@
+"""SAX ContentHandlers, one per output. They see events only.
+
+A new output is a subclass of `Handler` (or of `Collector`, if it needs the whole document), named
+in `registry.py` or in the entry point group `standoff.handlers`.
+"""
+
+from standoff.handlers.base import Collector, Handler
+from standoff.stream import Attributes, Outline
+
+__all__ = ["Attributes", "Collector", "Handler", "Outline"]

@@ -1,0 +1,61 @@
+"""Tagged text, a sentence a line: `word_TAG`, and `<w TAG>word` for WordSmith and MonoConc Pro."""
+
+from abc import abstractmethod
+from typing import TextIO
+
+from standoff.handlers.tokens import Token, TokenHandler, tag_feature
+from standoff.problems import StandoffError, counted
+
+
+class _LineHandler(TokenHandler):
+    def __init__(self, out: TextIO, *, tag: str | None = None) -> None:
+        super().__init__(out)
+        self._tag = tag
+        self._untagged = self._spaced = 0
+
+    @abstractmethod
+    def spelt(self, word: str, tag: str) -> str: ...
+
+    def begin(self) -> None:
+        if self._tag and self._tag not in self.feature_names:
+            known = ", ".join(self.feature_names) or "none"
+            message = f"the tokens have no feature {self._tag!r}; they have: {known}"
+            raise StandoffError(message, self.outline.files[self.layer])
+        self._tag = self._tag or tag_feature(self.feature_names)
+
+    def write_token(self, token: Token, starts_sentence: bool) -> None:
+        tag = "_".join(token.features.get(self._tag or "", "").split())
+        self._untagged += not tag
+        self._spaced += " " in token.word
+        self.out.write(" " * (not starts_sentence) + self.spelt(token.word.replace(" ", "_"), tag))
+
+    def end_sentence(self) -> None:
+        self.out.write("\n")
+
+    def endDocument(self) -> None:
+        super().endDocument()
+        if self._untagged:
+            known = ", ".join(self.feature_names) or "none"
+            hint = f"no {self._tag}" if self._tag else f"--tag can name one of: {known}"
+            self.warn(f"{counted(self._untagged, 'token')} written without a tag ({hint})")
+        if self._spaced:
+            self.warn(f"{counted(self._spaced, 'token')} with white space inside, written with _")
+
+
+class TaggedHandler(_LineHandler):
+    suffix = ".tagged.txt"
+
+    def __init__(self, out: TextIO, *, tag: str | None = None, separator: str = "_") -> None:
+        super().__init__(out, tag=tag)
+        self._separator = separator
+
+    def spelt(self, word: str, tag: str) -> str:
+        return f"{word}{self._separator}{tag}" if tag else word
+
+
+class WordSmithHandler(_LineHandler):
+    suffix = ".wordsmith.txt"
+
+    def spelt(self, word: str, tag: str) -> str:
+        word, tag = (each.replace("<", "&lt;").replace(">", "&gt;") for each in (word, tag))
+        return f"<w {tag}>{word}" if tag else f"<w>{word}"

@@ -1,0 +1,10 @@
+"""The plain text, exactly as offsets count it."""
+
+from standoff.handlers.base import Handler
+
+
+class TextHandler(Handler):
+    corpus = ("", "\n", "")
+
+    def characters(self, content: str) -> None:
+        self.out.write(content)

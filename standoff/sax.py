@@ -1,0 +1,175 @@
+"""The engine as an `xml.sax` parser: `xml.sax.make_parser(["standoff.sax"])`."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+from xml.sax import SAXNotRecognizedException, SAXNotSupportedException, SAXParseException
+from xml.sax import handler as names
+from xml.sax.handler import ErrorHandler
+from xml.sax.xmlreader import InputSource, Locator, XMLReader
+
+from standoff.api import load
+from standoff.engine import MODES
+from standoff.engine.emitter import Emitter
+from standoff.engine.namespaces import NamespaceFilter, is_lxml_builder
+from standoff.engine.naming import Shape
+from standoff.engine.plan import Plan
+from standoff.inputs.folders import local_path
+from standoff.model import Document
+from standoff.problems import StandoffError, StandoffWarning, log_note, reporting
+from standoff.stream import End, Event, Start
+
+__all__ = ["LAYERS", "OVERLAP", "PRIORITY", "Reader", "create_parser"]
+
+LAYERS = "urn:standoff:layers"
+OVERLAP = "urn:standoff:overlap"
+PRIORITY = "urn:standoff:priority"
+
+_SWITCHES = (names.feature_namespaces, names.feature_namespace_prefixes)
+
+
+class _Place(Locator):
+    """The file and line of the span that the current event comes from."""
+
+    def __init__(self, file: str | None = None, line: int | None = None) -> None:
+        self.file = file
+        self.line = line
+
+    def getSystemId(self) -> str | None:
+        return self.file
+
+    def getLineNumber(self) -> int:
+        return self.line or -1
+
+
+class _DefaultErrorHandler(ErrorHandler):
+    def warning(self, exception: BaseException) -> None:
+        # The standard one prints, into the very stream that the document may be going to.
+        cause = exception.getException() if isinstance(exception, SAXParseException) else None
+        warnings.warn(cause if isinstance(cause, Warning) else str(exception), stacklevel=2)
+
+
+class Reader(XMLReader):
+    """Parses anything that `standoff.load` takes, or a `Document`, as if it were inline XML."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setErrorHandler(_DefaultErrorHandler())
+        self._features = dict.fromkeys(names.all_features, False)
+        self._properties: dict[str, Any] = {
+            LAYERS: None,
+            OVERLAP: "milestone",
+            PRIORITY: [],
+            names.property_lexical_handler: None,
+        }
+        self._is_parsing = False
+
+    def parse(self, source: Any) -> None:
+        self._is_parsing = True
+        try:
+            with reporting(self._report):
+                self._parse(source)
+        except StandoffError as error:
+            self.getErrorHandler().fatalError(_as_sax(error))
+        finally:
+            self._is_parsing = False
+
+    def getFeature(self, name: str) -> bool:
+        if name not in self._features:
+            raise SAXNotRecognizedException(f"Feature {name!r} not recognized")
+        return self._features[name]
+
+    def setFeature(self, name: str, state: Any) -> None:
+        self.getFeature(name)
+        self._require_rest()
+        if state and name not in _SWITCHES:
+            raise SAXNotSupportedException(f"Feature {name!r} cannot be turned on")
+        self._features[name] = bool(state)
+
+    def getProperty(self, name: str) -> Any:
+        if name in self._properties:
+            return self._properties[name]
+        if name in names.all_properties:
+            raise SAXNotSupportedException(f"Property {name!r} not supported")
+        raise SAXNotRecognizedException(f"Property {name!r} not recognized")
+
+    def setProperty(self, name: str, value: Any) -> None:
+        self.getProperty(name)
+        self._require_rest()
+        if name == OVERLAP and value not in MODES:
+            raise SAXNotSupportedException(f"{OVERLAP} is one of {', '.join(MODES)}, not {value!r}")
+        if name in (LAYERS, PRIORITY) and value is not None:
+            try:
+                value = value.replace(",", " ").split() if isinstance(value, str) else list(value)
+            except TypeError:
+                raise SAXNotSupportedException(f"{name} is a list of names") from None
+        self._properties[name] = value
+
+    def _require_rest(self) -> None:
+        if self._is_parsing:
+            raise SAXNotSupportedException("Cannot change the reader while it is parsing")
+
+    def _parse(self, source: Any) -> None:
+        settings = self._properties
+        handler: Any = self.getContentHandler()
+        plan = Plan(self._document(source), settings[OVERLAP], settings[PRIORITY] or ())
+        elements = handler
+        if self._features[names.feature_namespaces] or is_lxml_builder(handler):
+            keep = self._features[names.feature_namespace_prefixes]
+            elements = NamespaceFilter(elements, keep_declarations=keep)
+        emitter = Emitter(plan, Shape(), handler, elements)
+        emitter.comment = getattr(settings[names.property_lexical_handler], "comment", None)
+        place = _Place(plan.outline.text_file, 1)
+        handler.setDocumentLocator(place)
+        emitter.run(_tracked(plan, place))
+
+    def _document(self, source: Any) -> Document:
+        layers = self._properties[LAYERS]
+        if not isinstance(source, Document):
+            return load(_path_of(source), layers)
+        try:
+            chosen = source.layers if layers is None else [source.layer(name) for name in layers]
+        except KeyError as name:
+            known = ", ".join(layer.name for layer in source.layers)
+            raise StandoffError(
+                f"{source.id} has no layer {name}; its layers are: {known}"
+            ) from None
+        return replace(source, layers=chosen)
+
+    def _report(self, warning: StandoffWarning) -> None:
+        if warning.is_note:
+            log_note(warning)
+        else:
+            self.getErrorHandler().warning(_as_sax(warning))
+
+
+def create_parser() -> Reader:
+    return Reader()
+
+
+def _path_of(source: Any) -> str | os.PathLike[str]:
+    """A document is several files, so a stream serves only through its name."""
+    if isinstance(source, InputSource):
+        source = source.getSystemId() or source.getByteStream() or source.getCharacterStream()
+    if not isinstance(source, str | os.PathLike):
+        source = getattr(source, "name", None)
+    if isinstance(source, str) and source.startswith("file:"):
+        source = local_path(source, Path())
+    if not isinstance(source, str | os.PathLike):
+        raise StandoffError("the source needs a file name, by which its layers can be found")
+    return source
+
+
+def _tracked(plan: Plan, place: _Place) -> Iterator[Event]:
+    for event in plan.events():
+        element = event.element if isinstance(event, End) else event
+        if isinstance(element, Start) and element.span.line:
+            place.file, place.line = plan.outline.files.get(element.layer), element.span.line
+        yield event
+
+
+def _as_sax(problem: StandoffError | StandoffWarning) -> SAXParseException:
+    return SAXParseException(problem.message, problem, _Place(problem.file, problem.line))
