@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from standoff import links
+from standoff import lattice, links
 from standoff.engine.plan import Plan
 from standoff.model import ASIDE, COMMENT, INSTRUCTION, Document, Layer
 from standoff.offsets.alignment import report_drift
@@ -50,6 +50,7 @@ def check(document: Document) -> list[StandoffError]:
         sound.append(Layer(layer.name, spans, layer.links, file=layer.file))
         _report_repeated_ids(layer)
         report_drift(spans, document.text, layer.name, layer.file)
+        lattice.report_faults(layer)
         _note_crossings(Document(document.text, [Layer(layer.name, spans, file=layer.file)]))
     layers = replace(document, layers=sound).all_layers
     links.resolve(layers, {layer.name: layer.spans for layer in layers})

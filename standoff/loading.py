@@ -172,7 +172,7 @@ def _document(
             counted, links = read.pop(layer.name) if layer.name in read else _read(layer)
             return aligner.aligned(counted), links
 
-    return Document(
+    document = Document(
         aligner.text,
         [Layer.deferred(layer.name, partial(content, layer), layer.file) for layer in chosen],
         draft.id,
@@ -182,6 +182,11 @@ def _document(
         metadata={**draft.metadata, **({"bom": "counted"} if aligner.counts_mark else {})},
         sources=list(dict.fromkeys([draft.primary.file or source.name, *source.corpus.files])),
     )
+    if options.map or options.best_path:
+        from standoff.lattice import refined
+
+        return refined(document, source.corpus)
+    return document
 
 
 def _choose(

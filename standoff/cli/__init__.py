@@ -13,7 +13,7 @@ from standoff import __version__
 from standoff.formats.registry import FORMATS
 from standoff.handlers.registry import HANDLERS
 
-COMMANDS = ("merge", "convert", "layers", "check")
+COMMANDS = ("merge", "convert", "layers", "check", "agree", "serve")
 
 
 class _Commands(click.Group):

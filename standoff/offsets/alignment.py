@@ -91,7 +91,11 @@ class Aligner:
         convention, spans = self._chosen[layer.name], layer.spans
         to_lf = len(self.text) < len(self._primary.text)
         is_as_counted = to_lf and convention == replace(Convention(), line_end=1)
-        if not is_as_counted and (to_lf or not self._readings.is_identity(convention)):
+        if convention.unit == "source":
+            from standoff.offsets.source import from_source
+
+            spans = SpanStore(from_source(spans, convention, self._primary, layer.file))
+        elif not is_as_counted and (to_lf or not self._readings.is_identity(convention)):
             spans = SpanStore(self._readings.converted(spans, convention, layer.file, to_lf=to_lf))
         spans = spans.within(len(self.text), layer.file)
         if spans.has_quotes:

@@ -1,0 +1,3 @@
+import click
+
+agree = click.Command("agree")
