@@ -81,8 +81,8 @@ def id_of(element: Element) -> str | None:
 
 
 def is_xml(source: Source) -> bool:
-    if source.suffix in (*XML_SUFFIXES, ".txt"):
-        return source.suffix != ".txt"
+    if source.suffix in (*XML_SUFFIXES, ".txt", ".ac"):  # Glozz counts the tags of an `.ac` file
+        return source.suffix in XML_SUFFIXES
     return source.head.lstrip().startswith("<?xml") or (not source.suffix and bool(source.root))
 
 
