@@ -1,0 +1,6 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<cesAna xmlns="http://www.xces.org/schema/2003" version="1.0.4">
+  <struct type="s" from="0" to="37"/>
+  <struct type="s" from="38" to="83"/>
+  <struct type="s" from="84" to="129"/>
+</cesAna>

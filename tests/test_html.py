@@ -1,0 +1,117 @@
+"""The view as a file: what it holds, and how large it grows."""
+
+import json
+
+import lxml.html
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import HARBOUR, problems, run
+
+import standoff
+from standoff import Document, Layer, Span
+
+
+def view(document, **options):
+    return lxml.html.document_fromstring(standoff.render(document, "html", **options))
+
+
+def text_of(tree):
+    return tree.find(".//main").text_content()
+
+
+def shown_spans(tree):
+    """Each span's type, the words of its pieces, and its lane."""
+    pieces = [piece.text or "" for piece in tree.iterfind(".//main//span")]
+    rows = json.loads(tree.get_element_by_id("data").text)["spans"]
+    return [
+        (type_, "".join(word for first, end in ranges for word in pieces[first:end]), lane)
+        for _, type_, _, _, _, ranges, lane, _ in rows
+    ]
+
+
+@st.composite
+def documents(draw):
+    text = draw(st.text("ab<&ب \n\r", max_size=25))
+    edges = st.lists(st.integers(0, len(text)), min_size=2, max_size=2).map(sorted)
+    layers = draw(st.lists(st.lists(edges, max_size=8), max_size=3))
+    return Document(
+        text,
+        [
+            Layer(f"l{n}", [Span(*extent, f"t{n}.{m}") for m, extent in enumerate(extents)])
+            for n, extents in enumerate(layers)
+        ],
+    )
+
+
+@given(documents(), st.sampled_from(["milestone", "fragment"]))
+def test_the_page_holds_the_text_and_each_span_over_its_words(document, overlap):
+    tree = view(document, overlap=overlap)
+    assert text_of(tree) == document.text
+    spans = [span for layer in document.layers for span in layer.spans]
+    expected = {span.type: "".join(span.text_in(document.text).split()) for span in spans}
+    assert {type_: "".join(words.split()) for type_, words, _ in shown_spans(tree)} == expected
+
+
+def test_layers_have_their_own_lanes_and_overlapping_spans_never_share_one():
+    spans = [Span(0, 5, "outer"), Span(0, 1, "inner"), Span(4, 7, "crossing")]
+    document = Document("a b c d", [Layer("x", spans), Layer("y", [Span(2, 3, "other")])])
+    lanes = {type_: lane for type_, _, lane in shown_spans(view(document))}
+    assert lanes["inner"] < lanes["outer"] != lanes["crossing"]
+    assert lanes.pop("other") not in lanes.values()
+
+
+@pytest.mark.parametrize(
+    ("overlap", "words"),
+    [("milestone", ["dawn. Gulls"]), ("truncate", ["dawn."]), ("discard", [])],
+)
+def test_the_overlap_mode_shows(overlap, words):
+    with problems():
+        tree = view(standoff.load(HARBOUR, ["s", "emphasis"]), overlap=overlap)
+    assert [found for type_, found, _ in shown_spans(tree) if type_ == "hi"] == words
+
+
+def test_structure_takes_no_lane():
+    spans = shown_spans(view(standoff.load(HARBOUR, ["logical"])))
+    assert spans
+    assert {lane for *_, lane in spans} == {None}
+
+
+def test_an_xml_primary_breaks_at_its_elements_and_shows_no_header(tmp_path):
+    (tmp_path / "play.xml").write_text(
+        "<TEI><teiHeader><title>Hidden</title></teiHeader>"
+        "<text><l>One\nline</l><l>and <hi>another</hi></l></text></TEI>"
+    )
+    tree = view(standoff.load(tmp_path / "play.xml"))
+    assert [line.text_content() for line in tree.iter("p")] == ["One\nline", "and another"]
+    assert [type_ for type_, *_ in shown_spans(tree)] == ["TEI", "text", "l", "l", "hi"]
+
+
+@pytest.mark.parametrize(
+    "extent", [lambda n, at: (at, 2 * n - at), lambda n, at: (at, at + n)], ids=["nest", "cross"]
+)
+def test_size_is_linear_in_the_spans(extent):
+    def size(n):
+        layer = Layer("deep", [Span(*extent(n, at), "x") for at in range(n)])
+        return len(standoff.render(Document("a" * 2 * n, [layer]), "html"))
+
+    assert size(4000) < 4.5 * size(1000)
+
+
+def test_what_html_forbids_is_replaced_and_reported():
+    with problems() as found:
+        tree = view(Document("a\0b\ud800"))
+    assert text_of(tree) == "a\ufffdb\ufffd"
+    assert [each.kind for each in found] == ["forbidden"]
+
+
+def test_the_command_writes_a_file_for_each_document(tmp_path):
+    assert run("merge", HARBOUR.parent, "-t", "html", "-o", f"{tmp_path}/").exit_code == 0
+    written = (tmp_path / "harbour.html").read_bytes().decode()
+    assert written == standoff.render(standoff.load(HARBOUR), "html")
+
+
+def test_every_anc_document_keeps_its_text(corpora):
+    with problems():
+        for document in standoff.load_all(corpora / "xces-anc" / "spoken"):
+            assert text_of(view(document)) == document.text
