@@ -32,6 +32,8 @@ def read_documents(
     try:
         source = _named(path, corpus)
         with blaming(source.name):
+            if path != "-" and source.path.is_dir():
+                raise source.error("holds no documents")
             source.primary = _given_text(corpus)
             for draft in _drafts(source, options.format):
                 try:

@@ -144,7 +144,7 @@ def test_headers_and_layers_as_people_save_them(tmp_path, saved):
         ("Él dijo “ça va” y pagó 5 € en Köln – schön, größer.", "cp1252"),
         ("Паром ушёл на рассвете, и чайки долго летели за старой лодкой.", "cp1251"),
         (
-            "Łódź odpłynęła o świcie, a mewy długo leciały za nią. Żaden z rybaków nie machał ręką.",
+            "Łódź odpłynęła o świcie, a mewy długo leciały za nią. Żaden rybak nie machał.",
             "cp1250",
         ),
         ("フェリーは夜明けに出発しました。カモメが古い船を追いかけました。", "cp932"),

@@ -134,7 +134,7 @@ def test_elements_equal_those_of_the_anc_parser(corpora):
             document = standoff.load(header, ["logical", "s", "hepple", "np", "vp"])
             ours = standoff.to_etree(document, overlap="truncate").getroot()
         for element in ours.iter():
-            # We say the layer where two use one type, and keep the xml:lang that their parser drops.
+            # We name the layer where two share a type, and keep the xml:lang that they drop.
             element.attrib.pop("layer", None)
             element.attrib.pop("{http://www.w3.org/XML/1998/namespace}lang", None)
         assert inventory(ours) == inventory(etree.parse(output).getroot()), output.name

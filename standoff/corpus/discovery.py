@@ -86,7 +86,7 @@ def _search(root: Path, options: ReadOptions, exclude: PathLike | None, found: D
         message = f"{counted(len(skipped), 'file')} skipped, as no document: {shown}{more}"
         note(message, str(root), kind="skipped")
     if not inputs:
-        raise StandoffError("holds no documents", str(root))
+        found.inputs.append(Input(str(root)))  # which fails when it is read, as any bad input does
 
 
 def _walk(

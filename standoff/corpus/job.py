@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -95,7 +96,7 @@ class Job:
         task, digest = result.task, Digest()
         result.sources = list(document.sources)
         try:
-            with reporting(digest), blaming(task.input.path):
+            with reporting(digest), blaming(task.input.path), self._blaming_the_disk():
                 kind = self.target.kind_for(result.is_one_of_many, writer)
                 stem = self.target.stem(document)
                 if kind == "folder":
@@ -117,6 +118,15 @@ class Job:
             result.error = StandoffError(
                 "has warnings, which --strict makes an error", task.input.path
             )
+
+    @contextmanager
+    def _blaming_the_disk(self) -> Iterator[None]:
+        """Readers name their own files, so what the system refuses here is a write."""
+        try:
+            yield
+        except OSError as error:
+            where = self.staging.parent if self.target.kind == "stream" else self.target.path
+            raise StandoffError(error.strerror or str(error), str(where)) from error
 
     @staticmethod
     def _stem(document: Document, task: Task, names: UniqueIds) -> str:

@@ -79,21 +79,26 @@ def guess(sample: bytes) -> str | None:
     with suppress(UnicodeDecodeError):
         if _reads_as_western(sample.decode("cp1252")):
             return "cp1252"
-    best = from_bytes(sample, cp_exclusion=["utf_16", "utf_16_be", "utf_16_le"]).best()
+    matches = list(from_bytes(sample, cp_exclusion=["utf_16", "utf_16_be", "utf_16_le"]))
+    best = min(matches, key=lambda match: _has_signs_in_words(str(match)), default=None)
     return codecs.lookup(best.encoding).name if best else None
 
 
 def _reads_as_western(text: str) -> bool:
     for word in text.split():
-        foreign = [char for char in word if not char.isascii()]
-        letters = [char for char in foreign if char.isalpha()]
-        if len(letters) > max(2, len(word) // 2):
+        accented = sum(char.isalpha() and not char.isascii() for char in word)
+        if accented > max(2, len(word) // 2):
             return False
-        for before, char, after in zip(word, word[1:], word[2:], strict=False):
-            is_odd = not char.isascii() and (char.isupper() or not char.isalpha())
-            if is_odd and char not in "’‘“”«»–—…·\xad´" and before.islower() and after.islower():
-                return False
-    return True
+    return not _has_signs_in_words(text)
+
+
+def _has_signs_in_words(text: str) -> bool:
+    """A symbol or a capital amid small letters is what a wrong code page makes of an accent."""
+    return any(
+        before.islower() and after.islower() and (char.isupper() or not char.isalpha())
+        for before, char, after in zip(text, text[1:], text[2:], strict=False)
+        if not char.isascii() and char not in "’‘“”«»–—…·´\xa0\xad"
+    )
 
 
 def is_damaged_utf8(sample: bytes) -> bool:
