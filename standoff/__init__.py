@@ -3,6 +3,7 @@
 from standoff.api import load, load_all, render, to_etree, write
 from standoff.engine import events, merge
 from standoff.model import Document, Layer, Link, Span
+from standoff.pointers import Pointers
 from standoff.problems import StandoffError, StandoffWarning
 from standoff.stream import Aside, Comment, End, Instruction, Linked, Start
 
@@ -17,6 +18,7 @@ __all__ = [
     "Layer",
     "Link",
     "Linked",
+    "Pointers",
     "Span",
     "StandoffError",
     "StandoffWarning",
