@@ -1,0 +1,27 @@
+"""JSON Lines and JSON: our neutral form, and what Prodigy, doccano and spaCy write."""
+
+import re
+
+from standoff.formats.jsonl.documents import read
+from standoff.formats.jsonl.writer import write
+from standoff.inputs.source import Source
+
+SUFFIX = ".jsonl"
+CONCATENATES = True
+
+__all__ = ["CONCATENATES", "SUFFIX", "detect", "read", "write"]
+
+_OUR_KEYS = re.compile(r'"(text|data|start|start_offset|entities|standoff_version)"\s*:')
+_OBJECT_LINE = re.compile(r'^\{ ?"\w+" ?:', re.MULTILINE)
+
+
+def detect(source: Source) -> bool:
+    if source.suffix in (".jsonl", ".ndjson", ".jsonlines", ".jl"):
+        return True
+    if source.suffix in (".txt", ".text", ".md", ".ac", ".csv", ".tsv") or source.root:
+        return False
+    head = source.head.strip()
+    if head in ("{", "["):  # all that has come through a pipe so far
+        return True
+    is_json = head.startswith(("{", "[")) or _OBJECT_LINE.search(head, 0, 1000)
+    return bool(is_json and _OUR_KEYS.search(head))
