@@ -1,0 +1,30 @@
+"""Align what several annotators marked in a text, and measure how far they agree.
+
+report = agree(document)                 # each layer is an annotator
+report.score.agreement                   # 1 is perfect, 0 is chance
+plot(report.alignments[0], "svg")        # bytes
+"""
+
+from standoff.problems import needing_extra
+
+with needing_extra("agree", "measuring agreement"):
+    from standoff.agreement.alignment import Alignment, Group, align
+    from standoff.agreement.annotations import Annotations, Unit
+    from standoff.agreement.drawing import plot
+    from standoff.agreement.majority import consensus
+    from standoff.agreement.measure import Measure
+    from standoff.agreement.scoring import Report, Score, agree
+
+__all__ = [
+    "Alignment",
+    "Annotations",
+    "Group",
+    "Measure",
+    "Report",
+    "Score",
+    "Unit",
+    "agree",
+    "align",
+    "consensus",
+    "plot",
+]

@@ -1,0 +1,123 @@
+"""What is compared: each annotator's units over one text."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Self
+
+from standoff.model import Document, Layer
+from standoff.problems import StandoffError, counted, note, shortened, warn
+
+_FURTHEST = 1e18
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """A stretch of a text or of a recording. Units with one extent and category are equal."""
+
+    start: float
+    end: float
+    category: str = ""
+    _: KW_ONLY
+    text: str = field(default="", compare=False)
+    file: str | None = field(default=None, compare=False, repr=False)
+    line: int | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def key(self) -> tuple[float, float, str]:
+        return self.start, self.end, self.category
+
+
+class Annotations:
+    """The units of each annotator, sorted. One given twice counts once; an empty one is left out.
+
+    Without a `text`, the annotated stretch runs from the first start to the last end.
+    """
+
+    def __init__(
+        self,
+        annotators: Mapping[str, Iterable[Unit]],
+        text: str | None = None,
+        id: str = "document",
+        file: str | None = None,
+    ) -> None:
+        self.annotators = {name: _usable(name, units) for name, units in annotators.items()}
+        self.text = text
+        self.id = id
+        self.file = file
+        if len(self.annotators) < 2:
+            found = f"only {shortened(min(self.annotators))}" if self.annotators else "none"
+            raise StandoffError(f"agreement needs two annotators or more; there is {found}", file)
+
+    @classmethod
+    def of(cls, document: Document, feature: str | None = None) -> Self:
+        """Each layer is an annotator. A category is a span's type, or the value of `feature`."""
+        annotators = {
+            layer.name: _units(layer, document.text, feature) for layer in document.layers
+        }
+        if len(annotators) < len(document.layers):
+            raise StandoffError("two layers have one name, and cannot be told apart")
+        return cls(annotators, document.text, document.id, next(iter(document.sources), None))
+
+    @property
+    def units(self) -> list[Unit]:
+        return [unit for units in self.annotators.values() for unit in units]
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        units = self.units
+        edges: list[float] = [0, len(self.text)] if self.text else []
+        edges += [unit.start for unit in units] + [unit.end for unit in units]
+        return min(edges, default=0), max(edges, default=1)
+
+    def __repr__(self) -> str:
+        return f"<Annotations {self.id!r} by {list(self.annotators)}>"
+
+
+def as_annotations(given: Annotations | Document) -> Annotations:
+    return Annotations.of(given) if isinstance(given, Document) else given
+
+
+def _usable(annotator: str, units: Iterable[Unit]) -> list[Unit]:
+    kept: dict[tuple[float, float, str], Unit] = {}
+    for unit in units:
+        if not (abs(unit.start) < _FURTHEST and abs(unit.end) < _FURTHEST):
+            message = f"{_named(annotator, unit)} has a position that is out of range"
+            raise StandoffError(message, unit.file, unit.line)
+        if math.isclose(unit.start, unit.end, rel_tol=0, abs_tol=1 / _FURTHEST):
+            message = f"{_named(annotator, unit)} has no length; left out"
+            warn(message, unit.file, unit.line, kind="empty-unit")
+        elif unit.end < unit.start:
+            message = f"{_named(annotator, unit)} ends before it starts; left out"
+            warn(message, unit.file, unit.line, kind="reversed")
+        elif unit.key in kept:
+            message = f"{_named(annotator, unit)} is given twice; it counts once"
+            note(message, unit.file, unit.line, kind="repeated-unit")
+        else:
+            kept[unit.key] = unit
+    return [kept[key] for key in sorted(kept)]
+
+
+def _named(annotator: str, unit: Unit) -> str:
+    return f"{shortened(unit.category)} {unit.start}-{unit.end} of {shortened(annotator)}"
+
+
+def _units(layer: Layer, text: str, feature: str | None) -> Iterator[Unit]:
+    broken = lacking = 0
+    for span in layer.spans:
+        category = span.type if feature is None else span.features.get(feature)
+        if category is None:
+            lacking += 1
+            continue
+        broken += len(span.fragments) > 1
+        words = span.text_in(text)
+        yield Unit(span.start, span.end, str(category), text=words, file=layer.file, line=span.line)
+    if lacking:
+        message = f"{counted(lacking, 'span')} without the feature {feature!r} left out"
+        warn(message, layer.file, kind="no-category")
+    if broken:
+        message = f"{counted(broken, 'discontinuous span')} compared from first start to last end"
+        note(message, layer.file, kind="discontinuous")
+    if layer.links:
+        message = f"{counted(len(layer.links), 'link')} not compared, as agreement is on spans"
+        note(message, layer.file, kind="links")

@@ -1,0 +1,78 @@
+"""The paper's Algorithm 1: again and again, take the group of free units with least disorder."""
+
+import heapq
+
+import numpy as np
+
+from standoff.agreement.arrays import Array, TooLarge, Units
+from standoff.agreement.candidates import NOBODY, Groups, Pairs, candidates
+from standoff.agreement.measure import Dissimilarity
+from standoff.problems import StandoffError, note
+
+_TIE = 1e-9  # so that of two groups with one disorder, the larger is taken
+_MOST_LISTED = 8  # annotators: even where they all agree, n of them give 2ⁿ groups for each unit
+
+
+def greedy_groups(units: Units, dissimilarity: Dissimilarity) -> Groups:
+    """The chosen groups of two units or more."""
+    if units.annotators > _MOST_LISTED:
+        return _grown(units, dissimilarity)
+    # A group that is better without one of its units comes after that smaller group, and by then
+    # one of its units is taken. So only groups that hold at a price of nothing are ever chosen.
+    try:
+        groups = candidates(units, dissimilarity, np.full(units.problems, _TIE), try_cuts=False)
+    except TooLarge:
+        if units.problems > 1:
+            raise
+        return _grown(units, dissimilarity)
+    sizes = (groups.members != NOBODY).sum(axis=1)
+    order = np.argsort(groups.excess - _TIE * sizes, kind="stable")
+    is_taken = np.zeros(len(units) + 1, bool)  # the last is NOBODY, who is always free
+    chosen = []
+    for block in np.array_split(order, len(order) // 500 + 1):
+        for row in block[~is_taken[groups.members[block]].any(axis=1)]:
+            if not is_taken[groups.members[row]].any():
+                is_taken[groups.members[row, : sizes[row]]] = True
+                chosen.append(row)
+    return groups.take(np.array(chosen, int))
+
+
+def _grown(units: Units, dissimilarity: Dissimilarity) -> Groups:
+    """Without a list: from each unit a group is grown, by the unit that improves it most."""
+    note("there are too many groups to list, so --fast grows them unit by unit", kind="grown")
+    try:
+        pairs = Pairs(units, dissimilarity, 1)
+    except TooLarge:
+        if units.problems > 1:
+            raise
+        raise StandoffError("too many units lie close together, even for --fast") from None
+    one, other = np.append(pairs.earlier, pairs.later), np.append(pairs.later, pairs.earlier)
+    near = np.split(other[np.lexsort((other, one))], np.cumsum(np.bincount(one, None, len(units))))
+    is_taken = np.zeros(len(units), bool)
+
+    def grow(seed: int) -> tuple[float, list[int]]:
+        members, total = [seed], 0.0
+        others: Array = near[seed][~is_taken[near[seed]]]
+        added = np.zeros(len(others))
+        while len(others):
+            added += dissimilarity.between(units, np.array(members[-1:]), others) - 1
+            best = added.argmin()
+            if added[best] >= _TIE:
+                break
+            members.append(int(others[best]))
+            total += added[best]
+            is_left = units.annotator[others] != units.annotator[members[-1]]
+            others, added = others[is_left], added[is_left]
+        return total, members
+
+    queue = sorted(map(grow, range(len(units))))
+    width = units.annotators
+    chosen = [Groups(np.empty((0, width), np.int32), np.empty(0))]
+    while queue:
+        excess, members = heapq.heappop(queue)
+        if not is_taken[members].any():
+            is_taken[members] = True
+            chosen.append(Groups.padded(np.array([members]), np.array([excess]), width))
+        elif not is_taken[members[0]]:
+            heapq.heappush(queue, grow(members[0]))
+    return Groups.joined(chosen)

@@ -1,0 +1,111 @@
+"""The two measures, and the dissimilarity of two units under each."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from standoff.agreement.annotations import Annotations
+from standoff.agreement.arrays import Array, Units
+from standoff.problems import StandoffError, UsageError, shortened, warn
+
+_LEAST, _MOST = 1e-6, 1e6
+
+
+@dataclass(frozen=True)
+class Measure:
+    """Gamma (Mathet, Widlöcher and Métivier 2015) or entropy (Mathet and Widlöcher 2011)."""
+
+    name: Literal["gamma", "entropy"] = "gamma"
+    _: KW_ONLY
+    alpha: float = 1
+    """The weight of position."""
+    beta: float = 1
+    """The weight of category."""
+    delta: float | None = None
+    """What a pair with an empty place costs: by default 1 for gamma and 4 for entropy."""
+    position: Literal["sporadic", "hamming"] = "sporadic"
+    """For entropy: the paper's equation 1, or its equation 2, which looks at ends only."""
+    distances: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    """From 0 to 1 for pairs of categories, in either order. Other pairs are 1 apart."""
+    fast: bool = False
+    """Align greedily. The disorder may then be above the least."""
+
+    def __post_init__(self) -> None:
+        if self.name not in ("gamma", "entropy"):
+            raise UsageError(f"no measure {self.name!r}; there are gamma and entropy")
+        if self.position not in ("sporadic", "hamming"):
+            raise UsageError(f"no position {self.position!r}; there are sporadic and hamming")
+        if self.position == "hamming" and self.name != "entropy":
+            raise UsageError("--position hamming needs --measure entropy")
+        if not (0 <= self.alpha <= _MOST and 0 <= self.beta <= _MOST and self.alpha + self.beta):
+            raise UsageError(f"alpha and beta must be from 0 to {_MOST:,.0f}, and not both 0")
+        if not _LEAST <= self.empty_cost <= _MOST:
+            raise UsageError(f"delta must be from {_LEAST:f} to {_MOST:,.0f}")
+        for (one, other), distance in self.distances.items():
+            subject = f"the distance from {shortened(one)} to {shortened(other)} is {distance:g}"
+            if not 0 <= distance <= 1:
+                raise StandoffError(f"{subject}, and must be from 0 to 1")
+            if one == other and distance:
+                raise StandoffError(f"{subject}, and must be 0")
+            if (back := self.distances.get((other, one), distance)) != distance:
+                raise StandoffError(f"{subject}, but {back:g} the other way")
+
+    @property
+    def empty_cost(self) -> float:
+        if self.delta is None:
+            return 1 if self.name == "gamma" else 4
+        return self.delta
+
+
+class Dissimilarity:
+    """A measure over the categories of some documents. Its values are in units of Δ∅."""
+
+    def __init__(self, measure: Measure, documents: Iterable[Annotations]) -> None:
+        self.measure = measure
+        listed = sorted({category for pair in measure.distances for category in pair})
+        used = {unit.category for each in documents for unit in each.units}
+        others = sorted(used.difference(listed))
+        if listed and others:
+            shown = ", ".join(map(shortened, others[:5])) + ", …" * (len(others) > 5)
+            warn(f"not in the matrix, so 1 away from other categories: {shown}", kind="category")
+        self.codes = {category: code for code, category in enumerate(listed + others)}
+        # The last row and column stand for all the categories that are not listed.
+        self._matrix = np.ones((len(listed) + 1, len(listed) + 1))
+        for (one, other), distance in measure.distances.items():
+            first, second = self.codes[one], self.codes[other]
+            self._matrix[first, second] = self._matrix[second, first] = distance
+        self._weight = measure.alpha
+        if measure.name == "entropy":
+            # Equation 1 divides by half the sum of the lengths, and is not scaled by Δ∅.
+            self._weight *= (4 if measure.position == "sporadic" else 1) / measure.empty_cost
+
+    def between(self, units: Units, one: Array, other: Array) -> Array:
+        moved = abs(units.end[one] - units.end[other])
+        if self.measure.position == "hamming":
+            position = moved / _half_mean_length(units)[one]
+        else:
+            moved += abs(units.start[one] - units.start[other])
+            position = (moved / (units.length[one] + units.length[other])) ** 2
+        row = np.minimum(units.category, len(self._matrix) - 1)
+        differ = units.category[one] != units.category[other]
+        category = differ * self._matrix[row[one], row[other]]
+        total: Array = self._weight * position + self.measure.beta * category
+        return total
+
+    def windows(self, units: Units, bound: float) -> tuple[Array, Array]:
+        """An interval for each unit. Two units that are less than `bound` apart overlap in it."""
+        reach = bound / self._weight if self._weight else math.inf
+        if self.measure.position == "hamming":
+            middle, radius = units.end, reach * _half_mean_length(units) / 2
+        else:
+            # |Δstart| + |Δend| ≥ 2·|Δmiddle|, so |Δmiddle| < √reach · (sum of the lengths) / 2.
+            middle, radius = (units.start + units.end) / 2, math.sqrt(reach) * units.length / 2
+        return middle - radius, middle + radius
+
+
+def _half_mean_length(units: Units) -> Array:
+    half: Array = units.per_problem(units.length) / np.maximum(units.per_problem(), 1) / 2
+    return half[units.problem]
