@@ -4,6 +4,7 @@ import re
 
 from standoff.formats.jsonl.documents import read
 from standoff.formats.jsonl.writer import write
+from standoff.inputs.lines import TEXT_SUFFIXES
 from standoff.inputs.source import Source
 
 SUFFIX = ".jsonl"
@@ -18,7 +19,7 @@ _OBJECT_LINE = re.compile(r'^\{ ?"\w+" ?:', re.MULTILINE)
 def detect(source: Source) -> bool:
     if source.suffix in (".jsonl", ".ndjson", ".jsonlines", ".jl"):
         return True
-    if source.suffix in (".txt", ".text", ".md", ".ac", ".csv", ".tsv") or source.root:
+    if source.suffix in (*TEXT_SUFFIXES, ".csv", ".tsv") or source.root:
         return False
     head = source.head.strip()
     if head in ("{", "["):  # all that has come through a pipe so far
