@@ -1,0 +1,115 @@
+import json
+
+import pytest
+from support import SAMPLES, problems, run
+
+import standoff
+from standoff import Span, StandoffError
+from standoff.inputs.source import Source
+from standoff.inputs.table import rows, whole_number
+
+TEXT = 'Ann met "Bob" in Oban.'
+SPANS = [Span(0, 3, "PER"), Span(17, 21, "LOC")]
+SEVERAL = "doc_id,start,end,label\na,0,3,PER\nb.txt,0,4,LOC\ntexts/a.txt,17,21,LOC\n"
+
+
+def spans(folder, table, name="t.csv", encoding="utf-8"):
+    (folder / "a.txt").write_text(TEXT)
+    (folder / name).write_bytes(table.encode(encoding))
+    with problems() as found:
+        return list(standoff.load(folder / "a.txt", add=folder / name).layers[0].spans), found
+
+
+def test_other_columns_are_features():
+    result = run("merge", SAMPLES / "csv" / "cafe.txt")
+    assert result.stderr == ""
+    assert (
+        '<NP head="café">The café</NP> opens <PP head="at">at <time>nine</time>,' in result.stdout
+    )
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "start,end,label\n0,3,PER\n17,21,LOC",
+        "\ufeffLabel ; Start Offset;END_OFFSET\r\nPER;0;3\r\n;;\r\n\r\nLOC; 17,0;21,0 \r\n",
+        "sep=|\ntype|begin|end\nPER|0|3\nLOC|17|21\n",
+        "Names,,\nsaved, at last, today\n,,\nfrom,to,tag\n0.0,3.0,PER\n17.0,21.0,LOC\n",
+        '"char_start"\t"char_end"\t"label"\t"text"\n0\t3\t"PER"\t"Ann"\n17\t21\tLOC\tOban\n',
+        ",start,end,label,\n,0,3,PER,\n,17,21,LOC,\n",
+        "0,3,PER\n17,21,LOC\n",
+        "Names\n0;3;PER\n17;21;LOC\n",
+        "PER\t0\t3\tAnn\nLOC\t17\t21\tOban\n",
+        "a,0,3,Ann,PER\nb,5,6,x,PER\na,17,21,Oban,LOC\n",
+        SEVERAL,
+    ],
+)
+@pytest.mark.parametrize(("name", "encoding"), [("t.csv", "utf-8"), ("table", "utf-16")])
+def test_tables_as_they_are_saved(tmp_path, table, name, encoding):
+    found, reported = spans(
+        tmp_path, table.removeprefix("\ufeff" * (name == "table")), name, encoding
+    )
+    assert found == SPANS
+    assert all(each.is_note for each in reported)
+
+
+def test_a_quotation_mark_in_tsv_may_be_a_token(tmp_path):
+    found, reported = spans(tmp_path, 'start\tend\tword\n8\t9\t"\n9\t12\tBob\n12\t13\t"\n', "t.tsv")
+    assert (found, reported) == ([Span(8, 9, "tok"), Span(9, 12, "tok"), Span(12, 13, "tok")], [])
+
+
+def test_rows_have_the_lines_on_which_they_start(tmp_path):
+    (tmp_path / "t.csv").write_text('sep=,\na,b,c\n\n1,2,"x\ny"\n3,4,z\n')
+    assert list(rows(Source(tmp_path / "t.csv"))) == [
+        (2, ["a", "b", "c"]),
+        (4, ["1", "2", "x\ny"]),
+        (6, ["3", "4", "z"]),
+    ]
+
+
+def test_a_number_that_may_be_a_thousand_is_not_guessed():
+    assert list(map(whole_number, ["12.0", "1.000", "1,234", "1.5"])) == [12, None, None, None]
+
+
+@pytest.mark.parametrize(
+    ("row", "kind"), [("0,3,PER,Bob", "quote"), ("0,x,PER", "malformed"), ("0,3", "malformed")]
+)
+def test_a_bad_row_is_a_warning(tmp_path, row, kind):
+    _, reported = spans(tmp_path, f"start,end,label,text\n{row}\n17,21,LOC,Oban\n")
+    assert [(each.kind, each.line) for each in reported] == [(kind, 2)]
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"),
+    [
+        ("", "is empty"),
+        ("name,age\nAnn,40\n", "no columns for a start and an end"),
+        ("start,end,label\n0,3,PER\n17,2", "cut short"),
+        ('start,end,label\n0,3,"PE', "cut short"),
+        ("<list/>", "is XML"),
+    ],
+)
+def test_what_is_no_layer_is_an_error(tmp_path, table, cause):
+    with pytest.raises(StandoffError, match=rf"t\.csv.*{cause}"):
+        spans(tmp_path, table)
+
+
+def test_a_table_with_no_rows_for_the_document_says_so(tmp_path):
+    found, [warning] = spans(tmp_path, "file,start,end\nb,0,3\n")
+    assert (found, warning.message) == ([], "has no rows for 'a'; its documents are b")
+
+
+def test_a_table_finds_the_texts_that_it_names(tmp_path):
+    for name, content in {"a.txt": TEXT, "b.txt": "Oban", "other.csv": "name,age\nAnn,4\n"}.items():
+        (tmp_path / name).write_text(content)
+    (tmp_path / "all.csv").write_text(SEVERAL.replace("texts/", ""))
+    for path in (tmp_path / "all.csv", tmp_path):
+        found = {each.id: list(each.layers[0].spans) for each in standoff.load_all(path)}
+        assert found == {"a": SPANS, "b": [Span(0, 4, "LOC")]}
+
+
+def test_rows_go_to_the_documents_of_a_jsonl_file_by_id(tmp_path):
+    (tmp_path / "all.csv").write_text(SEVERAL.replace("texts/", ""))
+    lines = "".join(json.dumps({"id": id_, "text": TEXT}) + "\n" for id_ in "ca")
+    result = run("convert", "-", "-a", tmp_path / "all.csv", "-t", "jsonl", stdin=lines)
+    assert [len(json.loads(line)["spans"]) for line in result.stdout.splitlines()] == [0, 2]
