@@ -34,7 +34,7 @@ class Target:
             return cls(path, "folder")
         if path.exists() and not path.is_file():  # such as /dev/null, which must not be replaced
             return cls(path, "stream")
-        is_file_name = path.suffix.lower() in (os.path.splitext(f"_{writer.suffix}")[1], ".xml")
+        is_file_name = path.suffix.lower() in (*Path(f"_{writer.suffix}").suffixes, ".xml")
         if writer.several_files and not is_file_name and not path.exists():
             return cls(path, "folder")
         return cls(path, "file", not path.suffix and not path.exists())

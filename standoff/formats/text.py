@@ -7,6 +7,7 @@ from typing import NoReturn
 
 from standoff.formats import registry
 from standoff.formats.contract import Draft, LayerDraft
+from standoff.formats.drafts import layers_onto
 from standoff.formats.support import layer_files_beside, layer_name, unreadable
 from standoff.inputs.primary import plain_primary
 from standoff.inputs.source import Source
@@ -65,7 +66,9 @@ def _layers_of(companion: Source) -> tuple[list[LayerDraft], str | None]:
     except StandoffError as error:
         # A broken file fails the document only if its layer is selected.
         return [LayerDraft(name, partial(_fail, error), companion.name)], None
-    return (first.layers, "cesDoc" if format_ == "xces" else None) if first else ([], None)
+    if first is None or companion.primary is None:
+        return [], None
+    return layers_onto(companion.primary, first), first.root if first.root != "document" else None
 
 
 def _fail(error: StandoffError) -> NoReturn:

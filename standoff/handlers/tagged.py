@@ -3,8 +3,9 @@
 from abc import abstractmethod
 from typing import TextIO
 
-from standoff.handlers.tokens import Token, TokenHandler, tag_feature
+from standoff.handlers.tokens import Token, TokenHandler
 from standoff.problems import StandoffError, counted
+from standoff.tiers import tag_feature
 
 
 class _LineHandler(TokenHandler):

@@ -12,8 +12,6 @@ from standoff.stream import Outline, Start
 from standoff.tiers import SENTENCE_TYPES, TOKEN_TYPES
 from standoff.xmltext import flattened, local_name
 
-TAG_FEATURES = ("pos", "msd", "tag", "upos", "xpos", "ctag", "category", "c5", "ana")
-
 
 @dataclass(slots=True)
 class Token:
@@ -45,15 +43,6 @@ def token_layer(outline: Outline) -> tuple[str, frozenset[str]]:
         message = f"the tokens are those of layer {first}, not of {', '.join(others)} (-l chooses)"
         note(message, outline.text_file, kind="token-layer")
     return first, found[first]
-
-
-def tag_feature(names: list[str]) -> str | None:
-    """The feature that holds a part of speech, also as `POS`, `frpos` or `interp.pos`."""
-    for matches in (str.__eq__, lambda name, known: name.rpartition(".")[2] == known):
-        for known in TAG_FEATURES:
-            if found := [name for name in names if matches(name.lower(), known)]:
-                return found[0]
-    return next((name for name in names if name.lower().endswith("pos")), None)
 
 
 class TokenHandler(Handler, ABC):

@@ -31,6 +31,13 @@ class Corpus:
     files: dict[str, None] = field(default_factory=dict)
     """Every file that belongs to the input, in the order found."""
 
+    def named(self, path: PathLike) -> "Source":
+        """A file that the user named, which makes its folder part of the corpus."""
+        source = Source(path, self)
+        self.roots.append(source.path.parent)
+        self.files[source.name] = None
+        return source
+
 
 class Source:
     """A file, plain or gzipped, or standard input for "-"."""
