@@ -13,6 +13,9 @@ test: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/pytest
 
+bench: $(VENV)/.installed-bench
+	for name in merge sizes shapes formats; do $(BIN)/python bench/$$name.py || exit; done
+
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from lxml import etree
@@ -26,6 +27,10 @@ def public_corpora() -> Path | None:
     return Path(folder) if folder and Path(folder).is_dir() else None
 
 
+def origin() -> str:
+    return "anc" if public_corpora() else "samples"
+
+
 def tile_texts() -> list[Path]:
     if corpora := public_corpora():
         return [corpora / "xces-anc" / "written" / f"{name}.txt" for name in ANC_DOCUMENTS]
@@ -48,12 +53,17 @@ def _structs(text: Path, layer: str) -> Iterator[Struct]:
             yield struct.attrib["type"], int(struct.attrib["from"]), int(struct.attrib["to"]), rest
 
 
-def build(folder: Path, tokens: int, name: str = "tiled") -> Path:
-    """Write a document of at least `tokens` tokens, and return its header."""
-    tiles = [
+@cache
+def _tiles() -> list[tuple[str, dict[str, list[Struct]]]]:
+    return [
         (_read_text(path), {layer: list(_structs(path, layer)) for layer in LAYERS})
         for path in tile_texts()
     ]
+
+
+def build(folder: Path, tokens: int, name: str = "tiled") -> Path:
+    """Write a document of at least `tokens` tokens, and return its header."""
+    tiles = _tiles()
     laid, count = [], 0
     while count < tokens:
         laid.append(tiles[len(laid) % len(tiles)])

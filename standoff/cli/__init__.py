@@ -47,10 +47,14 @@ def standoff() -> None:
     """
 
 
-def main() -> None:
-    # Spans are many, short-lived and free of cycles, so looking for garbage often is a waste.
+def collect_garbage_rarely() -> None:
+    """Spans are many, short-lived and free of cycles, so looking for garbage often is a waste."""
     gc.freeze()
     gc.set_threshold(100_000, 20, 20)
+
+
+def main() -> None:
+    collect_garbage_rarely()
     # As an exception, a signal unwinds the stack, and staged files are removed.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:

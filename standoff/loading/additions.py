@@ -1,6 +1,5 @@
 """The layers of the files that `--add` names."""
 
-
 from more_itertools import first_true
 
 from standoff.formats import registry

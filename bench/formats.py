@@ -1,0 +1,90 @@
+"""TEI-URS in and out and GrAF beside the yardstick, and an edition beside standoffconverter."""
+
+import random
+import re
+import subprocess
+from collections.abc import Callable
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+
+import workload as tiles
+from lxml import etree
+from measure import STANDOFF, WORKLOADS, Bench, workload, yardstick
+
+import standoff
+
+TOKENS = 30_000
+NEW_SPANS = 200
+TEI = "http://www.tei-c.org/ns/1.0"
+
+
+def converted(folder: Path, header: Path, *arguments: str) -> None:
+    subprocess.run([*STANDOFF, arguments[0], header, *arguments[1:], "-o", folder], check=True)
+
+
+def words_of(edition: Path) -> list[tuple[int, int]]:
+    """Whole words that cross no markup, since standoffconverter refuses the others."""
+    text = next(etree.parse(edition).iter(f"{{{TEI}}}text"))
+    found, at = [], 0
+    for part in text.xpath(".//text()"):
+        found += [
+            (at + word.start(), at + word.end()) for word in re.finditer(r"(?<= )\w+(?= )", part)
+        ]
+        at += len(part)
+    return sorted(random.Random(0).sample(found, NEW_SPANS))
+
+
+def ours(edition: Path) -> Callable[[], object]:
+    words = words_of(edition)
+
+    def add() -> str:
+        document = standoff.load(edition)
+        document.layers = [standoff.Layer("new", [standoff.Span(*word, "name") for word in words])]
+        return standoff.render(document)
+
+    return add
+
+
+def theirs(edition: Path) -> Callable[[], object]:
+    from standoffconverter import Standoff
+
+    words = words_of(edition)
+
+    def add() -> bytes:
+        document = Standoff(etree.parse(edition).getroot(), namespaces={"tei": TEI})
+        for start, end in words:
+            document.add_inline(start, end, "name")
+        return etree.tostring(document.tree)
+
+    return add
+
+
+def main() -> None:
+    bench, name, out = Bench(repeats=3), f"{tiles.origin()}-{TOKENS}", WORKLOADS / "out.xml"
+    xces = workload(name, partial(tiles.build, tokens=TOKENS))
+    header = xces / "tiled.anc"
+    urs = workload(f"{name}-urs", lambda folder: converted(folder, header, "merge", "-t", "urs"))
+    graf = workload(
+        f"{name}-graf", lambda folder: converted(folder, header, "convert", "-t", "graf")
+    )
+    bench.process("lxml.etree.parse", *yardstick(xces))
+    bench.process("XCES in", *STANDOFF, "merge", header, "-o", out)
+    bench.process("TEI-URS out", *STANDOFF, "merge", header, "-t", "urs", "-o", out)
+    bench.process("TEI-URS in", *STANDOFF, "merge", urs / "tiled.xml", "-o", out)
+    bench.process("GrAF in", *STANDOFF, "merge", graf / "tiled.hdr", "-o", out)
+    for each in list(bench.figures):
+        bench.ratio(each, "lxml.etree.parse")
+
+    corpora = tiles.public_corpora()
+    if corpora and find_spec("standoffconverter"):
+        edition = corpora / "tei-editions" / "lessing-emilia-galotti.xml"
+        bench.call("standoff", partial(ours, edition))
+        bench.call("standoffconverter", partial(theirs, edition))
+        bench.ratio("standoffconverter", "standoff", "(at least 100)")
+    elif not bench.is_worker:
+        print("| standoffconverter skipped: it needs that package, and STANDOFF_CORPORA")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,76 @@
+"""The whole command and its stages beside the yardstick; start-up; and many small documents."""
+
+import os
+import sys
+from collections import deque
+from collections.abc import Callable
+from filecmp import dircmp
+from functools import partial
+from pathlib import Path
+
+import workload as tiles
+from measure import STANDOFF, WORKLOADS, Bench, workload, yardstick
+
+import standoff
+from standoff.cli import collect_garbage_rarely
+
+YARDSTICK = "lxml.etree.parse"
+
+
+def stage(header: Path, last: str) -> Callable[[], object]:
+    """Reading alone, or what follows it up to `last`."""
+    collect_garbage_rarely()
+    document = standoff.load(header)
+
+    def read() -> list[int]:
+        return [len(layer.spans) for layer in document.layers]
+
+    if last == "read":
+        return read
+    read()
+    if last == "events":
+        return lambda: deque(standoff.events(document), maxlen=0)
+    return lambda: standoff.write(document, os.devnull)
+
+
+def small_documents(folder: Path) -> None:
+    for number in range(1000):
+        tiles.build(folder, 200, f"doc{number:04}")
+
+
+def main() -> None:
+    bench = Bench(repeats=5)
+    large = workload(f"{tiles.origin()}-300000", partial(tiles.build, tokens=300_000))
+    header = large / "tiled.anc"
+    bench.process(YARDSTICK, *yardstick(large))
+    bench.process("merge", *STANDOFF, "merge", header, "-o", WORKLOADS / "out.xml")
+    bench.call("reading", partial(stage, header, "read"))
+    bench.call("ordering and placing", partial(stage, header, "events"))
+    bench.call("ordering, placing and writing", partial(stage, header, "xml"))
+
+    bench.process("import", sys.executable, "-c", "import lxml.etree, click")
+    bench.process("--help", *STANDOFF, "--help")
+    bench.process("one page", *STANDOFF, "merge", tiles.tile_texts()[0].with_suffix(".anc"))
+
+    many = workload(f"{tiles.origin()}-many", small_documents)
+    for jobs in "12":
+        bench.process(
+            f"-j {jobs}", *STANDOFF, "merge", many, "-j", jobs, "-o", WORKLOADS / f"j{jobs}"
+        )
+
+    bench.ratio(YARDSTICK, YARDSTICK)
+    bench.ratio("merge", YARDSTICK, "(at most 2)")
+    for name in ("reading", "ordering and placing", "ordering, placing and writing"):
+        bench.ratio(name, YARDSTICK)
+    for name in ("--help", "one page"):
+        bench.ratio(name, "import", "(at most 3)")
+    bench.ratio("-j 1", "-j 2", "(at least 1.6)")
+    if not bench.is_worker:
+        both = dircmp(WORKLOADS / "j1", WORKLOADS / "j2")
+        print(
+            f"| identical outputs of -j 1 and -j 2: {len(both.same_files)} of {len(both.left_list)}"
+        )
+
+
+if __name__ == "__main__":
+    main()
