@@ -7,6 +7,7 @@ from typing import TypeAlias
 from lxml import etree
 
 from standoff.inputs.source import Source
+from standoff.inputs.txm import rebuild_words
 from standoff.links import UniqueIds
 from standoff.model import ASIDE, COMMENT, INSTRUCTION, Extent, Features, Layer, Span
 from standoff.problems import StandoffError, note
@@ -45,7 +46,7 @@ class XmlPrimary(Primary):
         root = self.tree.getroot()
         before, after = reversed(list(root.itersiblings(preceding=True))), root.itersiblings()
         nodes = [_leaf(node, 0, None) for node in before]
-        nodes += self._nodes(root, set(omit))
+        nodes += self._nodes(root, _with_emptied_holders(omit))
         nodes += [_leaf(node, len(self.text), None) for node in after]
         return Layer(MARKUP, nodes, file=self.file)
 
@@ -76,6 +77,24 @@ class XmlPrimary(Primary):
                 yield Span(end, end, ASIDE, {"value": node.tail}, parent=ids[parent])
 
 
+def _with_emptied_holders(omit: Collection[Element]) -> set[Element]:
+    """A group that loses all its members goes too, and so on up to the `standOff`."""
+    in_stand_off = (e for e in omit if next(e.iterancestors("{*}standOff"), None) is not None)
+    queue, left = list(dict.fromkeys(in_stand_off)), dict[Element, int]()
+    gone = set(queue)
+    for element in queue:  # grows
+        holder = element.getparent()
+        if holder is None or holder in gone or local_name(str(element.tag)) == "standOff":
+            continue
+        if holder not in left:
+            left[holder] = sum(1 for _ in holder.iterchildren(etree.Element))
+        left[holder] -= 1
+        if not left[holder] and holder.getparent() is not None:
+            gone.add(holder)
+            queue.append(holder)
+    return gone
+
+
 def id_of(element: Element) -> str | None:
     return element.get(XML_ID) or element.get("id")
 
@@ -99,6 +118,9 @@ def xml_primary(tree: etree._ElementTree, source: Source) -> XmlPrimary:
     """The text is the string value of TEI's `text`, or of the root for other XML."""
     root, skip = tree.getroot(), {local_name(name) for name in source.options.skip}
     tops = _text_elements(root)
+    if words := sum(map(rebuild_words, tops)):
+        message = f"its {words:,} TXM words are rebuilt as plain w, with a space between them"
+        note(message, source.name, kind="txm")
     counted, extents, starts = set[Element](), dict[Element, Extent](), list[int]()
     parts, at = list[str](), 0
     for event, node in etree.iterwalk(root, events=("start", "end", "comment", "pi")):
