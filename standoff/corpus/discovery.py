@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from operator import attrgetter
 from pathlib import Path
 
 from standoff.formats import registry
@@ -92,21 +93,32 @@ def _search(root: Path, options: ReadOptions, exclude: PathLike | None, found: D
 def _walk(
     root: Path, options: ReadOptions, exclude: PathLike | None
 ) -> Iterator[tuple[str, list[str]]]:
-    def unreadable(error: OSError) -> None:
-        warn(f"{error.strerror}; skipped", error.filename, kind="unreadable")
-
+    """Each folder once, with the names of its regular files."""
     seen = {os.path.realpath(root), *([os.path.realpath(exclude)] if exclude else [])}
-    for folder, subfolders, names in os.walk(root, onerror=unreadable, followlinks=True):
-        entered = []
-        for name in sorted(name for name in subfolders if not name.startswith((".", "__MACOSX"))):
-            real = os.path.realpath(os.path.join(folder, name))
-            if real not in seen and (
-                not options.confine or is_inside(Path(real), [Path(options.confine)])
-            ):
+    confines = [Path(options.confine)] if options.confine else []
+    folders = [str(root)]
+    while folders:
+        folder, files, subfolders = folders.pop(), [], []
+        try:
+            entries = sorted(os.scandir(folder), key=attrgetter("name"))
+        except OSError as error:
+            warn(f"{error.strerror}; skipped", folder, kind="unreadable")
+            continue
+        for entry in entries:
+            is_link = entry.is_symlink()
+            if entry.name.startswith((".", "__MACOSX")):
+                continue
+            if is_link and confines and not is_inside(Path(entry.path), confines):
+                continue
+            if is_link and not os.path.exists(entry.path):
+                warn("is a link to nowhere; skipped", entry.path, kind="unreadable")
+            elif entry.is_file():
+                files.append(entry.name)
+            elif entry.is_dir() and (real := os.path.realpath(entry.path)) not in seen:
                 seen.add(real)
-                entered.append(name)
-        subfolders[:] = entered
-        yield folder, sorted(name for name in names if not name.startswith("."))
+                subfolders.append(entry.path)
+        folders += reversed(subfolders)
+        yield folder, files
 
 
 def _by_name(names: Sequence[str]) -> tuple[dict[str, int], set[str]]:

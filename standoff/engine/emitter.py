@@ -156,6 +156,8 @@ class Emitter:
 
     def _write_links(self) -> None:
         """The links in the URS form: a `linkGrp` for each layer and kind, then their features."""
+        if self._links and not getattr(self._handler, "needs_every_link", False):
+            self._links = self._plan.links_not_in_markup(self._links)
         if not self._links:
             return
         groups: dict[tuple[str, str], list[Linked]] = {}

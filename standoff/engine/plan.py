@@ -15,7 +15,7 @@ from standoff.model import Document, Span
 from standoff.problems import StandoffError, UsageError, warn
 from standoff.store import SpanStore, usable_spans
 from standoff.stream import End, Event, Linked, Outline, Start
-from standoff.xmltext import flattened, xml_name
+from standoff.xmltext import flattened, local_name, xml_name
 
 
 def events(
@@ -69,6 +69,17 @@ class Plan:
         rule = self._rule()
         consume(self._placed(rule))
         return rule.yielded
+
+    def links_not_in_markup(self, found: list[Linked]) -> list[Linked]:
+        """Leave out links that were read from `link` or `join` elements which the markup keeps."""
+        held = {
+            tuple(target.rpartition("#")[2] for target in str(node.features["target"]).split())
+            for node in self._nodes
+            if local_name(node.type) in ("link", "join") and "target" in node.features
+        }
+        new = [each for each in found if tuple(each.targets) not in held]
+        pointed_at = {target for each in new for target in each.targets}
+        return [each for each in found if tuple(each.targets) not in held or each.id in pointed_at]
 
     def _stretches(self) -> Iterator[Iterator[Event] | list[Event]]:
         rule, root = self._rule(), self._root

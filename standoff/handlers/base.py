@@ -12,6 +12,8 @@ class Handler(ContentHandler):
     suffix: ClassVar[str] = ".txt"
     writes_xml: ClassVar[bool] = False
     """If so, it gets U+FFFD for the characters that XML forbids."""
+    needs_every_link: ClassVar[bool] = True
+    """If not, it is spared the links that an XML primary's markup holds already."""
     corpus: ClassVar[tuple[str, str, str] | None] = ("", "", "")
     """What goes before, between and after documents in one file; None if each needs its own."""
 

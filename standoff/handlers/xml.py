@@ -14,6 +14,7 @@ _PARTS_PER_WRITE = 4096
 class XmlHandler(Handler):
     suffix = ".xml"
     writes_xml = True
+    needs_every_link = False
     corpus = (f"{DECLARATION}<corpus>", "", "</corpus>\n")
 
     def __init__(self, out: TextIO) -> None:

@@ -58,7 +58,7 @@ class Source:
         """The name in two parts, without `.gz`; the suffix is in lower case."""
         self.is_text = False
         """Set for a primary text, to which --encoding applies without question."""
-        if not self._stdin and raw.is_pipe(self.path):
+        if not self._stdin and not self.options.confine and raw.is_pipe(self.path):
             with blaming(self.name):
                 self._stdin = raw.Replayable(self.path.open("rb"))
 
@@ -185,6 +185,8 @@ class Source:
             return raw.chunks(self._stdin.open, self.name)
         if self.options.confine and not folders.is_inside(self.path, [Path(self.options.confine)]):
             raise self.error("is outside the folder that may be read")
+        if self.options.confine and self.path.exists() and not self.path.is_file():
+            raise self.error("is no regular file")
         return raw.chunks(lambda: self.path.open("rb"), self.name)
 
     # Other files
