@@ -9,6 +9,7 @@ from standoff.formats import registry
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.drafts import layers_onto
 from standoff.formats.support import layer_files_beside, layer_name, unreadable
+from standoff.inputs.lines import TEXT_SUFFIXES
 from standoff.inputs.primary import plain_primary
 from standoff.inputs.source import Source
 from standoff.problems import StandoffError
@@ -18,7 +19,7 @@ COMPANIONS = (".ann", ".a1", ".a2", ".aa", ".conllu", ".csv", ".tsv")
 
 
 def detect(source: Source) -> bool:
-    return source.suffix in ("", ".txt", ".text", ".md", ".ac")
+    return source.suffix in ("", *TEXT_SUFFIXES)
 
 
 def read(source: Source) -> Iterator[Draft]:
