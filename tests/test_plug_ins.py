@@ -1,0 +1,36 @@
+"""Another package adds a format and an output. The toy is the one in the contributors' page."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+from support import ENVIRONMENT, HARBOUR, ROOT, spawn
+
+
+@pytest.fixture(scope="module")
+def with_toy(tmp_path_factory):
+    project, site = tmp_path_factory.mktemp("toy"), tmp_path_factory.mktemp("site")
+    page = (ROOT / "docs" / "contributing.md").read_text()
+    for content, name in re.findall(r"^```\w+\n(# (\S+\.\w+)\n.*?)^```", page, re.DOTALL | re.MULTILINE):
+        (project / name).write_text(content)
+    offline = ["--no-deps", "--no-index", "--no-build-isolation"]
+    subprocess.run([sys.executable, "-m", "pip", "install", "-q", *offline, "--target", site, project], check=True)
+    environment = {**ENVIRONMENT, "PYTHONPATH": os.pathsep.join([str(ROOT), str(site)])}
+    return lambda *arguments: spawn(*arguments, env=environment)
+
+
+def test_a_plug_in_shows_in_the_help(with_toy):
+    assert {"marks", "outline"} <= set(re.findall(r"\w+", with_toy("--help").stdout))
+    assert "|outline]" in with_toy("merge", "--help").stdout
+    assert "|marks]" in with_toy("convert", "--help").stdout
+    assert "marks" not in spawn("--help").stdout
+
+
+def test_a_plug_in_writes_reads_and_handles(with_toy, tmp_path):
+    marks = tmp_path / "harbour.marks"
+    assert with_toy("convert", HARBOUR, "-l", "emphasis", "-t", "marks", "-o", marks).returncode == 0
+    assert marks.read_text() == "37 48 hi\n"
+    result = with_toy("merge", HARBOUR.with_suffix(".txt"), "-a", marks, "-t", "outline")
+    assert result.stdout == "hi: dawn. Gulls\n"
