@@ -13,10 +13,15 @@ from support import ENVIRONMENT, HARBOUR, ROOT, spawn
 def with_toy(tmp_path_factory):
     project, site = tmp_path_factory.mktemp("toy"), tmp_path_factory.mktemp("site")
     page = (ROOT / "docs" / "contributing.md").read_text()
-    for content, name in re.findall(r"^```\w+\n(# (\S+\.\w+)\n.*?)^```", page, re.DOTALL | re.MULTILINE):
+    for content, name in re.findall(
+        r"^```\w+\n(# (\S+\.\w+)\n.*?)^```", page, re.DOTALL | re.MULTILINE
+    ):
         (project / name).write_text(content)
     offline = ["--no-deps", "--no-index", "--no-build-isolation"]
-    subprocess.run([sys.executable, "-m", "pip", "install", "-q", *offline, "--target", site, project], check=True)
+    subprocess.run(
+        [sys.executable, "-m", "pip", "install", "-q", *offline, "--target", site, project],
+        check=True,
+    )
     environment = {**ENVIRONMENT, "PYTHONPATH": os.pathsep.join([str(ROOT), str(site)])}
     return lambda *arguments: spawn(*arguments, env=environment)
 
@@ -30,7 +35,9 @@ def test_a_plug_in_shows_in_the_help(with_toy):
 
 def test_a_plug_in_writes_reads_and_handles(with_toy, tmp_path):
     marks = tmp_path / "harbour.marks"
-    assert with_toy("convert", HARBOUR, "-l", "emphasis", "-t", "marks", "-o", marks).returncode == 0
+    assert (
+        with_toy("convert", HARBOUR, "-l", "emphasis", "-t", "marks", "-o", marks).returncode == 0
+    )
     assert marks.read_text() == "37 48 hi\n"
     result = with_toy("merge", HARBOUR.with_suffix(".txt"), "-a", marks, "-t", "outline")
     assert result.stdout == "hi: dawn. Gulls\n"

@@ -33,7 +33,8 @@ def _boundary_faults(text: str, offset: int, inside: int) -> int:
     if pair == "\r\n" or cuts_word(text, offset):
         return 2
     # Structure often starts and ends amid indentation, which says nothing.
-    return text[inside].isspace() and not pair.isspace()
+    inwards = text[inside : inside + 3] if inside == offset else text[max(0, offset - 3) : offset]
+    return text[inside].isspace() and not pair.isspace() and not inwards.isspace()
 
 
 def says_the_same(quote: str, found: str) -> bool:
