@@ -54,7 +54,9 @@ def test_either_file_gives_units_relations_and_schemas(suffix, format_):
     ]
 
 
-@pytest.mark.parametrize(("via", "name"), [("glozz", "via.aa"), ("xces", "via.anc")])
+@pytest.mark.parametrize(
+    ("via", "name"), [("glozz", "via.aa"), ("jsonl", "via.jsonl"), ("graf", "via.hdr")]
+)
 def test_the_public_documents_come_back_whole(corpora, tmp_path, via, name):
     paths = sorted(corpora.glob("glozz-*/*.aa"))
     assert len(paths) == 7
