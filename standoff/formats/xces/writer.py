@@ -1,32 +1,21 @@
 """Writes a document as an XCES header, a read-only text and one file of structs per layer."""
 
-import json
-import os
-import stat
 from collections.abc import Iterator
 
+from standoff.formats import filesets
 from standoff.formats.contract import Output
-from standoff.formats.support import Losses, file_part
+from standoff.formats.support import Losses
 from standoff.formats.xces.header import VERSION
-from standoff.links import UniqueIds, identified
+from standoff.links import identified
 from standoff.model import Document, Features, Layer, Link, Span, Value
-from standoff.xmltext import DECLARATION, XCES_NAMESPACE, escape_text, xml_name
+from standoff.xmltext import DECLARATION, XCES_NAMESPACE, xml_name
 
 
 def write(document: Document, out: Output) -> None:
     losses = Losses("xces", document)
     document = identified(document, xml_name)
-    taken = UniqueIds()
-    endings = {}
-    for layer in document.all_layers:
-        part = file_part(layer.name)
-        # Names that differ in case alone are one file on many systems.
-        endings[layer.name] = f"-{part}{taken.claim(part.lower())[len(part.lower()) :]}.xml"
-
-    with out.open(".txt") as file:
-        # A reader takes a first U+FEFF for a byte-order mark.
-        file.write("\ufeff" * document.text.startswith("\ufeff") + document.text)
-        os.chmod(file.name, stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
+    endings = filesets.layer_endings(document)
+    filesets.write_text(document, out)
     for layer in document.all_layers:
         with out.open(endings[layer.name]) as file:
             file.writelines(_layer_lines(layer, losses))
@@ -38,12 +27,7 @@ def write(document: Document, out: Output) -> None:
 def _header_lines(
     document: Document, stem: str, endings: dict[str, str], losses: Losses
 ) -> Iterator[str]:
-    ours = {"standoff": VERSION, "docId": document.id, "root": document.root}
-    yield DECLARATION
-    yield losses.tag("cesHeader", {"xmlns": XCES_NAMESPACE, "version": "1.0.4", **ours}, ">\n")
-    yield from _kept_header(document.header)
-    if document.metadata:
-        yield f"  <metadata>{escape_text(json.dumps(document.metadata))}</metadata>\n"
+    yield from filesets.header_start(document, "cesHeader", XCES_NAMESPACE, VERSION, losses)
     yield "  <profileDesc>\n    <annotations>\n"
     yield "      " + losses.tag("annotation", {"type": "content", "ann.loc": f"{stem}.txt"}, "/>\n")
     for layer in document.all_layers:
@@ -51,18 +35,6 @@ def _header_lines(
         entry = {"type": layer.name, "ann.loc": stem + endings[layer.name], "role": role}
         yield "      " + losses.tag("annotation", entry, "/>\n")
     yield "    </annotations>\n  </profileDesc>\n</cesHeader>\n"
-
-
-def _kept_header(header: str | None) -> Iterator[str]:
-    """What the document's own header says besides its list of files."""
-    from lxml import etree
-
-    if header:
-        root = etree.fromstring(header, etree.XMLParser(resolve_entities=False))
-        etree.strip_elements(root, "{*}annotations", "{*}primaryData", "{*}metadata")
-        for part in root:
-            if len(part) or (part.text or "").strip():
-                yield f"  {etree.tostring(part, encoding='unicode', with_tail=False)}\n"
 
 
 def _layer_lines(layer: Layer, losses: Losses) -> Iterator[str]:
