@@ -193,6 +193,15 @@ def test_tei_words_are_written(tmp_path):
     assert "2 characters outside the tokens left out" in result.stderr
 
 
+def test_the_dependencies_of_a_tei_treebank_are_written(corpora):
+    [path] = (corpora / "tei-editions").glob("*-ana.xml")
+    links = etree.parse(path).iterfind(".//{*}s//{*}link")
+    expected = [link.get("ana").removeprefix("ud-syn:").replace("_", ":") for link in links]
+    sentences = conllu.parse(run("merge", path, "-t", "conllu").stdout)
+    assert [word["deprel"] for sentence in sentences for word in sentence] == expected
+    assert all(word["upos"] != "_" for sentence in sentences for word in sentence)
+
+
 def test_spacy_heads_are_written():
     [sentence] = conllu.parse(run("merge", SAMPLES / "jsonl/spacy.json", "-t", "conllu").stdout)
     assert [word["head"] for word in sentence] == [2, 3, 0, 3, 3, 5, 3]

@@ -68,20 +68,22 @@ class ConlluHandler(Collector):
         if sentence.span and sentence.span not in self._written:
             comments |= sentence.span.span.features
         comments["text"] = "".join(f + " " * s for f, s in zip(forms, spaces, strict=True))
-        words = zip(tokens, forms, spaces, self._heads(tokens), strict=True)
+        words = zip(tokens, forms, spaces, self._heads(sentence), strict=True)
         return comments, [columns.row(place, *word) for place, word in enumerate(words, 1)]
 
-    def _heads(self, tokens: list[Start]) -> list[Head]:
-        numbers = {token.id: number for number, token in enumerate(tokens, 1) if token.id}
+    def _heads(self, sentence: Sentence) -> list[Head]:
+        tokens = sentence.tokens
+        # TEI treebanks make the sentence the head of its root.
+        numbers = {each.id: n for n, each in enumerate([sentence.span, *tokens]) if each}
         heads: list[Head] = []
         for token in tokens:
             arc = self._arcs.get(token.id or "")
             if arc and arc.targets[0] in numbers and arc.targets[0] != token.id:
-                heads.append((numbers[arc.targets[0]], arc.link.type))
+                heads.append((numbers[arc.targets[0]], _relation(arc)))
                 self._written_links.add(arc.id)
             else:
                 heads.append(None)
-        if len(tokens) > 1 and heads.count(None) == 1:
+        if len(tokens) > 1 and heads.count(None) == 1 and (0, "root") not in heads:
             heads[heads.index(None)] = 0, "root"
         return heads
 
@@ -127,4 +129,11 @@ class ConlluHandler(Collector):
 
 
 def _is_dependency(linked: Linked) -> bool:
-    return linked.link.features.get("roles") == list(ud.ROLES) and len(linked.targets) == 2
+    roles = linked.link.features.get("roles")
+    return len(linked.targets) == 2 and roles in (list(ud.ROLES), ["head", "argument"])
+
+
+def _relation(arc: Linked) -> str:
+    """TEI treebanks have `nmod:poss` as `ana="ud-syn:nmod_poss"`."""
+    ana = str(arc.link.features.get("ana", ""))
+    return ana.split(":")[-1].lstrip("#").replace("_", ":") or arc.link.type

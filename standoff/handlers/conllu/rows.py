@@ -90,7 +90,9 @@ class Columns:
         stale = ("ord", "form", "head", "deps") if "ord" in features else ()
         for name in (*stale, *(("dep", "deprel") if head else ())):
             features.pop(name, None)
-        feats = "|".join(sorted(feats.split("|"), key=str.lower))
+        pairs = dict(pair.split("=") for pair in sorted(feats.split("|"), key=str.lower) if pair)
+        upos = upos or pairs.pop("UPosTag", "")  # as TEI corpora have it in `msd`
+        feats = "|".join(map("=".join, pairs.items()))
         arc = (str(head[0]), _word(head[1])) if head else ("", "")
         misc += [] if has_space else ["SpaceAfter=No"]
         lemma = " ".join(lemma.split())
