@@ -68,7 +68,8 @@ def test_rows_have_the_lines_on_which_they_start(tmp_path):
 
 
 def test_a_number_that_may_be_a_thousand_is_not_guessed():
-    assert list(map(whole_number, ["12.0", "1.000", "1,234", "1.5"])) == [12, None, None, None]
+    assert list(map(whole_number, ["12.0", "1e+05"])) == [12, 100_000]
+    assert list(map(whole_number, ["1.000", "1,234", "1.5"])) == [None, None, None]
 
 
 @pytest.mark.parametrize(

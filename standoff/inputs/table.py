@@ -17,6 +17,7 @@ _SAMPLE = 50  # rows
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
 # Three zeros are left out: 1.000 is one or a thousand, by the country.
 _WHOLE_NUMBER = re.compile(r"([-+]?\d{1,18})([.,](00?|0{4,}))?")
+_WITH_EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+?0?\d")  # R writes 100000 so
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\w])"?[\s,;]*', re.IGNORECASE)
 
 
@@ -42,9 +43,12 @@ def column_key(heading: str) -> str:
 
 
 def whole_number(cell: str) -> int | None:
-    """12 for `12`, `12.0` and `12,0`; None for what is no whole number."""
-    match = _WHOLE_NUMBER.fullmatch(cell.strip())
-    return int(match[1]) if match else None
+    """12 for `12`, `12.0`, `12,0` and `1.2e+01`; None for what is no whole number."""
+    if match := _WHOLE_NUMBER.fullmatch(cell := cell.strip()):
+        return int(match[1])
+    if _WITH_EXPONENT.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
+        return int(number)
+    return None
 
 
 def _parsed(

@@ -125,9 +125,9 @@ def _span(line: _Line) -> Span | None:
         span.fragments = tuple(sorted(extents))
         span.start, span.end = span.fragments[0][0], max(end for _, end in extents)
         # Early releases of brat put nothing between the fragments that they quote.
-        quote = line.tail.rstrip()
-        is_run_on = len(quote) == sum(end - start for start, end in extents) and (
-            quote.isascii() or " " not in quote  # other lengths depend on what the offsets count
+        quote, length = line.tail.rstrip(), sum(end - start for start, end in extents)
+        is_run_on = len(quote) == length and (
+            " " not in quote or (line.tail.isascii() and len(line.tail) == length)
         )
         if is_run_on:
             spelling["quote"] = quote

@@ -125,7 +125,7 @@ class _Lines:
             parts = [part.span() for part in _WITHIN_LINE.finditer(text, start, end)]
             extents += parts or [(start, start)]
         self._losses.add("span", "cut into fragments at line ends", extents != list(span.extents))
-        self._losses.add("span", "written without its parent", span.parent is not None)
+        self._losses.add("parent", "of spans in trees left out", span.parent is not None)
         words = [text[start:end] for start, end in extents]
         quote = ("" if _spelling(span).get("quote") == "".join(words) else " ").join(words)
         ranges = ";".join(f"{start + self._shift} {end + self._shift}" for start, end in extents)

@@ -24,5 +24,7 @@ def detect(source: Source) -> bool:
     head = source.head.strip()
     if head in ("{", "["):  # all that has come through a pipe so far
         return True
+    if source.suffix == ".json":
+        return not head or bool(_OUR_KEYS.search(head))
     is_json = head.startswith(("{", "[")) or _OBJECT_LINE.search(head, 0, 1000)
     return bool(is_json and _OUR_KEYS.search(head))
