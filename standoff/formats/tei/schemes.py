@@ -99,7 +99,7 @@ class Schemes:
 
     def _limit(self, origin: Extent) -> int:
         """From an empty element, such as `lb`, the characters that follow it count."""
-        return origin[1] if origin[1] > origin[0] else self._end_of_text
+        return origin[1] if origin[1] > origin[0] else max(origin[1], self._end_of_text)
 
     def _offset(self, position: int) -> int:
         run = bisect_right(self._run_starts, position) - 1

@@ -1,0 +1,34 @@
+"""What TEI allows where, as far as it concerns the elements that we add.
+
+tests/tei_content_models.py derives content.json from the content models of tei_all (P5 4.9.0). It
+lists only what holds at every place among an element's children, so no order needs to be checked.
+"""
+
+import json
+from collections.abc import Collection, Set
+from importlib.resources import files
+
+_FACTS = json.loads(files(__package__).joinpath("content.json").read_text(encoding="utf-8"))
+
+
+def _table(fact: str, column: str) -> dict[str, frozenset[str]]:
+    rows = ((row["any"].split(), frozenset(row[column].split())) for row in _FACTS[fact])
+    return {name: values for names, values in rows for name in names}
+
+
+_ANCHOR_SPOILERS = _table("anchor in any", "unless it holds")
+_OUR_CHILDREN = _table("ours in any", "ours")
+_OUR_PARENTS = _table("any in ours", "ours")
+
+
+def takes_anchor(parent: str, children: Set[str]) -> bool:
+    return parent in _ANCHOR_SPOILERS and _ANCHOR_SPOILERS[parent].isdisjoint(children)
+
+
+def may_stand_in(ours: str, parent: str) -> bool:
+    """Whether our element may stand anywhere in the text of `parent`."""
+    return ours in _OUR_CHILDREN.get(parent, ())
+
+
+def may_enclose(ours: str, children: Collection[str]) -> bool:
+    return all(ours in _OUR_PARENTS.get(child, ()) for child in children)

@@ -1,0 +1,89 @@
+"""The `standOff` element: units, relations and schemas by layer, then their features."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+from standoff import urs
+from standoff.handlers.tei.recording import tag
+from standoff.handlers.tei.vocabulary import type_attributes
+from standoff.model import Features, Value
+from standoff.stream import Linked, Outline
+from standoff.xmltext import escape_text, xml_name
+
+
+class StandOff:
+    def __init__(self, outline: Outline) -> None:
+        self._outline = outline
+        self._units: dict[str, list[str]] = {}
+        self._links: dict[str, list[tuple[str, str]]] = {}
+        self._structures: list[str] = []
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self._units or self._links or self._structures)
+
+    def describe(self, features: Features, owner: str | None) -> str | None:
+        """Add a feature structure, and give the `ana` that points at it."""
+        if not features:
+            return None
+        number = len(self._structures) + 1
+        wish = f"{owner}-fs" if owner else f"{self._outline.id_prefix}fs{number}"
+        id_ = self._outline.ids.claim(wish)
+        self._structures.append(_structure(features, {"xml:id": id_}))
+        return f"#{id_}"
+
+    def add_unit(self, layer: str, id_: str, type_: str, rest: Mapping[str, str | None]) -> None:
+        attributes = {"xml:id": id_, "type": "unit", **type_attributes(type_, "subtype"), **rest}
+        self._units.setdefault(layer, []).append(tag("span", attributes, "/>"))
+
+    def add_link(self, linked: Linked, targets: Sequence[str]) -> None:
+        link = linked.link
+        attributes = {
+            "xml:id": linked.id,
+            "type": link.kind,
+            **type_attributes(link.type, "subtype"),
+            "target": " ".join(f"#{target}" for target in targets) or None,
+            "ana": self.describe(link.features, linked.id),
+        }
+        self._links.setdefault(linked.layer, []).append((link.kind, tag("link", attributes, "/>")))
+
+    def xml(self, is_urs: bool, namespace: str | None) -> str:
+        """URS also lists the layers that are empty, and says which document it is."""
+        mark = f"{urs.STAND_OFF_MARK}{urs.VERSION}"
+        attributes = {"xmlns": namespace, "type": "urs" if is_urs else "inline", "subtype": mark}
+        lines = list(self._groups(is_urs))
+        if is_urs:
+            about = {"type": urs.DOCUMENT_TYPE, "n": self._outline.id}
+            lines.append(_structure(self._outline.metadata, about))
+        inside = "".join(f"\n  {line}" for line in (*lines, *self._structures))
+        return f"{tag('standOff', attributes)}{inside}\n</standOff>"
+
+    def _groups(self, with_empty: bool) -> Iterator[str]:
+        for layer in self._outline.layers:
+            units, links = self._units.get(layer, []), self._links.get(layer, [])
+            if units or (with_empty and not links and layer != self._outline.markup):
+                yield tag("spanGrp", {"type": "unit", "n": layer})
+                yield from (f"  {unit}" for unit in units)
+                yield "</spanGrp>"
+            for kind, members in groupby(links, key=lambda member: member[0]):
+                yield tag("linkGrp", {"type": kind, "n": layer})
+                yield from (f"  {link}" for _, link in members)
+                yield "</linkGrp>"
+
+
+def _structure(features: Mapping[str, Value], attributes: Mapping[str, str]) -> str:
+    """A name that is no XML name, such as `NB MAILLONS`, keeps its spelling in `n`."""
+    parts = [tag("fs", attributes)]
+    for spelling, value in features.items():
+        name = xml_name(spelling)
+        parts.append(tag("f", {"name": name, "n": None if name == spelling else spelling}))
+        parts += _value(value), "</f>"
+    return "".join([*parts, "</fs>"])
+
+
+def _value(value: Value) -> str:
+    if isinstance(value, Mapping):
+        return _structure(value, {})
+    if isinstance(value, list | tuple):
+        return f'<vColl org="list">{"".join(map(_value, value))}</vColl>'
+    return f"<string>{escape_text(str(value))}</string>"

@@ -1,0 +1,101 @@
+"""The TEI element for a type, and the attributes for its features."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+from functools import lru_cache
+from unicodedata import ucd_3_2_0
+
+from standoff.model import Features
+from standoff.tiers import TOKEN_TYPES, tag_feature
+from standoff.xmltext import xml_name
+
+
+def _names(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+_NAMED = _names(
+    "addName date forename geogName name orgName persName placeName roleName rs surname term time"
+    " title"
+)
+_TYPED = _NAMED | _names(
+    "ab abbr add cl corr del div head lb lg list measure num pb pc phr quote s seg table w"
+)
+_UNTYPED = _names("cell emph foreign hi item l mentioned p q row said sic u unclear")
+_SYNONYMS = {**dict.fromkeys(TOKEN_TYPES - {"pc"}, "w"), "sentence": "s", "Sentence": "s"}
+EMPTY = _names("lb pb")
+WORDS = _names("w pc")
+WITH_PARTS = _names("ab cl div l lg p pc phr s seg w")
+
+_URI = re.compile(
+    r"(https?://[a-z0-9.-]+(/[\w./~+-]*)?(\?[\w=&.-]*)?)?(#[\w.-]+)?|[a-z]+:[\w.-]+", re.ASCII
+)
+_LANGUAGE = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
+_DATE = re.compile(r"[0-9]{4}(-[0-9]{2}){0,2}")
+
+
+@lru_cache(maxsize=4096)
+def is_word(value: str) -> bool:
+    """What `type` may hold. Validators know old versions of Unicode, with no emoji."""
+    return bool(value) and all(ucd_3_2_0.category(char)[0] not in "CZ" for char in value)
+
+
+def _is_uri(value: str) -> bool:
+    return bool(value and _URI.fullmatch(value))
+
+
+def _is_date(value: str) -> bool:
+    try:
+        return bool(_DATE.fullmatch(value) and date.fromisoformat(f"{value}-01-01"[:10]))
+    except ValueError:
+        return False
+
+
+_ALL = _TYPED | _UNTYPED
+_ATTRIBUTES: dict[str, tuple[frozenset[str], Callable[[str], object]]] = {
+    "n": (_ALL, bool),
+    "rend": (_ALL, lambda value: all(map(is_word, value.split(" ")))),
+    "xml:lang": (_ALL, _LANGUAGE.fullmatch),
+    "type": (_TYPED, is_word),
+    "subtype": (_TYPED, is_word),
+    "key": (_NAMED, bool),
+    "ref": (_NAMED, _is_uri),
+    "when": (_names("date time"), _is_date),
+    "who": (_names("q said u"), _is_uri),
+    **dict.fromkeys(("lemma", "pos", "msd", "norm"), (WORDS, bool)),
+}
+
+
+def element_for(type_: str, is_empty: bool) -> str:
+    name = _SYNONYMS.get(type_, type_)
+    return name if name in _ALL and (is_empty or name not in EMPTY) else "seg"
+
+
+def type_attributes(type_: str, attribute: str) -> dict[str, str]:
+    """A type in an attribute, with its own spelling in `n` if that is no single word."""
+    return {attribute: type_} if is_word(type_) else {attribute: xml_name(type_), "n": type_}
+
+
+def attributes_for(name: str, type_: str, features: Features) -> tuple[dict[str, str], Features]:
+    """The element's attributes, and the features that have none."""
+    attributes = {} if _SYNONYMS.get(type_, type_) == name else type_attributes(type_, "type")
+    rest: Features = {}
+    for feature, value in (_as_word(features) if name in WORDS else features).items():
+        elements, is_legal = _ATTRIBUTES.get(feature, ((), bool))
+        is_free = feature not in attributes and (feature != "subtype" or "type" in attributes)
+        if isinstance(value, str) and name in elements and is_free and is_legal(value):
+            attributes[feature] = value
+        else:
+            rest[feature] = value
+    return attributes, rest
+
+
+def _as_word(features: Features) -> Features:
+    """`lemma` and `pos` from what other formats call them."""
+    features = dict(features)
+    if "lemma" not in features and "base" in features:
+        features["lemma"] = features.pop("base")
+    if "pos" not in features and (tag := tag_feature(list(features))) and tag != "ana":
+        features["pos"] = features[tag] if tag == "msd" else features.pop(tag)
+    return features
