@@ -1,5 +1,6 @@
 """Finds what links point at, across layers, and gives annotations ids that are unique."""
 
+import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -56,13 +57,18 @@ def resolve(layers: Sequence[Layer], spans: Mapping[str, Iterable[Span]]) -> lis
                 if item.id and item.id in wanted:
                     homes[item.id][layer.name] = None
 
+    origins = {layer.name: os.path.splitext(layer.file or "")[0] for layer in layers}
+
     def find(target: str, own_layer: str) -> Key:
         named_layer, _, id_ = target.partition("#")
         if own_layer in homes.get(target, ()):
             return own_layer, target
         if named_layer in homes.get(id_, ()):
             return named_layer, id_
-        return next(iter(homes.get(target, ())), ""), target
+        others = list(homes.get(target, ()))
+        # Two added files may use the same ids, and each means its own.
+        siblings = (name for name in others if origins[name] == origins[own_layer])
+        return next(siblings, others[0] if others else ""), target
 
     resolved = [
         Resolved(link, layer, [find(target, layer.name) for target in link.targets])

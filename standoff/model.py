@@ -45,8 +45,8 @@ class Span:
 class Link:
     """A relation (ordered targets) or a schema (a set); with no targets, a bare annotation.
 
-    A target is the id of a span or a link. It is looked up in the link's own layer and then in
-    the others, in order; "layer#id" says which layer is meant.
+    A target is the id of a span or a link. It is looked up in the link's own layer, then in those
+    of the same file, then in the others; "layer#id" says which layer is meant.
     """
 
     type: str

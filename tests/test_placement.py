@@ -210,3 +210,12 @@ def test_a_target_is_found_in_its_own_layer_first():
     tree = standoff.to_etree(Document("ab", [one, two]))
     targets = tree.xpath("string(//link/@target)").replace("#", "").split()
     assert [tree.xpath("name(//*[@xml:id=$id])", id=id_) for id_ in targets] == ["y", "x"]
+
+
+def test_a_target_is_found_in_its_own_file_before_others():
+    layers = [
+        Layer("theirs", [Span(0, 1, "x", id="T1")], file="one.a1"),
+        Layer("ours", [Span(1, 2, "y", id="T1")], file="two.a1"),
+        Layer("links", links=[Link("r", ["T1"])], file="two.a2"),
+    ]
+    assert standoff.to_etree(Document("ab", layers)).xpath("name(//*[@xml:id='T1'])") == "y"
