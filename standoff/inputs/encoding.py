@@ -3,7 +3,10 @@
 import codecs
 from collections.abc import Iterable
 from contextlib import suppress
+from itertools import groupby
 from xml.parsers import expat
+
+from more_itertools import ilen
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -12,6 +15,12 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+# Those that Windows and the Mac save in. Rarer ones would win by chance on a short text.
+_CODE_PAGES = [
+    *(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 850, 866)),
+    *("gb18030", "big5", "euc_jp", "koi8_r", "iso8859_2", "mac_roman"),
+]
+_PUNCTUATION = "’‘“”«»–—…·´\xa0\xad"
 _SIGNATURES = {
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -79,17 +88,15 @@ def guess(sample: bytes) -> str | None:
     with suppress(UnicodeDecodeError):
         if _reads_as_western(sample.decode("cp1252")):
             return "cp1252"
-    matches = list(from_bytes(sample, cp_exclusion=["utf_16", "utf_16_be", "utf_16_le"]))
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
     best = min(matches, key=lambda match: _has_signs_in_words(str(match)), default=None)
     return codecs.lookup(best.encoding).name if best else None
 
 
 def _reads_as_western(text: str) -> bool:
-    for word in text.split():
-        accented = sum(char.isalpha() and not char.isascii() for char in word)
-        if accented > max(2, len(word) // 2):
-            return False
-    return not _has_signs_in_words(text)
+    """Other scripts come out of its code page as long runs of accents and signs."""
+    runs = groupby(text, key=lambda char: not char.isascii() and char not in _PUNCTUATION)
+    return all(ilen(run) < 4 for is_odd, run in runs if is_odd) and not _has_signs_in_words(text)
 
 
 def _has_signs_in_words(text: str) -> bool:
@@ -97,7 +104,7 @@ def _has_signs_in_words(text: str) -> bool:
     return any(
         before.islower() and after.islower() and (char.isupper() or not char.isalpha())
         for before, char, after in zip(text, text[1:], text[2:], strict=False)
-        if not char.isascii() and char not in "’‘“”«»–—…·´\xa0\xad"
+        if not char.isascii() and char not in _PUNCTUATION
     )
 
 
