@@ -16,6 +16,11 @@ from standoff.formats.registry import names_with
     type=shared.Name(lambda: names_with("write")),
     help="The stand-off format to write.",
 )
+@click.option(
+    "--addressing",
+    type=click.Choice(["char", "xpoint"]),
+    help="For smaf: point with character offsets (the default), or with xpoints into XML.",
+)
 @shared.reading
 @shared.running
 @shared.reporting

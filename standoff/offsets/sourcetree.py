@@ -91,7 +91,7 @@ class _Builder:
         self._data = self._raw.lstrip().encode()  # nothing may stand before a declaration
         self._byte, self._char = 0, len(self._raw) - len(self._raw.lstrip())
         self._open = tree.document
-        self._text_at = 0
+        self._text, self._text_at = primary.text, 0
         self._in_cdata = False
         self._parser = expat.ParserCreate("utf-8")
 
@@ -110,6 +110,12 @@ class _Builder:
         except expat.ExpatError as error:
             message = f"cannot be pointed into: {expat.ErrorString(error.code)}"
             raise StandoffError(message, self._file, error.lineno) from None
+        if self._text_at != len(self._text):
+            raise self._other_text()
+
+    def _other_text(self) -> StandoffError:
+        message = "cannot be pointed into: its text is rebuilt, and not the characters of the file"
+        return StandoffError(message, self._file)
 
     def _here(self) -> int:
         """Where the current event begins. All that an entity holds begins at its reference."""
@@ -184,6 +190,8 @@ class _Builder:
         if not siblings or siblings[-1].name != TEXT:
             self._child(TEXT, min(at, siblings[-1].end if siblings else self._open.inner[0]), end)
         node = siblings[-1]
+        if node.is_counted and not self._text.startswith(data, self._text_at):
+            raise self._other_text()
         run = Run(at, end, node, node.length, len(data), not is_reference and end - at == len(data))
         if node.runs and _continues(last := node.runs[-1], run):
             run = last._replace(end=end, length=last.length + run.length)

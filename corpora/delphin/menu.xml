@@ -1,0 +1,1 @@
+<menu><dish>Salt &amp; <em>vinegar</em></dish></menu>
