@@ -13,7 +13,7 @@ from standoff.formats.registry import names_with
     "-t",
     "--to",
     required=True,
-    type=shared.Name(lambda: names_with("write")),
+    type=shared.Name(lambda: ["conllu", *names_with("write")]),
     help="The stand-off format to write.",
 )
 @click.option(

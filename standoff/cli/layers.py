@@ -10,7 +10,7 @@ from standoff.corpus.discovery import discover
 from standoff.inspection import LayerSummary, summarise
 from standoff.loading import read_documents
 from standoff.model import Document
-from standoff.problems import StandoffError
+from standoff.problems import StandoffError, UsageError
 
 _TYPES_SHOWN = 8
 
@@ -39,6 +39,8 @@ def layers(path: str, **options: Any) -> None:
                     (_print_json if messages.as_json else _print_table)(
                         document, list(summarise(document))
                     )
+                except UsageError:
+                    raise
                 except StandoffError as error:
                     messages.show([error])
 

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from standoff.offsets.convention import Convention
 from standoff.problems import UsageError
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -38,10 +37,6 @@ class ReadOptions:
         for name in ("add", "allow"):
             if isinstance(path := getattr(self, name), str | os.PathLike):
                 setattr(self, name, [path])
-        for words in (
-            [self.offsets] if isinstance(self.offsets, str) else (self.offsets or {}).values()
-        ):
-            Convention().changed_by(words)
         if self.encoding:
             try:
                 "".encode(self.encoding)

@@ -33,6 +33,8 @@ class Aligner:
         self._primary = primary
         self._readings = Readings(primary)
         self._given = {"*": offsets} if isinstance(offsets, str) else dict(offsets or {})
+        for words in self._given.values():  # wrong usage shows before any layer is read
+            Convention().changed_by(words)
         self._chosen: dict[str, Convention] = {}
 
     @property
