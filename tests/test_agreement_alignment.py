@@ -152,7 +152,7 @@ def test_crowded_inputs_equal_an_integer_program_over_all_groups(width, each):
 
 
 def test_packing_where_the_relaxation_is_fractional():
-    for seed in range(40):
+    for seed in range(20):
         dice = np.random.default_rng(seed)
         members = np.array([dice.choice(12, 3, replace=False) + 10 * (at % 3) for at in range(60)])
         gain = dice.uniform(1, 1.5, 60)

@@ -53,7 +53,7 @@ class Annotations:
     def of(cls, document: Document, feature: str | None = None) -> Self:
         """Each layer is an annotator. A category is a span's type, or the value of `feature`."""
         annotators = {
-            layer.name: _units(layer, document.text, feature) for layer in document.layers
+            layer.name: layer_units(layer, document.text, feature) for layer in document.layers
         }
         if len(annotators) < len(document.layers):
             raise StandoffError("two layers have one name, and cannot be told apart")
@@ -102,7 +102,7 @@ def _named(annotator: str, unit: Unit) -> str:
     return f"{shortened(unit.category)} {unit.start}-{unit.end} of {shortened(annotator)}"
 
 
-def _units(layer: Layer, text: str, feature: str | None) -> Iterator[Unit]:
+def layer_units(layer: Layer, text: str, feature: str | None) -> Iterator[Unit]:
     broken = lacking = 0
     for span in layer.spans:
         category = span.type if feature is None else span.features.get(feature)

@@ -51,6 +51,12 @@ class Units:
         length: Array = self.end - self.start
         return length
 
+    @cached_property
+    def mean_length(self) -> Array:
+        """For each unit, the mean over its problem."""
+        mean: Array = self.per_problem(self.length) / np.maximum(self.per_problem(), 1)
+        return mean[self.problem]
+
     def per_problem(self, values: Array | None = None) -> Array:
         """The sum of a value over each problem's units, or else their number."""
         return np.bincount(self.problem, values, self.problems)

@@ -18,7 +18,7 @@ from standoff.agreement.measure import Dissimilarity
 
 MOST_PAIRS = 4_000_000
 MOST_PLACES = 12_000_000  # in the groups that are kept
-MOST_STEPS = 400_000_000
+_STEPS_PER_PLACE = 30
 _BLOCK = 400_000  # places that are worked on at once
 NOBODY = -1
 
@@ -92,11 +92,11 @@ class _Growing(NamedTuple):
 
 
 def candidates(
-    units: Units, dissimilarity: Dissimilarity, price: Array, *, try_cuts: bool = True
+    units: Units, dissimilarity: Dissimilarity, price: Array, *, is_greedy: bool = False
 ) -> Groups:
     """The groups of two units or more that no split improves, at each problem's price.
 
-    The splits that are tried set one unit apart or, with `try_cuts`, part earlier from later ones.
+    The splits that are tried set one unit apart or, unless `is_greedy`, cut at a place in the text.
     """
     width = units.annotators
     # A unit's excess with the others is below the price, and each of them brings at least -1.
@@ -107,7 +107,7 @@ def candidates(
     def holds(groups: _Growing, relief: Array) -> Array:
         limit = price[units.problem[groups.members[:, :1]]]
         stable = groups.alone - relief < limit
-        if try_cuts:
+        if not is_greedy:
             stable[:, :-1] &= (groups.cut - np.cumsum(relief, axis=1) < limit)[:, :-1]
         return np.asarray(stable.all(axis=1))
 
@@ -115,6 +115,8 @@ def candidates(
     stack = [_Growing(np.arange(len(units))[:, None], zeros, zeros)]
     found = [Groups(np.empty((0, width), np.int32), np.empty(0))]
     steps = places = 0
+    # The greedy way can do without a list, and so gives a long one up sooner.
+    most = min(MOST_PLACES, 1_000_000 + 500 * len(units)) if is_greedy else MOST_PLACES
     while stack:
         for groups in _extended(stack.pop(), pairs):
             steps += groups.members.size
@@ -128,7 +130,7 @@ def candidates(
                 groups = groups.take(holds(groups, np.zeros_like(groups.cut)))
             found.append(Groups.padded(groups.members, groups.alone.sum(axis=1) / 2, width))
             places += found[-1].members.size
-            if places > MOST_PLACES or steps > MOST_STEPS:
+            if places > most or steps > _STEPS_PER_PLACE * most:
                 raise TooLarge(f"the units of {width} annotators can be grouped in too many ways")
     return Groups.joined(found)
 

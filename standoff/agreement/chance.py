@@ -16,6 +16,7 @@ CONFIDENCE = 0.95
 MOST_SAMPLES = 5_000
 _FIRST_SAMPLES = 30
 _FIRST_SAMPLES_OF_LARGE, _LARGE = 8, 3_000  # a sample of so many units is itself a long average
+_MOST_LAPS = 20  # a line of text is not repeated to fill a book
 _UNITS_AT_ONCE = 30_000  # for two annotators; each further one multiplies the work
 
 Model: TypeAlias = Callable[[Sequence[Text], int, int, np.random.Generator], Units]
@@ -62,7 +63,8 @@ def random2(texts: Sequence[Text], width: int, count: int, random: np.random.Gen
     drawn = np.concatenate([random.choice(len(texts), width, replace=False) for _ in range(count)])
     who = (np.cumsum(widths) - widths)[drawn] + random.integers(widths[drawn])
     length = np.array([text.length for text in texts], float)[drawn]
-    room = np.repeat(length[::width], width)
+    shortest = length.reshape(count, width).min(axis=1)
+    room = np.repeat(np.minimum(length[::width], _MOST_LAPS * shortest), width)
     slot, place = runs(sizes[who] * np.ceil(room / length).astype(int))
     lap, index = np.divmod(place, sizes[who[slot]])
     units = Units.pooled(texts)[(np.cumsum(sizes) - sizes)[who[slot]] + index]

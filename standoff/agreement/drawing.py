@@ -2,10 +2,11 @@
 
 import heapq
 import io
-import math
+import threading
 import warnings
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import islice, pairwise
 from typing import TYPE_CHECKING, Any
 
 from standoff.agreement.alignment import Alignment
@@ -22,6 +23,9 @@ FORMATS: dict[str, dict[str, None]] = {
     "svg": {"Date": None},
     "pdf": {"CreationDate": None},
 }
+# Labels stay text, and the ids in an SVG are the same on every run.
+_SETTINGS: Any = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "standoff"}
+_SETTINGS_LOCK = threading.Lock()  # while they hold, they hold for all threads
 _COLOURS = "#0072b2 #e69f00 #009e73 #cc79a7 #56b4e9 #d55e00 #f0e442 #332288 #882255 #999933"
 _OTHER = "#aaaaaa"
 _UNITS_PER_STRIP = 40  # of one annotator
@@ -29,72 +33,75 @@ _MOST_ROWS = 60
 _BAR = 0.5  # of a row's height
 
 
-def plot(alignment: Alignment, format: str = "png", title: str | None = None) -> bytes:
-    """The picture as png, svg or pdf. A long text is continued in strips, one below the other."""
+def plot(alignments: Alignment | Sequence[Alignment], format: str = "png") -> bytes:
+    """The picture as png, svg or pdf. A long text is continued in strips, one below the other.
+
+    Of more documents than one picture has room for, those with the most disorder are drawn.
+    """
     if format not in FORMATS:
         raise UsageError(f"a plot cannot be {format!r}; there are {', '.join(FORMATS)}")
     with needing_extra("agree", "a plot"):
         from matplotlib import rc_context
 
     picture = io.BytesIO()
-    # The salt keeps the ids in an SVG the same on every run.
-    with rc_context({"svg.hashsalt": "standoff"}), warnings.catch_warnings(record=True) as caught:
+    with _SETTINGS_LOCK, rc_context(_SETTINGS), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        figure = _figure(alignment, title or alignment.annotations.id)
+        figure = _figure([alignments] if isinstance(alignments, Alignment) else alignments)
         figure.savefig(picture, format=format, metadata=FORMATS[format])
     if any("Glyph" in str(each.message) for each in caught):
         note("the plot's font lacks some characters; matplotlibrc can name another", kind="font")
     return picture.getvalue()
 
 
-def _figure(alignment: Alignment, title: str) -> "Figure":
+def _figure(alignments: Sequence[Alignment]) -> "Figure":
     from matplotlib.figure import Figure
     from matplotlib.patches import Patch
 
-    annotations = alignment.annotations
-    names = list(annotations.annotators)
-    counts = Counter(unit.category for unit in annotations.units)
+    rows = max(len(each.annotations.annotators) for each in alignments)
+    room = max(1, _MOST_ROWS // rows)
+    if len(alignments) > room:
+        message = f"the plot shows the {room} of {len(alignments):,} documents with most disorder"
+        note(message, kind="plot")
+        alignments = sorted(alignments, key=lambda each: -each.disorder)[:room]
+    longest = (max(map(len, each.annotations.annotators.values())) for each in alignments)
+    strips = [min(units // _UNITS_PER_STRIP + 1, room // len(alignments)) for units in longest]
+    counts = Counter(unit.category for each in alignments for unit in each.annotations.units)
     common = sorted(counts, key=lambda category: (-counts[category], category))
     colours = dict(zip(common, _COLOURS.split(), strict=False))
-    wanted = math.ceil(max(map(len, annotations.annotators.values())) / _UNITS_PER_STRIP)
-    strips = max(1, min(wanted, _MOST_ROWS // len(names)))
 
-    height = 1.1 + strips * (0.4 + min(0.5 * len(names), 30))
+    height = 0.6 + 0.3 * len(alignments) + sum(strips) * (0.4 + min(0.5 * rows, 30))
     figure = Figure(figsize=(12, height), dpi=110, layout="constrained")
-    figure.suptitle(_label(title, 110), parse_math=False)
-    first, last = annotations.extent
-    step = (last - first) / strips
-    bars, lines = _shapes(alignment)
-    for number, axes in enumerate(figure.subplots(strips, squeeze=False)[:, 0]):
-        low, high = first + number * step, first + (number + 1) * step
-        shown = [(unit, box) for unit, box in bars if unit.start < high and unit.end > low]
-        _draw(
-            axes,
-            [box for _, box in shown],
-            [colours.get(unit.category, _OTHER) for unit, _ in shown],
-            [line for line in lines if min(line)[0] <= high and max(line)[0] >= low],
-        )
-        axes.set(xlim=(low, high), ylim=(len(names) - 0.5, -0.5))
-        axes.set_yticks(range(len(names)), [_label(name) for name in names], parse_math=False)
-
+    all_axes = iter(figure.subplots(sum(strips), squeeze=False)[:, 0])
+    for alignment, count in zip(alignments, strips, strict=True):
+        _draw(alignment, list(islice(all_axes, count)), colours)
     keys = [Patch(color=colour, label=_label(category)) for category, colour in colours.items()]
     keys += [Patch(color=_OTHER, label="others")] * (len(counts) > len(colours))
     if keys:
-        legend = figure.legend(handles=keys, loc="outside lower center", ncols=6, frameon=False)
-        for text in legend.get_texts():
-            text.set_parse_math(False)
+        figure.legend(handles=keys, loc="outside lower center", ncols=6, frameon=False)
     return figure
 
 
-def _draw(axes: "Axes", boxes: list[Any], colours: list[str], lines: list[Any]) -> None:
+def _draw(alignment: Alignment, strips: list["Axes"], colours: dict[str, str]) -> None:
     from matplotlib.collections import LineCollection, PolyCollection
 
-    width = 0.8 if len(boxes) < 1_000 else 0.1
-    axes.add_collection(PolyCollection(boxes, facecolors=colours, edgecolors="w", linewidths=width))
-    axes.add_collection(LineCollection(lines, colors="#222222", linewidths=width))
-    axes.spines[["top", "right", "left"]].set_visible(False)
-    axes.tick_params(axis="y", length=0)
-    axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+    names = [_label(name) for name in alignment.annotations.annotators]
+    first, last = alignment.annotations.extent
+    step = (last - first) / len(strips)
+    bars, lines = _shapes(alignment)
+    strips[0].set_title(_label(alignment.annotations.id, 100), loc="left")
+    for number, axes in enumerate(strips):
+        low, high = first + number * step, first + (number + 1) * step
+        shown = [(unit, box) for unit, box in bars if unit.start < high and unit.end > low]
+        faces = [colours.get(unit.category, _OTHER) for unit, _ in shown]
+        ink: dict[str, Any] = {"edgecolor": "#333333", "linewidth": min(0.6, 90 / (len(shown) + 1))}
+        axes.add_collection(PolyCollection([box for _, box in shown], facecolor=faces, **ink))
+        joins = [line for line in lines if min(line)[0] <= high and max(line)[0] >= low]
+        axes.add_collection(LineCollection(joins, **ink))
+        axes.set(xlim=(low, high), ylim=(len(names) - 0.5, -0.5))
+        axes.set_yticks(range(len(names)), names)
+        axes.spines[["top", "right", "left"]].set_visible(False)
+        axes.tick_params(axis="y", length=0)
+        axes.ticklabel_format(axis="x", style="plain", useOffset=False)
 
 
 def _shapes(alignment: Alignment) -> tuple[list[tuple[Unit, Any]], list[Any]]:

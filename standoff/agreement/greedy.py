@@ -1,6 +1,7 @@
 """The paper's Algorithm 1: again and again, take the group of free units with least disorder."""
 
 import heapq
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def greedy_groups(units: Units, dissimilarity: Dissimilarity) -> Groups:
     # A group that is better without one of its units comes after that smaller group, and by then
     # one of its units is taken. So only groups that hold at a price of nothing are ever chosen.
     try:
-        groups = candidates(units, dissimilarity, np.full(units.problems, _TIE), try_cuts=False)
+        groups = candidates(units, dissimilarity, np.full(units.problems, _TIE), is_greedy=True)
     except TooLarge:
         if units.problems > 1:
             raise
@@ -38,7 +39,7 @@ def greedy_groups(units: Units, dissimilarity: Dissimilarity) -> Groups:
 
 
 def _grown(units: Units, dissimilarity: Dissimilarity) -> Groups:
-    """Without a list: from each unit a group is grown, by the unit that improves it most."""
+    """Without a list: groups are grown from single units, each time by the one that helps most."""
     note("there are too many groups to list, so --fast grows them unit by unit", kind="grown")
     try:
         pairs = Pairs(units, dissimilarity, 1)
@@ -65,14 +66,23 @@ def _grown(units: Units, dissimilarity: Dissimilarity) -> Groups:
             others, added = others[is_left], added[is_left]
         return total, members
 
-    queue = sorted(map(grow, range(len(units))))
+    queue: list[tuple[float, list[int]]] = []
+    waiting = np.zeros(len(units), int)  # in how many queued groups each unit is
+
+    def enqueue(seeds: Iterable[int]) -> None:
+        for seed in seeds:
+            if not (is_taken[seed] or waiting[seed]):
+                heapq.heappush(queue, group := grow(seed))
+                waiting[group[1]] += 1
+
+    enqueue(range(len(units)))
     width = units.annotators
     chosen = [Groups(np.empty((0, width), np.int32), np.empty(0))]
     while queue:
         excess, members = heapq.heappop(queue)
+        waiting[members] -= 1
         if not is_taken[members].any():
             is_taken[members] = True
             chosen.append(Groups.padded(np.array([members]), np.array([excess]), width))
-        elif not is_taken[members[0]]:
-            heapq.heappush(queue, grow(members[0]))
+        enqueue(members)
     return Groups.joined(chosen)

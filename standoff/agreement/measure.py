@@ -56,7 +56,7 @@ class Measure:
     @property
     def empty_cost(self) -> float:
         if self.delta is None:
-            return 1 if self.name == "gamma" else 4
+            return 1.0 if self.name == "gamma" else 4.0
         return self.delta
 
 
@@ -85,13 +85,13 @@ class Dissimilarity:
     def between(self, units: Units, one: Array, other: Array) -> Array:
         moved = abs(units.end[one] - units.end[other])
         if self.measure.position == "hamming":
-            position = moved / _half_mean_length(units)[one]
+            position = moved / (units.mean_length[one] / 2)
         else:
             moved += abs(units.start[one] - units.start[other])
             position = (moved / (units.length[one] + units.length[other])) ** 2
-        row = np.minimum(units.category, len(self._matrix) - 1)
-        differ = units.category[one] != units.category[other]
-        category = differ * self._matrix[row[one], row[other]]
+        first, second, last = units.category[one], units.category[other], len(self._matrix) - 1
+        distance = self._matrix[np.minimum(first, last), np.minimum(second, last)]
+        category = (first != second) * distance
         total: Array = self._weight * position + self.measure.beta * category
         return total
 
@@ -99,13 +99,8 @@ class Dissimilarity:
         """An interval for each unit. Two units that are less than `bound` apart overlap in it."""
         reach = bound / self._weight if self._weight else math.inf
         if self.measure.position == "hamming":
-            middle, radius = units.end, reach * _half_mean_length(units) / 2
+            middle, radius = units.end, reach * units.mean_length / 4
         else:
             # |Δstart| + |Δend| ≥ 2·|Δmiddle|, so |Δmiddle| < √reach · (sum of the lengths) / 2.
             middle, radius = (units.start + units.end) / 2, math.sqrt(reach) * units.length / 2
         return middle - radius, middle + radius
-
-
-def _half_mean_length(units: Units) -> Array:
-    half: Array = units.per_problem(units.length) / np.maximum(units.per_problem(), 1) / 2
-    return half[units.problem]

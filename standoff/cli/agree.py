@@ -1,3 +1,108 @@
+import json
+from collections.abc import Sequence
+from typing import Any
+
 import click
 
-agree = click.Command("agree")
+from standoff.cli import options as shared
+from standoff.cli.console import Console, console
+from standoff.corpus.digest import Digest
+from standoff.corpus.staging import Guard
+from standoff.inputs.source import Source
+from standoff.problems import StandoffError, UsageError, blaming, reporting
+
+
+# fmt: off
+@click.command()
+@shared.inputs
+@click.option("--measure", "name", type=click.Choice(["gamma", "entropy"]), default="gamma",
+              help="Gamma, or its forerunner of 2011. Default: gamma.")
+@click.option("--alpha", type=float, default=1, help="The weight of position. Default: 1.")
+@click.option("--beta", type=float, default=1, help="The weight of category. Default: 1.")
+@click.option("--delta", type=float,
+              help="The cost of an empty place. Default: 1 for gamma, 4 for entropy.")
+@click.option("--position", type=click.Choice(["sporadic", "hamming"]), default="sporadic",
+              help="For entropy: compare both boundaries (the default), or ends only.")
+@click.option("--matrix", type=shared.FILE, metavar="FILE",
+              help="A square table of distances between categories, from 0 to 1.")
+@click.option("--feature", metavar="NAME",
+              help="The feature that is a span's category. Default: its type.")
+@click.option("--fast", is_flag=True, help="Align greedily, for what is too large to do exactly.")
+@click.option("--chance", type=click.Choice(["shift", "random1", "random2"]),
+              help="Default: random2 with as many documents as annotators, else shift.")
+@click.option("--precision", type=float, default=0.02,
+              help="The relative error to which chance is sampled. Default: 0.02.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="N", help="Default: 0.")
+@click.option("--observed-only", is_flag=True, help="Skip chance, and give the disorder alone.")
+@click.option("--breakdown", type=click.Choice(["none", "corpus", "documents"]), default="corpus",
+              help="What is also scored by category and by pair. Default: corpus.")
+@click.option("--alignment", type=shared.FILE, metavar="FILE",
+              help="Write the alignment as CSV, worst disagreements first.")
+@click.option("--plot", type=shared.FILE, metavar="PATH",
+              help="Draw the alignment: a .png, .svg or .pdf file, or a FOLDER/.")
+@click.option("--consensus", type=shared.FILE, metavar="PATH",
+              help="Write the majority's spans: a .ann, .jsonl, .xml or .csv file, or a FOLDER/.")
+@shared.reading
+@shared.reporting
+def agree(inputs: tuple[str, ...], **options: Any) -> None:
+    """Align annotators' spans and measure their agreement.
+
+    Of several inputs, each file or folder is an annotator. One input is a document or a corpus with
+    a layer for each annotator, or a table of annotator,category,start,end.
+
+    \b
+    Example:
+      standoff agree first/ second/ --plot alignment.png --consensus gold/
+    """
+    with console(options) as messages:
+        digest = Digest()
+        try:
+            with reporting(digest):
+                table = _compare(inputs, options, messages, digest)
+        finally:
+            messages.show(digest.take())
+        if table and options["alignment"] != "-":
+            with blaming("standard output"):
+                print(table, flush=True)
+# fmt: on
+
+
+def _compare(
+    inputs: Sequence[str], options: dict[str, Any], messages: Console, digest: Digest
+) -> str | None:
+    from standoff import agreement
+    from standoff.cli import scores
+    from standoff.corpus.agreement_files import Outputs
+    from standoff.corpus.annotators import Gathering
+    from standoff.corpus.unit_table import read_distances
+
+    if options["observed_only"] and options["chance"]:
+        raise UsageError("--observed-only skips chance, so it does not go with --chance")
+    outputs = Outputs(options["alignment"], options["plot"], options["consensus"])
+    settings = {key: options[key] for key in ("name", "alpha", "beta", "delta", "position", "fast")}
+    measure = agreement.Measure(**settings)
+    if matrix := options["matrix"]:
+        with blaming(matrix):
+            measure = agreement.Measure(**settings, distances=read_distances(Source(matrix)))
+
+    found = Gathering(shared.take_read_options(options), options["feature"])
+    found.gather(inputs)
+    messages.show(found.errors)
+    if found.errors and not found.corpus:
+        return None
+    guard = Guard([*found.files, *filter(None, [matrix])])
+    outputs.check(guard)
+    report = agreement.agree(
+        found.corpus,
+        measure,
+        chance=None if options["observed_only"] else options["chance"] or "auto",
+        precision=options["precision"],
+        seed=options["seed"],
+        breakdown=options["breakdown"] != "none",
+    )
+    if messages.strict and digest.warnings:
+        raise StandoffError("there are warnings, which --strict makes an error")
+    outputs.write(report.alignments, guard)
+    if messages.as_json:
+        return json.dumps(scores.as_record(report, measure))
+    return scores.as_text(report, measure, details=options["breakdown"] == "documents")
