@@ -81,7 +81,7 @@ def glozz_content(aa):
 
     def said(item):
         features = [(each.get("name"), each.text or "") for each in item.iter("feature")]
-        offsets = [each.get("index") for each in item.iter("singlePosition")]
+        offsets = [item.xpath(f"positioning/{end}/*/@index") for end in ("start", "end")]
         return item.tag, item.findtext(".//type").strip(), str(sorted(features)), str(offsets)
 
     def members(item):

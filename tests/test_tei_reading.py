@@ -146,6 +146,8 @@ def test_an_nkjp_folder(name):
         ("target=\"#match(p1,'d\\w+ a')\"", "dives a"),
         ("target=\"#match(lb,'dives.',2)\"", "dives."),
         ('target="#match(p1,%27gr.y%20s%27)"', "grey s"),
+        ("target=\"#match(lb,'^.ives')\"", "dives"),
+        ('target="#xpath(/TEI/text[1]/body/p[1]/w[1]/text())"', "The"),
         ('target="word:2"', "grey"),
         ('target="own.xml#w2"', "grey"),
     ],

@@ -7,5 +7,5 @@
       <sourceDesc><p>Born digital.</p></sourceDesc>
     </fileDesc>
   </teiHeader>
-  <text><body><p>We reached <hi rend="italic">Port</hi> Ellen<note>On Islay.</note> on Monday.<lb/> Mrs Dal<pb n="2"/>loway sails for Oban.</p></body></text>
+  <text><body><p>We reached <hi rend="italic">Port</hi> Ellen<note>On Islay.</note> on Monday.<lb/> The har<pb n="2"/>bourmaster sails for Oban.</p></body></text>
 </TEI>

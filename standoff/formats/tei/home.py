@@ -4,7 +4,7 @@ from contextlib import suppress
 from itertools import islice
 
 from standoff.formats.tei import companions
-from standoff.formats.tei.annotations import has_text
+from standoff.formats.tei.annotations import has_text, pointers_of
 from standoff.formats.tei.layers import our_stand_off
 from standoff.formats.tei.pages import Library, Page
 from standoff.formats.tei.pointers import PointerError
@@ -64,10 +64,8 @@ def _text_by_name(page: Page, files: list[str], library: Library) -> Page | None
 
 def _is_its_own_home(page: Page) -> bool:
     """A text that nothing points into may be no more than a line that says what the file is."""
-    if not page.annotations or our_stand_off(page):
+    if our_stand_off(page) or not any(map(pointers_of, page.annotations)):
         return True
-    if not has_text(page.root):
-        return False
     units = [each for each in page.annotations.values() if each.kind == "unit"]
     for annotation in (units or list(page.annotations.values()))[:_SAMPLE]:
         for pointer in annotation.pointers:
@@ -75,6 +73,6 @@ def _is_its_own_home(page: Page) -> bool:
                 file, fragment = page.address(pointer, annotation.element)
                 first_argument = fragment.rpartition("(")[2].partition(",")[0].rstrip(")")
                 element = None if file else page.ids.get(first_argument)
-                if element is not None and element not in page.annotations:
+                if element is not None and not pointers_of(element):
                     return True
     return False

@@ -19,7 +19,7 @@ from standoff.formats.tei.xpath import Selector, TextNode
 from standoff.inputs.primary import Element, XmlPrimary
 from standoff.model import Extent
 
-XPATHS = ("xpath", "xpath1", "xpointer")
+_XPATHS = ("xpath", "xpath1", "xpointer")
 _ID = re.compile(r"#?[^/()\[\]*@]+")
 
 
@@ -38,7 +38,7 @@ class Schemes:
 
     def _call(self, name: str, arguments: list[str]) -> list[Extent]:
         match name, arguments:
-            case _, [expression] if name in XPATHS:
+            case _, [expression] if name in _XPATHS:
                 return [self._place(node) for node in self._selector.select(expression)]
             case (("left" | "right"), [node]):
                 position = self._node(node)[name == "right"]
@@ -90,12 +90,15 @@ class Schemes:
 
     def _match(self, origin: Extent, pattern: str, index: int) -> Extent:
         pattern = pattern[1:-1] if pattern.startswith(("'", '"')) else pattern
-        stream = self._characters[origin[0] : self._limit(origin)]
-        matches = pointers.regex(pattern).finditer(stream)
-        found = next(islice(matches, index - 1, None), None) if index > 0 else None
+        regex, stretch = pointers.regex(pattern.removeprefix("^")), (origin[0], self._limit(origin))
+        if pattern.startswith("^"):
+            found = regex.match(self._characters, *stretch) if index == 1 else None
+        else:
+            matches = regex.finditer(self._characters, *stretch)
+            found = next(islice(matches, index - 1, None), None) if index > 0 else None
         if found is None:
             raise PointerError("leads nowhere: the text there has no such match")
-        return origin[0] + found.start(), origin[0] + found.end()
+        return found.span()
 
     def _limit(self, origin: Extent) -> int:
         """From an empty element, such as `lb`, the characters that follow it count."""

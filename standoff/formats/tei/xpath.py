@@ -1,7 +1,7 @@
 """XPath as TEI pointers use it: a name with no prefix is TEI's."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from copy import deepcopy
 from functools import cached_property
 from typing import NamedTuple
@@ -18,6 +18,7 @@ _TEI_PREFIX = re.compile(r"""('[^']*'|"[^"]*")|\btei:""")
 # Files have thousands of pointers of these forms, and each would search the whole tree.
 _BY_ID = re.compile(r"""id\(['"]([^'"]*)['"]\)(/.*)?""")
 _BY_ATTRIBUTE = re.compile(r"""//([\w*]+)\[@([\w:]+) ?= ?['"]([^'"]*)['"]\](/[^|]*)?""")
+_NTH_CHILD = re.compile(r"((?://?\w+(?:\[[0-9]+\])?)*//?\w+)\[([0-9]{1,9})\](/[^|\[]*)?")
 _NTH = re.compile(r"\(([^()]*)\)\[([0-9]{1,9})\]")
 
 
@@ -36,6 +37,7 @@ class Selector:
         for element in self._copy.iter(etree.Element):
             element.tag = name_of(element)
         self._results: dict[str, list[object]] = {}
+        self._ranks: dict[str, dict[int, list[Element]]] = {}
         self._indexes: dict[tuple[str, str], dict[str | None, list[Element]]] = {}
 
     def select(self, expression: str) -> list[Element | TextNode]:
@@ -62,6 +64,8 @@ class Selector:
             return _onwards([] if element is None else [self._copies[element]], found[2])
         if found := _BY_ATTRIBUTE.fullmatch(expression):
             return _onwards(self._index(found[1], found[2]).get(found[3], []), found[4])
+        if found := _NTH_CHILD.fullmatch(expression):
+            return _onwards(self._by_rank(found[1]).get(int(found[2]), []), found[3])
         if expression not in self._results:
             self._results[expression] = _as_list(self._copy.xpath(expression))
         return self._results[expression]
@@ -73,6 +77,17 @@ class Selector:
             for element in self._copy.iter(name):
                 index[element.get(key)].append(element)
         return self._indexes[name, attribute]
+
+    def _by_rank(self, path: str) -> dict[int, list[Element]]:
+        """The elements of a path, by their place among those with the same parent."""
+        if path not in self._ranks:
+            ranks, seen = defaultdict(list), Counter[Element | None]()
+            for element in self._evaluate(path):
+                if isinstance(element, etree._Element):
+                    seen[parent := element.getparent()] += 1
+                    ranks[seen[parent]].append(element)
+            self._ranks[path] = ranks
+        return self._ranks[path]
 
     @cached_property
     def _copies(self) -> dict[Element, Element]:
