@@ -27,4 +27,4 @@ def page(browser):
     page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
     yield page
     page.close()
-    assert faults == []
+    assert not faults, faults

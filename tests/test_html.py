@@ -77,6 +77,15 @@ def test_structure_takes_no_lane():
     assert {lane for *_, lane in spans} == {None}
 
 
+def test_a_line_that_was_only_wrapped_flows_on_and_paragraphs_break_a_text_without_lines():
+    def lines(text, spans):
+        return [line.text_content() for line in view(Document(text, [Layer("x", spans)])).iter("p")]
+
+    wrapped = f"{'word ' * 12}and\nmore."
+    assert lines(f"Title\n{wrapped}", [Span(0, 6 + len(wrapped), "s")]) == ["Title", wrapped]
+    assert lines("a" * 400 + "b" * 400, [Span(400, 800, "paragraph")]) == ["a" * 400, "b" * 400]
+
+
 def test_an_xml_primary_breaks_at_its_elements_and_shows_no_header(tmp_path):
     (tmp_path / "play.xml").write_text(
         "<TEI><teiHeader><title>Hidden</title></teiHeader>"

@@ -143,3 +143,16 @@ def test_views_in_a_notebook_leave_the_page_and_each_other_alone(page):
     assert (lit(first, "chained"), lit(second, "chained")) == (["Ada", "She"], [])
     assert page.evaluate(style) == before
     assert not page.locator("pre").first.is_visible()
+
+
+def test_types_are_shown_on_demand_and_what_is_off_is_not_printed(page, show):
+    show(story())
+    types = page.locator("main sup:visible")
+    assert types.count() == 0
+    page.get_by_label("show types").check()
+    assert [each.get_attribute("data-type") for each in types.all()][:2] == ["name", "noun"]
+    page.get_by_label("mentions").uncheck()
+    page.emulate_media(media="print")
+    assert types.count() == 0
+    assert page.locator("#legend bdi:visible").all_text_contents() == ["s", "links"]
+    assert not page.locator("#panel").is_visible()

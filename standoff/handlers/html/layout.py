@@ -9,7 +9,13 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import fmean
 
-from standoff.handlers.html.lines import BLOCK_ELEMENTS, Lines, runs_leftward
+from standoff.handlers.html.lines import (
+    BLOCK_ELEMENTS,
+    LONG_TEXT,
+    PARAGRAPH_TYPES,
+    Lines,
+    runs_leftward,
+)
 from standoff.model import Extent
 from standoff.stream import Outline, Start
 from standoff.tiers import STRUCTURE_TYPES
@@ -17,7 +23,7 @@ from standoff.xmltext import local_name
 
 LANES_PER_LAYER = 5
 """What lies deeper shares one more lane."""
-_LONG_TEXT = 500  # a span over all of such a text says something of the document, not of its words
+_BLOCK_TYPES = STRUCTURE_TYPES | PARAGRAPH_TYPES
 
 
 @dataclass(slots=True, eq=False)
@@ -40,6 +46,8 @@ class Piece:
     shapes: list[str] = field(default_factory=list)
     """For each lane that is drawn here, a letter that `lane.css` explains and the lane's number."""
     point: Mark | None = None
+    named: tuple[Mark, ...] = ()
+    """The spans that end here, of layers whose colour does not say which type is meant."""
 
 
 @dataclass
@@ -88,8 +96,8 @@ class Layout:
         if element.layer == self.outline.markup:
             is_block_element = local_name(element.span.type) in BLOCK_ELEMENTS
             return is_whole or lines > 1 or (lines == 1 and is_block_element)
-        is_structure = lines > 0 and element.span.type in STRUCTURE_TYPES
-        return is_structure or (is_whole and len(self.outline.text) > _LONG_TEXT)
+        is_structure = lines > 0 and element.span.type in _BLOCK_TYPES
+        return is_structure or (is_whole and len(self.outline.text) > LONG_TEXT)
 
     def _cut(self) -> list[Piece]:
         edges = {edge for line in self.lines for edge in line}
@@ -119,6 +127,7 @@ class Layout:
         first_lane, busy_until = self.lane_count, list[int]()
         deep: list[Extent] = []
         before: Mark | None = None
+        has_types = len({mark.element.span.type for mark in band.bars}) > 1
         for mark in sorted(band.bars, key=lambda mark: (_reach(mark)[1], -_reach(mark)[0])):
             start, end = _reach(mark)
             if band.name == self.outline.markup and before and before.ranges == mark.ranges:
@@ -129,6 +138,7 @@ class Layout:
             if row < LANES_PER_LAYER:
                 busy_until[row : row + 1] = [end]
                 self._draw(mark)
+                self.pieces[end - 1].named += (mark,) * has_types
             else:
                 while deep and deep[-1][1] > start:
                     start = min(start, deep.pop()[0])
@@ -167,7 +177,7 @@ def _in_the_text(elements: Sequence[Start], outline: Outline) -> Iterator[Start]
     """Without the markup that lies outside the text: a header or the like, with all it holds."""
     nodes = [each for each in elements if each.layer == outline.markup]
     empty = {each.span.id for each in nodes if each.start == each.end and not each.id}
-    outside = empty & {each.span.parent for each in nodes}
+    outside = empty & {each.span.parent for each in nodes if each.span.parent}
     for each in elements:
         is_outside = each.span.id in outside or each.span.parent in outside
         if each.layer != outline.markup or each.id or not is_outside:

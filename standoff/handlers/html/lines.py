@@ -13,6 +13,9 @@ from standoff.xmltext import local_name
 
 BLOCK_ELEMENTS = STRUCTURE_TYPES | {"u", "l", "ab", "speaker", "castItem", "li", "tr", "h1", "h2"}
 _BREAK_ELEMENTS = BLOCK_ELEMENTS | {"lb", "br"}
+PARAGRAPH_TYPES = frozenset({"p", "paragraph", "turn"})
+"""These break a long text that has no line ends, as Glozz keeps them."""
+LONG_TEXT = 500
 _FULL_LINE = 50
 _LINE_END = re.compile("\r\n|[\n\r\f\x85\u2028\u2029]")
 _LONGEST = 6000  # a browser lays out a whole line at once, however little of it is on the screen
@@ -26,6 +29,8 @@ class Lines:
         breaks = set(_element_breaks(outline, elements))
         self.are_from_markup = bool(breaks)
         cuts = breaks or set(_line_ends(text, elements))
+        if len(text) > LONG_TEXT and not _LINE_END.search(text.strip()):
+            cuts |= {each.start for each in elements if each.span.type in PARAGRAPH_TYPES}
         self._extents = [
             line
             for start, end in pairwise(sorted({0, *cuts, len(text)}))

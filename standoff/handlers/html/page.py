@@ -12,7 +12,7 @@ from string import Template
 
 from more_itertools import constrained_batches
 
-from standoff.handlers.html.layout import Band, Layout, Mark, Piece
+from standoff.handlers.html.layout import Layout, Mark, Piece
 from standoff.model import Features
 from standoff.problems import counted
 from standoff.stream import Linked
@@ -20,14 +20,15 @@ from standoff.xmltext import escape_text, flattened, local_name
 
 _COLOURS = 7  # in view.css; further layers take them again, dashed and then dotted
 _STROKES = ("solid", "dashed", "dotted")
+_SCRIPTS = ("annotations.js", "cards.js", "view.js")
+_PARAGRAPH = 150  # a longer line wraps, and needs space above it to be seen to begin
 _SECTION_BYTES = 30_000  # the browser lays out only the sections that are near the screen
 
 
 def page(layout: Layout, links: Sequence[Linked]) -> str:
     style = "".join([_file("view.css"), *_styles(layout)])
-    script = _file("view.js")
+    script = "\n".join(map(_file, _SCRIPTS))
     sections = constrained_batches(_lines(layout), _SECTION_BYTES, strict=False)
-    has_labels = any(mark.is_block and mark.extents != [layout.whole] for mark in layout.marks)
     return filled(
         "view.html",
         title=escape(layout.outline.id),
@@ -37,7 +38,6 @@ def page(layout: Layout, links: Sequence[Linked]) -> str:
         script_hash=_hash(script),
         legend="\n".join(_legend(layout, links)),
         direction="rtl" if layout.is_leftward else "ltr",
-        classes="labelled" * has_labels,
         text="".join(f"<section>{''.join(section)}</section>" for section in sections),
         data=_data(layout, links),
     )
@@ -83,6 +83,8 @@ def _legend(layout: Layout, links: Sequence[Linked]) -> Iterator[str]:
             f'<input type="checkbox" id="layer{band.number}"{" checked" * is_on}>'
             f'<i class="swatch"></i><bdi>{escape(band.name)}</bdi> <small>{size}</small></label>'
         )
+    if any(piece.named for piece in layout.pieces):
+        yield '<label><input type="checkbox" id="types"><small>show types</small></label>'
 
 
 def _lines(layout: Layout) -> Iterator[str]:
@@ -100,9 +102,9 @@ def _lines(layout: Layout) -> Iterator[str]:
     for number, (start, end) in enumerate(lines):
         space, at = text[at:start], end
         index, block = innermost_blocks.get(number, (0, None))
-        label = _label(index, block, layout.bands[block.element.layer]) if block else ""
+        label = f'<b data-span="{index}" {_typed(block, layout)}></b>' if block else ""
         classes = {
-            "opening": block or space.count("\n") > 1,
+            "opening": block or space.count("\n") > 1 or end - start > _PARAGRAPH,
             "heading": block and local_name(block.element.span.type) == "head",
             "flowing": lines.are_from_markup or "\n" in text[start:end],
         }
@@ -113,9 +115,10 @@ def _lines(layout: Layout) -> Iterator[str]:
     yield escape_text(text[at:])
 
 
-def _label(index: int, block: Mark, band: Band) -> str:
-    type_ = escape(block.element.span.type)
-    return f'<b class="layer{band.number}" data-span="{index}" data-type="{type_}"></b>'
+def _typed(mark: Mark, layout: Layout) -> str:
+    """The attributes of a label. The style shows the type, so that it is no part of the text."""
+    band, type_ = layout.bands[mark.element.layer], mark.element.span.type
+    return f'class="layer{band.number}" data-type="{escape(type_)}"'
 
 
 def _piece(piece: Piece, layout: Layout) -> str:
@@ -123,11 +126,12 @@ def _piece(piece: Piece, layout: Layout) -> str:
     if piece.point:
         classes = [*classes, "point", f"layer{layout.bands[piece.point.element.layer].number}"]
     words = escape_text(layout.outline.text[piece.start : piece.end])
-    return f'<span class="{" ".join(classes)}">{words}</span>'
+    types = "".join(f"<sup {_typed(mark, layout)}></sup>" for mark in piece.named)
+    return f'<span class="{" ".join(classes)}">{words}{types}</span>'
 
 
 def _data(layout: Layout, links: Sequence[Linked]) -> str:
-    """What `view.js` reads. Spans and then links are numbered in one row; features are shared."""
+    """For `annotations.js`. Spans and then links are numbered in one row; features are shared."""
     feature_sets: dict[tuple[tuple[str, str], ...], int] = {}
 
     def shared(features: Features) -> int:
