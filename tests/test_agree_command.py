@@ -74,6 +74,8 @@ def test_gamma_is_the_peers(corpora):
         ",a,X,0,10\n,a,Y,20,30.5\n,b,X,0,10\n",
         "End (s),Text,Coder,Start (s),Label\n10,one,a,0,X\n30.5,two,a,20,Y\n10,one,b,0,X\n",
         f"{ROWS}b,X,0.0,10.0\nb,Y,25,25\n",
+        f"{ROWS}Total,,20,50.5\n",
+        ROWS.replace("X", "é", 1).replace("X", "e\u0301"),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -94,6 +96,11 @@ def test_a_table_as_people_save_it(tmp_path, content, encoding):
 )
 def test_a_table_that_cannot_be_scored(tmp_path, content, words):
     assert words in failure(write(tmp_path / "t.csv", content))
+
+
+def test_names_that_look_alike_get_a_warning(tmp_path):
+    message = failure(write(tmp_path / "t.csv", f"{ROWS}b,y,20,30\n"), status=0)
+    assert "t.csv:4: 'y' counts as another category than 'Y'" in message
 
 
 def test_no_damaged_table_gives_a_traceback(tmp_path):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from typing import TypeAlias
+from unicodedata import normalize
 
 from standoff.agreement import Unit
 from standoff.inputs.source import Source
@@ -24,6 +25,7 @@ _HEADINGS = {
     "document": "doc file recording textid",
     "text": "text quote coveredtext mention",
 }
+_TOTALS = ("total", "totals", "grandtotal", "sum")
 _DECIMAL = re.compile(r"[-+]?(\d{1,18}([.,]\d*)?|[.,]\d+)([eE][-+]?\d{1,2})?")
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):(\d\d(?:[.,]\d+)?)")
 _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -43,12 +45,15 @@ def read_units(source: Source) -> dict[str, Annotators]:
     _check_commas(body, len(header) or columns["end"] + 1, source)
     _check_thousands(body, columns, source)
     documents: defaultdict[str, Annotators] = defaultdict(dict)
+    spellings: dict[tuple[str, str], list[str]] = {}
     for line, cells in body:
-        row = {role: cells[at] if at < len(cells) else "" for role, at in columns.items()}
+        row = {role: normalize("NFC", "".join(cells[at : at + 1])) for role, at in columns.items()}
+        _check_spelling(row, spellings, source, line)
         start, end = _number(row["start"]), _number(row["end"])
         # A name by itself is an annotator who marked nothing.
         is_bare = len(cells) > 1 and not (row["start"] or row["end"] or row.get("category"))
-        if not row["annotator"]:
+        is_total = column_key(row["annotator"]) in _TOTALS and not row.get("category")
+        if is_total or not row["annotator"]:
             source.warn("the row names no annotator; skipped", line, kind="malformed")
         elif is_bare:
             documents[row.get("document") or source.stem].setdefault(row["annotator"], [])
@@ -109,6 +114,7 @@ def _named(header: list[str]) -> dict[str, int]:
 
 def _number(cell: str) -> float | None:
     """A number with a decimal point or comma, or the seconds of a time such as 1:02:03.5."""
+    cell = normalize("NFKC", cell)
     if clock := _CLOCK.fullmatch(cell):
         hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
         value = round(3600 * hours + 60 * minutes + seconds, 9)
@@ -117,6 +123,18 @@ def _number(cell: str) -> float | None:
     else:
         return None
     return int(value) if value.is_integer() else value
+
+
+def _check_spelling(
+    row: dict[str, str], seen: dict[tuple[str, str], list[str]], source: Source, line: int
+) -> None:
+    for role in ("annotator", "category"):
+        name = row.get(role, "")
+        alike = seen.setdefault((role, normalize("NFKC", name).casefold().rstrip(".")), [name])
+        if name and name not in alike:
+            alike.append(name)
+            message = f"{shortened(name)} counts as another {role} than {shortened(alike[0])}"
+            source.warn(message, line, kind="spelling")
 
 
 def _check_commas(body: list[Row], width: int, source: Source) -> None:
