@@ -14,6 +14,10 @@ T = TypeVar("T")
 # feature "value"; an instruction also has "target". An aside is text that offsets do not count.
 COMMENT, INSTRUCTION, ASIDE = "#comment", "#instruction", "#text"
 
+SPELLING = "standoff:spelling"
+"""A feature in which a reader keeps how its file wrote an annotation, so that it can be written
+so again. It says nothing about the text, and outputs that are not read back leave it out."""
+
 
 @dataclass(slots=True)
 class Span:

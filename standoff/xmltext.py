@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator, Mapping
 from functools import cache, lru_cache
 from xml.parsers import expat
 
-from standoff.model import Value
+from standoff.model import SPELLING, Value
 
 XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 XCES_NAMESPACE = "http://www.xces.org/schema/2003"
@@ -68,6 +68,8 @@ def free_name(name: str, taken: Container[str]) -> str:
 def flattened(features: Mapping[str, Value], prefix: str = "") -> Iterator[tuple[str, str]]:
     """Nested features under dotted names: `agr.number`, and `roles.1` for a list's first item."""
     for name, value in features.items():
+        if name == SPELLING:
+            continue
         if isinstance(value, list | tuple):
             value = {str(number): item for number, item in enumerate(value, 1)}
         if not isinstance(value, Mapping):

@@ -51,7 +51,7 @@ DOCUMENTS = {
 
 
 def everything(document):
-    """But for the order of spans at different offsets, and the ids of spans that had none."""
+    """But for the order in the file, and the ids of spans that had none."""
     has_ids = any(layer.links for layer in document.layers)
     layers = [
         Layer(
@@ -59,7 +59,7 @@ def everything(document):
             sorted(
                 (span if has_ids else replace(span, id=None) for span in layer.spans), key=by_offset
             ),
-            layer.links,
+            sorted(layer.links, key=lambda link: link.id),
         )
         for layer in document.layers
     ]
@@ -77,7 +77,7 @@ def graph(document, *, layers, fragments, kinds, name=str, value=str, blank=""):
 
     def features(item):
         pairs = flattened(item.features)
-        bookkeeping = ("metadata.", "brat.")
+        bookkeeping = "metadata."
         return frozenset((name(k), value(v)) for k, v in pairs if not k.startswith(bookkeeping))
 
     found = Counter()

@@ -9,7 +9,7 @@ from standoff.engine.namespaces import NamespaceFilter, wants_namespaces
 from standoff.engine.naming import TOP_SCOPE, Namer, Shape
 from standoff.engine.overlap import Overlap
 from standoff.engine.plan import Plan
-from standoff.model import Document, Value
+from standoff.model import SPELLING, Document, Value
 from standoff.problems import StandoffError, counted, note, warn
 from standoff.stream import Aside, Attributes, Comment, End, Event, Instruction, Linked, Start
 from standoff.xmltext import FORBIDDEN, without_forbidden
@@ -189,9 +189,9 @@ class Emitter:
         name = "fs" if isinstance(value, dict) else "vColl" if isinstance(value, list) else "symbol"
         self._open(name, {"value": str(value)} if name == "symbol" else attributes, layer)
         if isinstance(value, dict):
-            for feature, inner in value.items():
+            for feature in (feature for feature in value if feature != SPELLING):
                 self._open("f", {"name": feature}, layer)
-                self._write_value(inner, layer, {})
+                self._write_value(value[feature], layer, {})
                 self._close("f")
         elif isinstance(value, list):
             for inner in value:

@@ -1,7 +1,7 @@
 """Reads brat's lines. Attributes, notes and normalisations become features of their targets.
 
-The feature `brat` keeps what else is needed to write the lines again: under `ids` the id of each
-such feature's line, and the `type` or the `quote` where the file spells it as brat would not.
+The feature SPELLING keeps what else is needed to write the lines again: under `ids` the id of
+each such feature's line, and the `type` or the `quote` where the file spells it as brat would not.
 """
 
 import re
@@ -13,10 +13,9 @@ from typing import NamedTuple
 from standoff.formats.support import add_feature
 from standoff.inputs.lines import refuse_cut, refuse_xml
 from standoff.inputs.source import Source
-from standoff.model import Extent, Features, Link, Span, Value
+from standoff.model import SPELLING, Extent, Features, Link, Span, Value
 from standoff.problems import shortened
 
-SPELLING = "brat"
 TRIGGER = "trigger"
 PLAIN_ROLES = ["Arg1", "Arg2"]
 YES = "true"

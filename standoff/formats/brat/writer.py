@@ -4,11 +4,11 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from standoff.formats.brat.reader import PLAIN_ROLES, SPELLING, SPELT_OUT, TRIGGER, YES
+from standoff.formats.brat.reader import PLAIN_ROLES, SPELT_OUT, TRIGGER, YES
 from standoff.formats.contract import Output
 from standoff.formats.support import Losses, with_markup_as_layer
 from standoff.links import identified
-from standoff.model import Document, Extent, Features, Link, Span, Value
+from standoff.model import SPELLING, Document, Extent, Features, Link, Span, Value
 from standoff.problems import note
 from standoff.xmltext import flattened
 
