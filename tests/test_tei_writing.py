@@ -151,6 +151,13 @@ def test_units_point_to_words_where_tokens_cover_them():
     } == {"tok": ("w", "w"), "np": ("w", "w"), "rhyme": ("anchor", "anchor")}
 
 
+def test_an_edition_in_urs_is_written_again_as_it_was(tmp_path):
+    document = with_random_spans(standoff.load(TEI / "letter.xml"), 1, 10)
+    once = standoff.render(document, "urs")
+    again = standoff.render(read_back(once, tmp_path), "urs")
+    assert again.partition("<standOff")[0] == once.partition("<standOff")[0]
+
+
 def test_a_later_version_is_refused(tmp_path):
     xml = standoff.render(Document("text"), "urs").replace("standoff-1", "standoff-2")
     with pytest.raises(StandoffError, match="version 2"):

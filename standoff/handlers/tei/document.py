@@ -15,7 +15,8 @@ from standoff.model import Extent, Features
 from standoff.problems import note
 from standoff.xmltext import DECLARATION, TEI_NAMESPACE, escape_text, without_forbidden, xml_name
 
-_REFERENCE = re.compile(r"(?:(?<=^#)|(?<=\s#))\S+")
+_REFERENCE = re.compile(r"(?:(?<=^#)|(?<=\s#)|(?<=[(,]))[^\s(),]+")  # the id in a local pointer
+_BARE_IDS = ("xml:id", "from", "to", "start", "end", "synch", "since", "who")  # as in transcripts
 
 
 def _header(title: str, source: str, shell: str = "") -> str:
@@ -124,6 +125,8 @@ class TeiWriter(Recorder, ABC):
 
     def _point(self, position: int) -> str:
         """An anchor; or a pointer by offset, in the few places where TEI allows none."""
+        if own := self.layout.own_anchors.get(position):
+            return own.attributes["xml:id"]
         if position not in self.layout.gaps:
             return f"string-index({self._origin[0]},{position - self._origin[1]})"
         if position not in self._anchors:
@@ -152,8 +155,8 @@ class TeiWriter(Recorder, ABC):
     def _rename_markup_ids(self, attributes: dict[str, str]) -> None:
         ids = self.markup_ids
         for name, value in attributes.items():
-            if name == "xml:id":
-                attributes[name] = ids.get(value, value)
+            if name in _BARE_IDS and value in ids:
+                attributes[name] = ids[value]
             elif "#" in value:
                 attributes[name] = _REFERENCE.sub(lambda id_: ids.get(id_[0], id_[0]), value)
 
@@ -173,7 +176,7 @@ class TeiWriter(Recorder, ABC):
         if self.is_urs and self.outline.markup is None:
             self._text_attributes["type"] = urs.PLAIN_TYPE
         elif self.outline.markup:
-            message = "its markup is not valid TEI and is rebuilt; its header is kept in xenoData"
+            message = "its markup is rebuilt as valid TEI; what is around its text goes to xenoData"
             note(message, self.outline.text_file or self.outline.id, kind="rebuilt")
         source = f"Converted from the annotated document {self.outline.id}."
         yield tag("TEI", {"xmlns": TEI_NAMESPACE})

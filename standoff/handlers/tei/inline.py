@@ -84,7 +84,7 @@ class TeiHandler(TeiWriter):
             for each in self.elements
             if each.name in ("link", "join") and "target" in each.attributes
         }
-        for linked in self.links:
+        for linked, analysis in self.links:
             targets = tuple(self.markup_ids.get(each, each) for each in linked.targets)
             if targets not in written:
-                self.stand_off.add_link(linked, targets)
+                self.stand_off.add_link(linked, targets, analysis)

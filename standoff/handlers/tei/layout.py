@@ -50,6 +50,8 @@ class Layout:
         """The output: start tags that may still get attributes, and XML."""
         self.gaps: dict[int, tuple[int, str]] = {}
         """Per position, the part before which an anchor may stand, and its prefix there."""
+        self.own_anchors: dict[int, Element] = {}
+        """Per position, an anchor with an id that an edition has there already."""
         self.texts: list[tuple[Element, Extent]] = []
         """An edition's outermost `text` elements, with their positions."""
         self.end_of_resources: int | None = None
@@ -119,6 +121,8 @@ class Layout:
         is_top = name == "text" and outer.name in HOLDERS and not outer.in_text
         if is_top:
             self._start_of_text = self._position
+        if name == "anchor" and outer.takes_anchor and "xml:id" in element.attributes:
+            self.own_anchors.setdefault(self._position, element)
         has_text = element.event.end > element.event.start
         takes_anchor = is_top or (outer.in_text and has_text)
         self._note_gap()

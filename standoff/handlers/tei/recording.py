@@ -67,7 +67,8 @@ class Recorder(Handler):
         super().__init__(out)
         self.is_edition = False
         self.items: list[Item] = []
-        self.links: list[Linked] = []
+        self.links: list[tuple[Linked, str | None]] = []
+        """Each with the `ana` that the engine has set aside for its features."""
         self.shell: list[str] = []
         self.markup_ids: dict[str, str] = {}
         """Documents that share a file may have had the same ids: the new for the old."""
@@ -87,7 +88,7 @@ class Recorder(Handler):
             self._begin(name, attrs)
         is_markup = isinstance(event, Start) and event.layer == self.outline.markup
         if isinstance(event, Linked):
-            self.links.append(event)
+            self.links.append((event, attrs.get("ana")))
         if is_markup and self.outline.id_prefix and (own := event.span.features.get("xml:id")):
             self.markup_ids[own] = self.claim(own)
         if is_markup and self.is_edition:

@@ -36,14 +36,16 @@ class StandOff:
         attributes = {"xml:id": id_, "type": "unit", **type_attributes(type_, "subtype"), **rest}
         self._units.setdefault(layer, []).append(tag("span", attributes, "/>"))
 
-    def add_link(self, linked: Linked, targets: Sequence[str]) -> None:
+    def add_link(self, linked: Linked, targets: Sequence[str], analysis: str | None) -> None:
         link = linked.link
+        if analysis:
+            self._structures.append(_structure(link.features, {"xml:id": analysis[1:]}))
         attributes = {
             "xml:id": linked.id,
             "type": link.kind,
             **type_attributes(link.type, "subtype"),
             "target": " ".join(f"#{target}" for target in targets) or None,
-            "ana": self.describe(link.features, linked.id),
+            "ana": analysis,
         }
         self._links.setdefault(linked.layer, []).append((link.kind, tag("link", attributes, "/>")))
 

@@ -61,8 +61,9 @@ class UrsHandler(TeiWriter):
             self.stand_off.add_unit(event.layer, ids[unit], unit.type, attributes)
 
         new_ids = self.markup_ids | {unit.event.id: ids[unit] for unit in units if unit.event.id}
-        for linked in self.links:
-            self.stand_off.add_link(linked, [new_ids.get(each, each) for each in linked.targets])
+        for linked, analysis in self.links:
+            targets = [new_ids.get(each, each) for each in linked.targets]
+            self.stand_off.add_link(linked, targets, analysis)
 
     def _unit_ids(self, units: list[Element]) -> dict[Element, str]:
         """Those that have an id choose first, so that no made-up id takes theirs."""
