@@ -42,7 +42,10 @@ def loading(browser: Browser, url: str, wait: Callable[[Page], object]) -> float
     with browser.new_page() as page:
         page.goto(url)
         wait(page)
-        return page.evaluate(f"{PAINTED}.then(() => performance.now() / 1000)")
+        taken = page.evaluate(f"{PAINTED}.then(() => performance.now() / 1000)")
+        # What the server still works on would slow the next run down.
+        page.locator("[aria-busy=true]").wait_for(state="detached")
+        return taken
 
 
 @contextmanager
