@@ -23,6 +23,8 @@ class _Located(Exception):
 class StandoffError(_Located):
     """Input that cannot be processed, or output that cannot be written."""
 
+    level = "error"
+
 
 class UsageError(StandoffError):
     """Options that make no sense, whatever the input is."""
@@ -35,6 +37,10 @@ class StandoffWarning(_Located, UserWarning):
     """Warnings of one kind can be summed up: "dangling", "reversed", "quote", …"""
     is_note = False
     """A note says what was done where nothing was lost."""
+
+    @property
+    def level(self) -> str:
+        return "note" if self.is_note else "warning"
 
 
 Listener = Callable[[StandoffWarning], None]

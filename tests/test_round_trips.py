@@ -59,7 +59,7 @@ def everything(document):
             sorted(
                 (span if has_ids else replace(span, id=None) for span in layer.spans), key=by_offset
             ),
-            sorted(layer.links, key=lambda link: link.id),
+            sorted(layer.links, key=lambda link: link.id or ""),
         )
         for layer in document.layers
     ]

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from standoff.cli import options as shared
-from standoff.cli.console import as_record, console, level, printable
+from standoff.cli.console import as_record, console, printable
 from standoff.corpus.checking import Finding, check_inputs
 from standoff.problems import counted
 
@@ -30,7 +30,7 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
             documents += report.documents
             faults += report.faults
             for finding in report.findings:
-                if messages.quiet and level(finding.problem) == "note":
+                if messages.quiet and finding.problem.level == "note":
                     continue
                 if messages.as_json:
                     records.append({**as_record(finding.problem), "context": finding.context})
@@ -48,7 +48,7 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
 
 
 def _print(finding: Finding) -> None:
-    name = level(finding.problem)
+    name = finding.problem.level
     print(printable(f"{'fault' if name == 'warning' else name}: {finding.problem}"))
     if finding.context:
         print(f"    {printable(finding.context.expandtabs(1))}")

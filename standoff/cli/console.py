@@ -15,16 +15,10 @@ from standoff.problems import StandoffError, StandoffWarning, UsageError, report
 Problem = StandoffError | StandoffWarning
 
 
-def level(problem: Problem) -> str:
-    if isinstance(problem, StandoffError):
-        return "error"
-    return "note" if problem.is_note else "warning"
-
-
 def as_record(problem: Problem) -> dict[str, Any]:
     place = {"file": problem.file, "line": problem.line}
     kind = getattr(problem, "kind", "error")
-    return {"level": level(problem), "kind": kind, **place, "message": problem.message}
+    return {"level": problem.level, "kind": kind, **place, "message": problem.message}
 
 
 def printable(text: str) -> str:
@@ -41,7 +35,7 @@ class Console:
 
     def show(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
-            name = level(problem)
+            name = problem.level
             self.has_failed |= name == "error" or (name == "warning" and self.strict)
             if name != "note" or not self.quiet:
                 line = json.dumps(as_record(problem)) if self.as_json else f"{name}: {problem}"

@@ -95,12 +95,7 @@ def command_line(words: list[str]) -> str:
 def described(
     shelf: Shelf, problems: Iterable[StandoffError | StandoffWarning]
 ) -> list[dict[str, str]]:
-    def level(problem: StandoffError | StandoffWarning) -> str:
-        if isinstance(problem, StandoffError):
-            return "error"
-        return "note" if problem.is_note else "warning"
-
-    return [{"level": level(each), "text": shelf.shown(str(each))} for each in problems]
+    return [{"level": each.level, "text": shelf.shown(str(each))} for each in problems]
 
 
 def preview(file: Path) -> dict[str, object]:
