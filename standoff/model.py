@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, Self, TypeAlias, TypeVar
 
 Value: TypeAlias = "str | dict[str, Value] | list[Value]"
-Features: TypeAlias = "dict[str, Value]"
+Features: TypeAlias = dict[str, Value]
 Extent: TypeAlias = tuple[int, int]
 T = TypeVar("T")
 

@@ -8,21 +8,40 @@ import heapq
 import marshal
 import threading
 import weakref
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
+from functools import partial
 from itertools import chain, islice, pairwise, starmap
 from operator import attrgetter, le, lt, neg, sub
 from typing import Any, overload
 
+from more_itertools import chunked
+
 from standoff.model import Layer, Span
 from standoff.problems import warn
+from standoff.xmltext import FORBIDDEN
 
 BLOCK = 512
-BLOCKS_IN_MEMORY = 32
-BLOCKS_PER_RUN = 128  # how many are sorted at a time
+IN_MEMORY = 16_384  # spans; further ones go to the file
+RUN = 65_536  # spans that are sorted at a time
 
+Unpack = Callable[..., Iterator[Span]]
+_from_columns: Unpack = partial(map, Span)
 _as_row = attrgetter(*(field.name for field in fields(Span)))
+
+
+def _columns(spans: list[Span]) -> tuple[tuple[Any, ...], ...]:
+    return tuple(zip(*map(_as_row, spans), strict=True))
+
+
+def _are_plain(features: Iterable[dict[str, Any]]) -> bool:
+    try:
+        values = "".join(chain.from_iterable(map(dict.values, features)))
+    except TypeError:
+        return False
+    return values.isprintable() or not FORBIDDEN.search(values)
 
 
 def by_offset(span: Span) -> tuple[int, int]:
@@ -37,9 +56,10 @@ class _SpillFile:
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
 
-    def put(self, data: bytes) -> tuple[int, int]:
+    def put(self, packed: tuple[Any, ...], unpack: Unpack) -> "_SpilledBlock":
         with self._lock:
-            return self._file.seek(0, 2), self._file.write(data)
+            place = self._file.seek(0, 2), self._file.write(marshal.dumps(packed))
+        return _SpilledBlock(self, place, unpack)
 
     def get(self, position: int, size: int) -> bytes:
         with self._lock:
@@ -51,47 +71,67 @@ class _SpillFile:
 class _SpilledBlock:
     file: _SpillFile
     place: tuple[int, int]
+    unpack: Unpack
 
     def __iter__(self) -> Iterator[Span]:
-        return map(Span, *marshal.loads(self.file.get(*self.place)))
+        return self.unpack(*marshal.loads(self.file.get(*self.place)))
 
 
 class SpanStore(Sequence[Span]):
     """Spans in the order given, and what was learnt about them."""
 
-    def __init__(self, spans: Iterable[Span], *, spill: bool = True) -> None:
+    def __init__(self, spans: Iterable[Span] = (), *, spill: bool = True) -> None:
         self.types: Counter[str] = Counter()
         self.is_sorted = True
         self.has_fragments = False
         self.has_quotes = False
+        self.plain_feature_names: set[str] | None = set()
+        """The names of all features, if all their values are strings that XML can hold."""
         self._lowest = self._highest = self._shortest = 0
         self._last_key = (0, 1)
         self._blocks: list[Iterable[Span]] = []
+        self._firsts = [0]  # the index of each block's first span, and the number of spans
         self._longest: list[int] = []
         self._spill = spill
         self._file: _SpillFile | None = None
-        remaining = iter(spans)
-        while block := list(islice(remaining, BLOCK)):
-            self._add(block)
+        for block in chunked(spans, BLOCK):
+            columns = _columns(block)
+            starts, ends, types, features, _, fragments, _, _, quotes = columns
+            self.has_fragments |= any(fragments)
+            self.has_quotes |= any(quotes)
+            self.note_features(set().union(*features) if _are_plain(features) else None)
+            self.add_block(starts, ends, types, columns, _from_columns, block)
 
-    def _add(self, block: list[Span]) -> None:
-        columns = tuple(zip(*map(_as_row, block), strict=True))
-        self._survey(columns)
-        if self._spill and len(self._blocks) >= BLOCKS_IN_MEMORY:
+    def add_block(
+        self,
+        starts: Sequence[int],
+        ends: Sequence[int],
+        types: Sequence[str],
+        packed: tuple[Any, ...],
+        unpack: Unpack,
+        spans: list[Span] | None = None,
+    ) -> None:
+        """Add spans that `unpack(*packed)` makes. A reader that packs its own saves making them."""
+        self._survey(starts, ends, types)
+        if self._spill and len(self) >= IN_MEMORY:
             self._file = self._file or _SpillFile()
-            self._blocks.append(_SpilledBlock(self._file, self._file.put(marshal.dumps(columns))))
+            self._blocks.append(self._file.put(packed, unpack))
         else:
-            self._blocks.append(block)
+            self._blocks.append(spans or list(unpack(*packed)))
+        self._firsts.append(len(self) + len(starts))
 
-    def _survey(self, columns: tuple[tuple[Any, ...], ...]) -> None:
-        starts, ends, types, _, _, fragments, _, _, quotes = columns
+    def note_features(self, names: Iterable[str] | None) -> None:
+        if names is None:
+            self.plain_feature_names = None
+        elif self.plain_feature_names is not None:
+            self.plain_feature_names.update(names)
+
+    def _survey(self, starts: Sequence[int], ends: Sequence[int], types: Sequence[str]) -> None:
         lengths = list(map(sub, ends, starts))
         self.types.update(types)
-        self.has_fragments |= any(fragments)
-        self.has_quotes |= any(quotes)
-        self._lowest = min(self._lowest, *starts)
-        self._highest = max(self._highest, *ends)
-        self._shortest = min(self._shortest, *lengths)
+        self._lowest = min(self._lowest, min(starts))
+        self._highest = max(self._highest, max(ends))
+        self._shortest = min(self._shortest, min(lengths))
         self._longest.append(max(lengths))
         follows = not self._blocks or self._last_key <= (starts[0], -ends[0])
         self.is_sorted &= follows and (
@@ -100,23 +140,34 @@ class SpanStore(Sequence[Span]):
         )
         self._last_key = starts[-1], -ends[-1]
 
+    @property
+    def is_in_memory(self) -> bool:
+        return self._file is None
+
     def __iter__(self) -> Iterator[Span]:
         return chain.from_iterable(self._blocks)
 
     def __len__(self) -> int:
-        return self.types.total()
+        return self._firsts[-1]
 
     @overload
     def __getitem__(self, index: int) -> Span: ...
     @overload
     def __getitem__(self, index: slice) -> list[Span]: ...
     def __getitem__(self, index: int | slice) -> Span | list[Span]:
-        if isinstance(index, slice):
-            wanted = range(len(self))[index]
-            blocks = {number: list(self._blocks[number]) for number in {i // BLOCK for i in wanted}}
-            return [blocks[i // BLOCK][i % BLOCK] for i in wanted]
-        number, place = divmod(range(len(self))[index], BLOCK)
-        return next(islice(self._blocks[number], place, None))
+        if not isinstance(index, slice):
+            return next(self._from(range(len(self))[index]))
+        start, stop, step = index.indices(len(self))
+        return (
+            list(islice(self._from(start), 0, max(0, stop - start), step))
+            if step > 0
+            else list(self)[index]
+        )
+
+    def _from(self, index: int) -> Iterator[Span]:
+        number = bisect_right(self._firsts, index) - 1
+        spans = chain.from_iterable(islice(self._blocks, number, None))
+        return islice(spans, index - self._firsts[number], None)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
@@ -136,16 +187,12 @@ class SpanStore(Sequence[Span]):
         """By start, the longer first, then as given. Large stores are merged from sorted runs."""
         if self.is_sorted:
             return self
-        if len(self._blocks) <= BLOCKS_PER_RUN or not self._spill:
+        if len(self) <= RUN or not self._spill:
             return SpanStore(sorted(self, key=by_offset), spill=self._spill)
         file, runs = _SpillFile(), []
-        for first in range(0, len(self._blocks), BLOCKS_PER_RUN):
-            spans = chain.from_iterable(self._blocks[first : first + BLOCKS_PER_RUN])
-            rows = list(map(_as_row, sorted(spans, key=by_offset)))
-            blocks = (
-                tuple(zip(*rows[i : i + BLOCK], strict=True)) for i in range(0, len(rows), BLOCK)
-            )
-            runs.append([_SpilledBlock(file, file.put(marshal.dumps(block))) for block in blocks])
+        for run in chunked(self, RUN):
+            blocks = chunked(sorted(run, key=by_offset), BLOCK)
+            runs.append([file.put(_columns(block), _from_columns) for block in blocks])
         return SpanStore(heapq.merge(*map(chain.from_iterable, runs), key=by_offset))
 
     def within(self, length: int, file: str | None) -> "SpanStore":

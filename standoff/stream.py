@@ -99,18 +99,22 @@ class Outline:
     id_prefix: str
 
 
-class Attributes(AttributesImpl):
-    """The attributes of a SAX start event, with what they were made from."""
+class Attributes(dict[str, str], AttributesImpl):  # type: ignore[misc]
+    """The attributes of a SAX start event, with what they were made from.
 
-    event: Start | Linked | None = None
+    It is a `dict` because one is made for each element, and a dict is made without a Python call.
+    """
+
+    __slots__ = ("event",)
+    event: Start | Linked | None
     """None for an element that stands for no annotation, such as `standOff` or `fs`."""
     outline: Outline | None = None
     """Set on the root."""
-    _attrs: dict[str, str]
 
-    def __init__(self, attrs: dict[str, str], event: Start | Linked | None = None) -> None:
-        self._attrs = attrs
-        self.event = event
+    @property
+    def _attrs(self) -> dict[str, str]:
+        """What the methods of `AttributesImpl` work on."""
+        return self
 
     @property
     def span(self) -> Span | None:

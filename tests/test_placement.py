@@ -54,8 +54,8 @@ def small_buffers():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(placement, "WINDOW", 5)
         patch.setattr(store, "BLOCK", 2)
-        patch.setattr(store, "BLOCKS_IN_MEMORY", 1)
-        patch.setattr(store, "BLOCKS_PER_RUN", 2)
+        patch.setattr(store, "IN_MEMORY", 2)
+        patch.setattr(store, "RUN", 4)
         yield
 
 

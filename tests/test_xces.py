@@ -5,11 +5,17 @@ import shutil
 from collections import Counter
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from lxml import etree
 from support import HARBOUR, SAMPLES, elements, problems, run, string_value, xces_layer
 
 import standoff
-from standoff import Span
+from standoff import Span, store
+from standoff.formats import Source
+from standoff.formats.xces.structs import read_structs
+from standoff.formats.xces.usual import read_usual
+from standoff.inputs import raw
 
 
 @pytest.fixture
@@ -160,3 +166,33 @@ def test_the_faults_of_real_files(corpora):
     assert "does not list it: biber" in ch5.stderr
     assert (napier.exit_code, ch5.exit_code) == (0, 0)
     assert run("merge", corpora / "xces-anc/written/ch5.anc", "-l", "biber").stderr == ""
+
+
+STRUCT = '<struct type="w" from="0" to="3">\n<feat name="id" value="a&amp;é"/>{}</struct>\n'
+BETWEEN = [
+    "",
+    "<!-- <struct -->",
+    "<?pi?>",
+    '<struct to="2" type="x" from="1"/>',
+    "<![CDATA[<struct]]>",
+]
+WITHIN = ["", '<feat name="id" value="again"/>', '<feat value="" name="b"/>']
+UNUSUAL = ['<feat name="b">text</feat>', '<feat name="b" value="c" kind="list"/>', "<other/>"]
+
+
+@given(
+    st.lists(st.sampled_from(BETWEEN + [STRUCT.format(each) for each in WITHIN])),
+    st.sampled_from(["", *(STRUCT.format(each) for each in UNUSUAL), '<struct from="a" to="b"/>']),
+    st.integers(60, 400),
+)
+def test_reading_in_bulk_equals_reading_struct_by_struct(tmp_path_factory, parts, unusual, chunk):
+    path = tmp_path_factory.getbasetemp() / "layer.xml"
+    path.write_text(f"<cesAna>\n{STRUCT.format('')}{''.join(parts)}{unusual}</cesAna>", "utf-8")
+    with pytest.MonkeyPatch.context() as patch, problems():
+        patch.setattr(raw, "CHUNK", chunk)
+        patch.setattr(store, "IN_MEMORY", 2)
+        bulk, expected = read_usual(Source(path)), list(read_structs(Source(path)))
+    if bulk is None:
+        assert unusual or any("<struct" in part and part[1] == "!" for part in parts)
+    else:
+        assert [(span, span.line) for span in bulk] == [(span, span.line) for span in expected]

@@ -6,7 +6,7 @@ from xml.parsers import expat
 from xml.sax.handler import ContentHandler
 
 from standoff.engine.namespaces import NamespaceFilter, wants_namespaces
-from standoff.engine.naming import TOP_SCOPE, Namer, Shape
+from standoff.engine.naming import TOP_SCOPE, Namer, Scope, Shape, are_plain, is_plain_name
 from standoff.engine.overlap import Overlap
 from standoff.engine.plan import Plan
 from standoff.model import SPELLING, Document, Value
@@ -67,48 +67,66 @@ class Emitter:
     def _dispatch(self, events: Iterator[Event]) -> None:
         start_element, end_element = self._elements.startElement, self._elements.endElement
         characters = self._elements.characters
-        plain_types, plain_names = self._namer.plain_types(), self._namer.plain_names
+        plain_types, is_plain_layer = self._namer.plain_types(), self._plain_layers()
         names: list[str] = []
-        scopes = [(-1, TOP_SCOPE)]  # the depth at which a scope began, and the one outside it
-        scope_depth, unprefixed = -1, True
+        scopes: list[tuple[Start, Scope]] = []  # the elements that began one, and the one outside
+        innermost_scope, is_direct = None, False
 
         for event in events:
             if type(event) is str:
                 characters(event)
-            elif type(event) is Start:
-                span = event.span
-                features: dict[str, Any] = span.features
-                # Most spans need no more than a look: their features are their attributes.
-                name = plain_types[event.layer].get(span.type) if names else None
-                if name and unprefixed and event.id is None and event.pair is None:
-                    try:
-                        is_plain = "".join(features.values()).isprintable()
-                    except TypeError:
-                        is_plain = False
-                    if is_plain and plain_names.issuperset(features):
-                        names.append(name)
-                        start_element(name, Attributes(features, event))
-                        continue
-                name, attributes, scope = self._namer.element(event, self._scope, not names)
-                if scope is not self._scope:
-                    scope_depth, unprefixed = len(names), not scope.prefix
-                    scopes.append((scope_depth, self._scope))
-                    self._scope = scope
-                names.append(name)
-                if len(names) > 1:
-                    start_element(name, Attributes(attributes, event))
-                else:
-                    self._start_root(name, Attributes(attributes, event))
             elif type(event) is End:
-                name = names.pop()
-                if not names:
-                    self._write_links()
-                end_element(name)
-                if len(names) == scope_depth:
-                    self._scope = scopes.pop()[1]
-                    scope_depth, unprefixed = scopes[-1][0], not self._scope.prefix
+                if event.element is innermost_scope:
+                    self._end_scope(names.pop(), scopes)
+                    innermost_scope = scopes[-1][0] if scopes else None
+                    is_direct = not self._scope.prefix
+                else:
+                    end_element(names.pop())
+            elif type(event) is Start:
+                span: Any = event.span
+                # For most spans, the type is the name and the features are the attributes.
+                name = is_direct and plain_types[event.layer].get(span.type)
+                if (
+                    name
+                    and event.id is event.pair is None
+                    and (is_plain_layer[event.layer] or are_plain(span.features))
+                ):
+                    attributes = Attributes(span.features)
+                    attributes.event = event
+                    start_element(name, attributes)
+                    names.append(name)
+                else:
+                    names.append(self._start_named(event, scopes))
+                    innermost_scope, is_direct = scopes[-1][0], not self._scope.prefix
             else:
                 self._other(event)
+
+    def _plain_layers(self) -> dict[str, bool]:
+        """Whether all of a layer's features are attributes as they are."""
+        found = {
+            layer: self._plan.plain_feature_names(layer) for layer in self._plan.outline.layers
+        }
+        return {
+            layer: names is not None and all(map(is_plain_name, names))
+            for layer, names in found.items()
+        }
+
+    def _start_named(self, event: Start, scopes: list[tuple[Start, Scope]]) -> str:
+        is_root = not scopes
+        name, values, scope = self._namer.element(event, self._scope, is_root)
+        if is_root or scope is not self._scope:
+            scopes.append((event, self._scope))
+            self._scope = scope
+        (self._start_root if is_root else self._elements.startElement)(
+            name, _attributes(values, event)
+        )
+        return name
+
+    def _end_scope(self, name: str, scopes: list[tuple[Start, Scope]]) -> None:
+        if len(scopes) == 1:
+            self._write_links()
+        self._elements.endElement(name)
+        self._scope = scopes.pop()[1]
 
     def _other(self, event: Event) -> None:
         match event:
@@ -129,7 +147,7 @@ class Emitter:
         elif self._shape.header and outline.header:
             parser = expat.ParserCreate()
             parser.StartElementHandler = lambda tag, given: self._elements.startElement(
-                tag, Attributes(given)
+                tag, _attributes(given)
             )
             parser.EndElementHandler = self._elements.endElement
             parser.CharacterDataHandler = lambda text: self._other(Aside(text))
@@ -201,8 +219,14 @@ class Emitter:
     def _open(
         self, name: str, attributes: dict[str, str], layer: str = "", event: Linked | None = None
     ) -> None:
-        cleaned = Attributes(self._namer.cleaned(attributes, layer), event)
+        cleaned = _attributes(self._namer.cleaned(attributes, layer), event)
         self._elements.startElement(self._scope.prefix + name, cleaned)
 
     def _close(self, name: str) -> None:
         self._elements.endElement(self._scope.prefix + name)
+
+
+def _attributes(values: dict[str, str], event: Start | Linked | None = None) -> Attributes:
+    attributes = Attributes(values)
+    attributes.event = event
+    return attributes

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from lxml import etree
 
@@ -48,12 +49,24 @@ def _is_uri(text: str) -> bool:
     return True
 
 
+@lru_cache(maxsize=4096)
+def is_plain_name(name: str) -> bool:
+    """Whether a feature's name is an attribute's as it is."""
+    return name == xml_name(name) and name != "xmlns"
+
+
+def are_plain(features: Mapping[str, object]) -> bool:
+    """Whether features are attributes as they are."""
+    return all(
+        isinstance(value, str) and value.isprintable() and is_plain_name(name)
+        for name, value in features.items()
+    )
+
+
 class Namer:
     def __init__(self, outline: Outline, shape: Shape, *, clean: bool) -> None:
         self.replaced: Counter[str] = Counter()
         """Per layer, the characters in attributes that XML forbids."""
-        self.plain_names: set[str] = set()
-        """Feature names that are attribute names as they are."""
         self._outline = outline
         self._shape = shape
         self._clean = clean
@@ -168,8 +181,6 @@ class Namer:
                 expanded.add((scope.bound[prefix], local))
             elif name == "xmlns":
                 name = "xmlns_"
-            elif name == spelling:
-                self.plain_names.add(name)
             if name != spelling:  # a feature that is spelt so keeps the name
                 name = free_name(name, spelt)
             while name in attributes:

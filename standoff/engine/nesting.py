@@ -15,24 +15,34 @@ Key = tuple[str, str | None]  # a layer, and an id in it
 def nest(placed: Iterator[Item], text: str, markup: str | None) -> Iterator[Event]:
     """Everything inside the root. `markup` names the layer that is an XML primary's own."""
     open_ = [LAST]
+    innermost = LAST[3]
     at = 0
     item = next(placed, LAST)
     while item is not LAST:
-        offset, is_point = item[0], item[1] == POINT
+        offset, order, _, element = item
         # What closes at the offset of a point has to wait for it.
-        while (element := open_[-1][3]).end <= offset - is_point:
-            if element.end > at:
-                yield text[at : element.end]
-                at = element.end
+        closed_by = offset - 1 if order == POINT else offset
+        while (end := innermost.end) <= closed_by:
+            if end > at:
+                yield text[at:end]
+                at = end
+            yield End(innermost)
             open_.pop()
-            yield End(element)
+            innermost = open_[-1][3]
         if offset > at:
             yield text[at:offset]
             at = offset
-        if not is_point:
-            open_.append(item)
-            yield item[3]
-            item = next(placed, LAST)
+        if order != POINT:
+            yield element
+            following = next(placed, LAST)
+            if following[0] > (end := element.end):  # the usual token: nothing else is inside
+                yield text[at:end]
+                at = end
+                yield End(element)
+            else:
+                open_.append(item)
+                innermost = element
+            item = following
             continue
 
         closing, points, opening = list[Item](), list[Item](), list[Item]()
@@ -42,6 +52,7 @@ def nest(placed: Iterator[Item], text: str, markup: str | None) -> Iterator[Even
             (points if item[1] == POINT else opening).append(item)
             item = next(placed, LAST)
         open_ += opening
+        innermost = open_[-1][3]
         yield from _junction(closing, points, opening, markup, at_end=offset == len(text))
 
     for *_, element in reversed(open_[1:]):

@@ -70,6 +70,9 @@ class Plan:
         consume(self._placed(rule))
         return rule.yielded
 
+    def plain_feature_names(self, layer: str) -> set[str] | None:
+        return self._spans[layer].plain_feature_names
+
     def links_not_in_markup(self, found: list[Linked]) -> list[Linked]:
         """Leave out links that were read from `link` or `join` elements which the markup keeps."""
         held = {

@@ -27,7 +27,10 @@ def content(layer: LayerDraft, aligner: Aligner, read: Read | None = None) -> Co
     with blaming(layer.file):
         counted, links = read or read_layer(layer)
         spans = aligner.aligned(counted)
-        return _sorted_out(layer.build(spans, aligner.text)) if layer.build else (spans, links)
+        if layer.build:
+            spans, links = _sorted_out(layer.build(spans, aligner.text))
+        # Spans in memory can be changed, which would outdate what the store knows of them.
+        return list(spans) if spans.is_in_memory else spans, links
 
 
 def layers_onto(primary: Primary, guest: Draft) -> list[LayerDraft]:
@@ -52,6 +55,8 @@ def _quoting(layer: LayerDraft, home: Primary) -> Iterator[Span | Link]:
 
 
 def _sorted_out(items: Iterable[Span | Link]) -> tuple[SpanStore, list[Link]]:
+    if isinstance(items, SpanStore):
+        return items, []
     links: list[Link] = []
 
     def spans() -> Iterator[Span]:

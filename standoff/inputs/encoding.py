@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import groupby
 from xml.parsers import expat
 
-from more_itertools import ilen
+from more_itertools import consume, ilen
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -67,7 +67,15 @@ def declared(head: bytes) -> str | None:
     return None
 
 
-def first_fault(chunks: Iterable[bytes], encoding: str) -> tuple[int, bytes] | None:
+def is_valid(chunks: Iterable[bytes], encoding: str) -> bool:
+    try:
+        consume(codecs.iterdecode(chunks, encoding))
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def first_fault(chunks: Iterable[bytes], encoding: str) -> tuple[int, bytes]:
     """The line at which the bytes are not valid in `encoding`, and the chunk that holds it."""
     decoder, line, chunk = codecs.getincrementaldecoder(encoding)(), 1, b""
     try:
@@ -76,7 +84,7 @@ def first_fault(chunks: Iterable[bytes], encoding: str) -> tuple[int, bytes] | N
         decoder.decode(b"", True)
     except UnicodeDecodeError as error:
         return line + error.object[: error.start].decode(encoding, "ignore").count("\n"), chunk
-    return None
+    return line, chunk
 
 
 def guess(sample: bytes) -> str | None:

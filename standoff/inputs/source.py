@@ -126,6 +126,8 @@ class Source:
         """The file in UTF-8, for an XML parser that is told to ignore the declared encoding."""
         if not self._head.strip():
             raise self.error("is empty")
+        if self.encoding == "utf-8" and self._head.startswith(b"<") and not self._stdin:
+            return self._bytes()
         return xmlfile.parser_input(self.chunks())
 
     def xml(self) -> "etree._ElementTree":
@@ -148,21 +150,20 @@ class Source:
         if self._stdin and not self.is_text:  # a stream cannot be checked before it is read
             return known or encoding.declared(head) or given or "utf-8"
         if known:
-            if fault := encoding.first_fault(self._bytes(), known):
-                raise self._undecodable(known, fault[0])
+            if not encoding.is_valid(self._bytes(), known):
+                raise self._undecodable(known, encoding.first_fault(self._bytes(), known)[0])
             return known
 
         declared = encoding.declared(head)
-        fault = encoding.first_fault(self._bytes(), "utf-8")
-        if not fault:
+        if encoding.is_valid(self._bytes(), "utf-8"):
             # Legacy text is hardly ever valid UTF-8: this file kept an old declaration.
             return declared if declared and declared.startswith("iso2022") else "utf-8"
         for name in (declared, given):
-            if name and not encoding.first_fault(self._bytes(), name):
+            if name and encoding.is_valid(self._bytes(), name):
                 return name
-        line, sample = fault
+        line, sample = encoding.first_fault(self._bytes(), "utf-8")
         guessed = encoding.guess(sample) if not encoding.is_damaged_utf8(sample) else None
-        if not guessed or encoding.first_fault(self._bytes(), guessed):
+        if not guessed or not encoding.is_valid(self._bytes(), guessed):
             raise self._undecodable("utf-8", line)
         message = f"is not UTF-8; read as {guessed}, which is a guess (--encoding sets another)"
         note(message, self.name, line, kind="encoding")

@@ -16,17 +16,9 @@ from standoff.inputs.source import Corpus, Source
 from standoff.links import UniqueIds
 from standoff.loading.additions import Additions
 from standoff.loading.selection import choose
-from standoff.model import Content as Content
 from standoff.model import Document, Layer
-from standoff.model import Link as Link
-from standoff.model import Span as Span
 from standoff.offsets.alignment import Aligner
-from standoff.offsets.alignment import Counted as Counted
-from standoff.offsets.convention import Convention as Convention
 from standoff.problems import StandoffError, UsageError, blaming
-from standoff.problems import note as note
-from standoff.problems import warn as warn
-from standoff.store import SpanStore as SpanStore
 
 
 def read_documents(

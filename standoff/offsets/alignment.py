@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from standoff.inputs.primary import Primary
 from standoff.model import Span
@@ -24,6 +25,10 @@ class Counted:
     spans: SpanStore
     documented: Convention | None
     """What its format prescribes; None if the reader has worked the offsets out itself."""
+
+    @cached_property
+    def sample(self) -> list[Span]:
+        return sample(self.spans)
 
 
 class Aligner:
@@ -55,7 +60,7 @@ class Aligner:
             elif words is not None:
                 self._chosen[layer.name] = layer.documented.changed_by(words)
             else:
-                evidence = Evidence(sample(layer.spans), self._readings, layer.documented)
+                evidence = Evidence(layer.sample, self._readings, layer.documented)
                 verdicts[layer.name] = evidence.verdict()
                 open_layers.append((layer, layer.documented, evidence))
 
@@ -102,7 +107,9 @@ class Aligner:
         spans = spans.within(len(self.text), layer.file)
         if spans.has_quotes:
             _check_quotes(spans, self.text, layer.file)
-        if layer.documented and find_drift(sample(spans), self.text):
+        if layer.documented and find_drift(
+            layer.sample if spans is layer.spans else sample(spans), self.text
+        ):
             report_drift(spans, self.text, layer.name, layer.file)
         return spans
 

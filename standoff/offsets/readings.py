@@ -66,7 +66,7 @@ class Readings:
         )
         units: list[Any] = ["codepoints"]
         if not text.isascii():
-            units += ["utf16"] * (max(text) > "\uffff") + ["bytes"]
+            units += ["utf16"] * (not self.is_identity(Convention("utf16"))) + ["bytes"]
             forms: list[Any] = ["NFC", "NFD"]
             choices["form"] = [None, *(f for f in forms if not unicodedata.is_normalized(f, text))]
         elif self._has_mark:

@@ -1,18 +1,30 @@
 """Measures a text as another tool would, to convert between its counts and our offsets."""
 
+import re
 import unicodedata
 from bisect import bisect_right
-from collections.abc import Iterator
 from functools import lru_cache
-from itertools import accumulate
 
 from standoff.offsets.convention import Convention
 
 _BLOCK = 256
+_ASTRAL = re.compile("[\U00010000-\U0010ffff]")
+
+
+def _changes_nothing(text: str, convention: Convention) -> bool:
+    if convention.line_end == 1 and "\r\n" in text:
+        return False
+    if convention.line_end == 2 and text.count("\n") > text.count("\r\n"):
+        return False
+    if convention.form and not unicodedata.is_normalized(convention.form, text):
+        return False
+    if convention.unit == "utf16":
+        return text.isascii() or not _ASTRAL.search(text)
+    return convention.unit != "filebytes" and (convention.unit != "bytes" or text.isascii())
 
 
 class Ruler:
-    """Knows the count at the start of each block of text, and looks inside a block on demand."""
+    """Measures the text in blocks, as far as it is asked, and looks inside a block on demand."""
 
     def __init__(self, text: str, convention: Convention, file_encoding: str = "utf-8") -> None:
         self._text = text
@@ -21,14 +33,8 @@ class Ruler:
         codecs = {"utf16": "utf-16-le", "bytes": "utf-8", "filebytes": file_encoding}
         self._codec = codecs.get(convention.unit)
         self._bytes_per_unit = 2 if convention.unit == "utf16" else 1
-        self.is_identity = self._changes_nothing()
-        self._starts = [0] if self.is_identity else list(self._block_starts())
-        ends = [*self._starts[1:], len(text)]
-        widths = (
-            self.width(text[start:end]) for start, end in zip(self._starts, ends, strict=True)
-        )
-        self._counts = [0, len(text)] if self.is_identity else list(accumulate(widths, initial=0))
-        self._starts.append(len(text))
+        self.is_identity = _changes_nothing(text, convention)
+        self._starts, self._counts = [0], [0]
         self._offsets = lru_cache(maxsize=256)(self._offsets_in_block)
 
     def width(self, text: str) -> int:
@@ -44,6 +50,8 @@ class Ruler:
         """
         if self.is_identity or count < 0:
             return count, True
+        while self._counts[-1] <= count and self._starts[-1] < len(self._text):
+            self._measure_block()
         if count >= self._counts[-1]:
             return len(self._text) + count - self._counts[-1], True
         block = bisect_right(self._counts, count) - 1
@@ -53,6 +61,8 @@ class Ruler:
         """The reverse of `offset`, for writers."""
         if self.is_identity:
             return offset
+        while self._starts[-1] < min(offset, len(self._text)):
+            self._measure_block()
         block = bisect_right(self._starts, offset) - 1
         return self._counts[block] + self.width(self._text[self._starts[block] : offset])
 
@@ -62,10 +72,6 @@ class Ruler:
         if self._line_end == 2:
             text = text.replace("\n", "\r\n")
         return unicodedata.normalize(self._form, text) if self._form else text
-
-    def _changes_nothing(self) -> bool:
-        text = self._text
-        return self._as_annotated(text) == text and self.width(text) == len(text)
 
     def _joins_previous(self, offset: int) -> bool:
         """Whether the character at `offset` cannot be measured apart from the one before it."""
@@ -77,15 +83,13 @@ class Ruler:
             unicodedata.category(char)[0] == "M" or "\u1160" <= char <= "\u11ff"
         )
 
-    def _block_starts(self) -> Iterator[int]:
-        yield 0
-        for start in range(_BLOCK, len(self._text), _BLOCK):
-            joined = (
-                self._joins_previous(at) for at in range(start, min(start + 32, len(self._text)))
-            )
-            steps = next((step for step, joins in enumerate(joined) if not joins), None)
-            if steps is not None:
-                yield start + steps
+    def _measure_block(self) -> None:
+        start = self._starts[-1]
+        end = min(start + _BLOCK, len(self._text))
+        while end < len(self._text) and self._joins_previous(end):
+            end += 1
+        self._starts.append(end)
+        self._counts.append(self._counts[-1] + self.width(self._text[start:end]))
 
     def _offsets_in_block(self, block: int) -> list[tuple[int, bool]]:
         start, end = self._starts[block], self._starts[block + 1]

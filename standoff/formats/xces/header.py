@@ -1,13 +1,15 @@
 """Finds an XCES document's text and layers, from its header or from one layer file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
 from standoff.formats import headers
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.xces.structs import LAYER_ROOTS, read_structs
+from standoff.formats.xces.usual import read_usual
 from standoff.inputs.source import Source
+from standoff.model import Link, Span
 
 VERSION = "1"
 _XCES = headers.Dialect("XCES", VERSION, LAYER_ROOTS)
@@ -29,4 +31,9 @@ def claims(source: Source) -> list[Path]:
 
 
 def _layer(name: str, file: Source) -> LayerDraft:
-    return LayerDraft(name, partial(read_structs, file), file.name)
+    return LayerDraft(name, partial(_read_layer, file), file.name)
+
+
+def _read_layer(file: Source) -> Iterable[Span | Link]:
+    spans = read_usual(file)
+    return read_structs(file) if spans is None else spans
