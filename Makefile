@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+BENCHMARKS ?= merge sizes shapes formats agreement agreement_paper view
 BIN = $(VENV)/bin
 
 .PHONY: demo test bench clean
@@ -15,7 +16,8 @@ test: $(VENV)/.installed-dev
 	$(BIN)/pytest
 
 bench: $(VENV)/.installed-bench
-	for name in merge sizes shapes formats; do $(BIN)/python bench/$$name.py || exit; done
+	$(BIN)/python -m compileall -q standoff
+	for name in $(BENCHMARKS); do $(BIN)/python bench/$$name.py || exit; done
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

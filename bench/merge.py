@@ -33,6 +33,12 @@ def stage(header: Path, last: str) -> Callable[[], object]:
     return lambda: standoff.write(document, os.devnull)
 
 
+def one_page() -> Path:
+    """With the public corpora, a letter of 1,380 characters with its seven layers."""
+    texts = tiles.tile_texts()
+    return next((text for text in texts if text.stem == "110CYL070"), texts[0]).with_suffix(".anc")
+
+
 def small_documents(folder: Path) -> None:
     for number in range(1000):
         tiles.build(folder, 200, f"doc{number:04}")
@@ -50,7 +56,7 @@ def main() -> None:
 
     bench.process("import", sys.executable, "-c", "import lxml.etree, click")
     bench.process("--help", *STANDOFF, "--help")
-    bench.process("one page", *STANDOFF, "merge", tiles.tile_texts()[0].with_suffix(".anc"))
+    bench.process("one page", *STANDOFF, "merge", one_page())
 
     many = workload(f"{tiles.origin()}-many", small_documents)
     for jobs in "12":

@@ -3,16 +3,17 @@
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from standoff.model import Document, Layer, Link, Span
 from standoff.problems import StandoffError, warn
+from standoff.records import record
 from standoff.store import usable_spans
 
 Key = tuple[str, str]  # a layer's name, and an id in that layer
 
 
-@dataclass(slots=True, eq=False)
+@record
 class Resolved:
     link: Link
     layer: Layer

@@ -11,7 +11,7 @@ import weakref
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import fields
 from functools import partial
 from itertools import chain, islice, pairwise, starmap
 from operator import attrgetter, le, lt, neg, sub
@@ -21,6 +21,7 @@ from more_itertools import chunked
 
 from standoff.model import Layer, Span
 from standoff.problems import warn
+from standoff.records import record
 from standoff.xmltext import FORBIDDEN
 
 BLOCK = 512
@@ -67,7 +68,7 @@ class _SpillFile:
             return self._file.read(size)
 
 
-@dataclass(slots=True)
+@record
 class _SpilledBlock:
     file: _SpillFile
     place: tuple[int, int]

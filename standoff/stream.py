@@ -12,6 +12,7 @@ from xml.sax.xmlreader import AttributesImpl, AttributesNSImpl
 
 from standoff.links import UniqueIds
 from standoff.model import Extent, Features, Link, Span
+from standoff.records import record
 
 
 @dataclass(slots=True, eq=False)
@@ -78,7 +79,7 @@ class Aside:
 Event: TypeAlias = Start | End | str | Linked | Comment | Instruction | Aside
 
 
-@dataclass
+@record
 class Outline:
     """What is known of a document before its first event."""
 

@@ -3,7 +3,7 @@
 import inspect
 import io
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
@@ -18,12 +18,13 @@ from standoff.handlers.registry import HANDLERS
 from standoff.inputs.options import PathLike
 from standoff.model import Document
 from standoff.problems import UsageError
+from standoff.records import record
 
 if TYPE_CHECKING:
     from standoff.xslt import Stylesheet
 
 
-@dataclass(frozen=True)
+@record
 class WriteOptions:
     to: str = "xml"
     overlap: Overlap = "milestone"

@@ -10,8 +10,6 @@ from typing import Any
 import click
 
 from standoff import __version__
-from standoff.formats.registry import FORMATS
-from standoff.handlers.registry import HANDLERS
 
 COMMANDS = ("merge", "convert", "layers", "check", "agree", "serve")
 
@@ -28,6 +26,9 @@ class _Commands(click.Group):
         return getattr(import_module(f"standoff.cli.{cmd_name}"), cmd_name)
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        from standoff.formats.registry import FORMATS
+        from standoff.handlers.registry import HANDLERS
+
         with formatter.section("Formats"):
             inline, stand_off = ", ".join(HANDLERS.names()), ", ".join(FORMATS.names())
             formatter.write_dl([("inline", inline), ("stand-off", stand_off)])

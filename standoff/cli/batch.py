@@ -1,5 +1,6 @@
 """What `merge` and `convert` do alike."""
 
+import os
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing
@@ -7,17 +8,15 @@ from typing import Any
 
 from standoff.cli import options as shared
 from standoff.cli.console import console
-from standoff.corpus.batch import Batch
+from standoff.corpus.batch import Batch, RunOptions
 from standoff.problems import counted, note, reporting
 from standoff.writing import WriteOptions
 
 
 def run_batch(inputs: Sequence[str], options: dict[str, Any]) -> None:
     with console(options) as messages, reporting(lambda problem: messages.show([problem])):
-        read, run = (
-            shared.take_read_options(options),
-            shared.take_run_options(options, messages.strict),
-        )
+        read, jobs = shared.take_read_options(options), options.pop("jobs") or os.cpu_count() or 1
+        run = RunOptions(jobs, options.pop("scheduler"), messages.strict, options.pop("resume"))
         output, to = options.pop("output"), options.pop("to")
         batch = Batch(inputs, output, read, WriteOptions.of(to, options), run)
         outcomes: Counter[str] = Counter()

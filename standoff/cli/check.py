@@ -4,8 +4,7 @@ from typing import Any
 import click
 
 from standoff.cli import options as shared
-from standoff.cli.console import as_record, console, printable
-from standoff.corpus.checking import Finding, check_inputs
+from standoff.cli.console import Problem, as_record, console, printable
 from standoff.problems import counted
 
 
@@ -23,6 +22,8 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
     Example:
       standoff check corpus/
     """
+    from standoff.corpus.checking import check_inputs
+
     with console(options) as messages:
         read = shared.take_read_options(options)
         documents, faults, records = 0, 0, []
@@ -35,7 +36,7 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
                 if messages.as_json:
                     records.append({**as_record(finding.problem), "context": finding.context})
                 else:
-                    _print(finding)
+                    _print(finding.problem, finding.context)
         if messages.as_json:
             print(
                 json.dumps(
@@ -47,8 +48,7 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
         messages.has_failed |= faults > 0
 
 
-def _print(finding: Finding) -> None:
-    name = finding.problem.level
-    print(printable(f"{'fault' if name == 'warning' else name}: {finding.problem}"))
-    if finding.context:
-        print(f"    {printable(finding.context.expandtabs(1))}")
+def _print(problem: Problem, context: str | None) -> None:
+    print(printable(f"{'fault' if problem.level == 'warning' else problem.level}: {problem}"))
+    if context:
+        print(f"    {printable(context.expandtabs(1))}")

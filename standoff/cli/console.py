@@ -4,13 +4,13 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import Any
 
 import click
 
 from standoff.corpus.digest import Digest
 from standoff.problems import StandoffError, StandoffWarning, UsageError, reporting
+from standoff.records import record
 
 Problem = StandoffError | StandoffWarning
 
@@ -26,7 +26,7 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
-@dataclass
+@record
 class Console:
     quiet: bool
     as_json: bool

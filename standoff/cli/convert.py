@@ -3,7 +3,6 @@ from typing import Any
 import click
 
 from standoff.cli import options as shared
-from standoff.cli.batch import run_batch
 from standoff.formats.registry import names_with
 
 
@@ -33,4 +32,6 @@ def convert(inputs: tuple[str, ...], **options: Any) -> None:
     Example:
       standoff convert corpus/ -t jsonl -o corpus.jsonl
     """
+    from standoff.cli.batch import run_batch
+
     run_batch(inputs, options)

@@ -1,16 +1,16 @@
 import json
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from standoff.cli import options as shared
 from standoff.cli.console import console, printable
-from standoff.corpus.discovery import discover
-from standoff.inspection import LayerSummary, summarise
-from standoff.loading import read_documents
 from standoff.model import Document
 from standoff.problems import StandoffError, UsageError
+
+if TYPE_CHECKING:
+    from standoff.inspection import LayerSummary
 
 _TYPES_SHOWN = 8
 
@@ -29,6 +29,10 @@ def layers(path: str, **options: Any) -> None:
     Example:
       standoff layers talk.anc
     """
+    from standoff.corpus.discovery import discover
+    from standoff.inspection import summarise
+    from standoff.loading import read_documents
+
     with console(options) as messages:
         read = shared.take_read_options(options)
         for input_ in discover([path], read).inputs:
@@ -45,7 +49,7 @@ def layers(path: str, **options: Any) -> None:
                     messages.show([error])
 
 
-def _print_json(document: Document, found: list[LayerSummary]) -> None:
+def _print_json(document: Document, found: list["LayerSummary"]) -> None:
     record = {
         "id": document.id,
         "characters": len(document.text),
@@ -54,7 +58,7 @@ def _print_json(document: Document, found: list[LayerSummary]) -> None:
     print(json.dumps(record))
 
 
-def _print_table(document: Document, found: list[LayerSummary]) -> None:
+def _print_table(document: Document, found: list["LayerSummary"]) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table

@@ -3,7 +3,6 @@ from typing import Any
 import click
 
 from standoff.cli import options as shared
-from standoff.cli.batch import run_batch
 from standoff.engine import MODES
 from standoff.handlers.registry import HANDLERS
 
@@ -65,4 +64,6 @@ def merge(inputs: tuple[str, ...], **options: Any) -> None:
     Example:
       standoff merge talk.anc -l logical,s,np,hepple --overlap fragment -o talk.xml
     """
+    from standoff.cli.batch import run_batch
+
     run_batch(inputs, options)

@@ -1,6 +1,5 @@
 """The options that commands share."""
 
-import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields
 from typing import Any, TypeVar
@@ -8,7 +7,6 @@ from typing import Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-from standoff.corpus.batch import RunOptions
 from standoff.formats.registry import names_with
 from standoff.inputs.options import ReadOptions
 
@@ -112,8 +110,3 @@ def take_read_options(options: dict[str, Any]) -> ReadOptions:
     """Take what `reading` has put among a command's options."""
     given = {each.name: options.pop(each.name, None) for each in fields(ReadOptions)}
     return ReadOptions(**{name: value for name, value in given.items() if value is not None})
-
-
-def take_run_options(options: dict[str, Any], strict: bool) -> RunOptions:
-    jobs = options.pop("jobs") or os.cpu_count() or 1
-    return RunOptions(jobs, options.pop("scheduler"), strict, options.pop("resume"))

@@ -4,7 +4,6 @@ import os
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from pathlib import Path
 
 from standoff.corpus.destination import Destination, Target
@@ -14,10 +13,11 @@ from standoff.corpus.staging import Guard
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import PathLike, ReadOptions
 from standoff.problems import StandoffError, UsageError
+from standoff.records import record
 from standoff.writing import WriteOptions, Writer
 
 
-@dataclass(frozen=True)
+@record
 class RunOptions:
     jobs: int = 1
     scheduler: str | None = None

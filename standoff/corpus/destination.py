@@ -4,7 +4,6 @@ import os
 import shutil
 import sys
 from contextlib import ExitStack
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
 
@@ -13,10 +12,11 @@ from standoff.formats.support import file_part
 from standoff.inputs.options import PathLike
 from standoff.model import Document
 from standoff.problems import UsageError, blaming
+from standoff.records import record
 from standoff.writing import Writer
 
 
-@dataclass(frozen=True)
+@record
 class Target:
     """What `-o` means for one output."""
 

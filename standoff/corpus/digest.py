@@ -1,12 +1,13 @@
 """Keeps the first few warnings of each kind, and counts the others."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from standoff.problems import StandoffWarning
+from standoff.records import record
 
 
-@dataclass
+@record
 class Digest:
     """A listener for `reporting`."""
 

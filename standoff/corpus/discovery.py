@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import field
 from operator import attrgetter
 from pathlib import Path
 
@@ -13,13 +13,14 @@ from standoff.inputs.folders import is_inside, split_name
 from standoff.inputs.options import PathLike, ReadOptions
 from standoff.inputs.source import Corpus, Source
 from standoff.problems import StandoffError, counted, note, reporting, warn
+from standoff.records import record
 
 _LEADERS = (*HEADERS, ".txt", ".aa")  # a file of these kinds leads those that share its stem
 _FOLLOWERS = (".txt", ".ac", *COMPANIONS)
 _ABOUT_THE_CORPUS = ("readme", "license", "licence", "copying")
 
 
-@dataclass(frozen=True)
+@record
 class Input:
     path: str
     root: Path | None = None
@@ -30,7 +31,7 @@ class Input:
         return Path(self.path).parent.relative_to(self.root) if self.root else Path()
 
 
-@dataclass
+@record
 class Discovery:
     inputs: list[Input] = field(default_factory=list)
     files: set[str] = field(default_factory=set)

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 
 from more_itertools import peekable
@@ -18,10 +18,11 @@ from standoff.links import UniqueIds
 from standoff.loading import read_documents
 from standoff.model import Document
 from standoff.problems import StandoffError, StandoffWarning, UsageError, blaming, note, reporting
+from standoff.records import record
 from standoff.writing import WriteOptions, Writer
 
 
-@dataclass(frozen=True)
+@record
 class Task:
     input: Input
     number: int
@@ -29,7 +30,7 @@ class Task:
     """Added to the output's name where an earlier input has the same one."""
 
 
-@dataclass
+@record
 class Result:
     """What became of one document."""
 
@@ -43,7 +44,7 @@ class Result:
     """By an earlier run."""
 
 
-@dataclass(frozen=True)
+@record
 class Job:
     read: ReadOptions
     write: WriteOptions

@@ -68,6 +68,7 @@ class Emitter:
         start_element, end_element = self._elements.startElement, self._elements.endElement
         characters = self._elements.characters
         plain_types, is_plain_layer = self._namer.plain_types(), self._plain_layers()
+        shared_types = self._namer.shared_types
         names: list[str] = []
         scopes: list[tuple[Start, Scope]] = []  # the elements that began one, and the one outside
         innermost_scope, is_direct = None, False
@@ -93,6 +94,8 @@ class Emitter:
                 ):
                     attributes = Attributes(span.features)
                     attributes.event = event
+                    if span.type in shared_types:
+                        attributes["layer"] = event.layer
                     start_element(name, attributes)
                     names.append(name)
                 else:

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import lru_cache
 
 from lxml import etree
 
+from standoff.records import record
 from standoff.stream import Outline, Start
 from standoff.xmltext import (
     XCES_NAMESPACE,
@@ -20,7 +21,7 @@ from standoff.xmltext import (
 _RESERVED_URIS = (XML_NAMESPACE, "http://www.w3.org/2000/xmlns/")
 
 
-@dataclass(frozen=True)
+@record
 class Shape:
     """The options that shape inline XML."""
 
@@ -30,7 +31,7 @@ class Shape:
     root: str | None = None
 
 
-@dataclass(frozen=True)
+@record
 class Scope:
     """The namespace prefixes that hold inside an element, and the one that new elements take."""
 
@@ -51,8 +52,8 @@ def _is_uri(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def is_plain_name(name: str) -> bool:
-    """Whether a feature's name is an attribute's as it is."""
-    return name == xml_name(name) and name != "xmlns"
+    """Whether a feature's name is always an attribute's as it is."""
+    return name == xml_name(name) and name not in ("xmlns", "layer")
 
 
 def are_plain(features: Mapping[str, object]) -> bool:
@@ -71,10 +72,11 @@ class Namer:
         self._shape = shape
         self._clean = clean
         layers = (types for name, types in outline.layers.items() if name != outline.markup)
-        self._uses = Counter(type_ for types in layers for type_ in types)
+        uses = Counter(type_ for types in layers for type_ in types)
+        self.shared_types = {type_ for type_, count in uses.items() if count > 1}
 
     def plain_types(self) -> dict[str, dict[str, str]]:
-        """Per layer, the types that add no attribute of their own, with their elements' names."""
+        """Per layer, the types that add no attribute but `layer`, with their elements' names."""
         found: dict[str, dict[str, str]] = {}
         for layer, types in self._outline.layers.items():
             names = {type_: self._shape.rename.get(type_, type_) for type_ in types}
@@ -82,7 +84,8 @@ class Namer:
                 type_: name
                 for type_, name in names.items()
                 if layer != self._outline.markup and not self._shape.with_offsets
-                if name == xml_name(name) and self._uses[type_] == 1
+                if type_ not in self.shared_types or layer.isprintable()
+                if name == xml_name(name)
             }
         return found
 
@@ -152,7 +155,7 @@ class Namer:
             "prev": event.previous and f"#{event.previous}",
             "next": event.next and f"#{event.next}",
             "label": label if event.milestone != "end" else None,
-            "layer": event.layer if self._uses[event.span.type] > 1 and event.layer else None,
+            "layer": event.layer if event.span.type in self.shared_types and event.layer else None,
             "from": str(first) if with_offsets else None,
             "to": str(last) if with_offsets else None,
         }

@@ -7,11 +7,12 @@ sorted by strength, and can be placed as it streams by.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import count
 from typing import TypeAlias
 
 from standoff.model import Span
+from standoff.records import record
 from standoff.store import SpanStore
 from standoff.stream import Start
 from standoff.tiers import tier
@@ -36,7 +37,7 @@ def item(element: Start, rank: int) -> Item:
     return start, -end if end > start else POINT, rank, element
 
 
-@dataclass(slots=True)
+@record
 class Chain:
     """The elements that the fragments of one discontinuous span have become so far."""
 
@@ -44,7 +45,7 @@ class Chain:
     items: list[Item] = field(default_factory=list)
 
 
-@dataclass
+@record
 class StrengthClass:
     number: int
     layer: str

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from lxml import etree
@@ -14,12 +13,13 @@ from standoff.inputs.primary import Element, find_primary, read_primary
 from standoff.inputs.source import Source
 from standoff.model import Features
 from standoff.problems import StandoffError
+from standoff.records import record
 
 CES_ROOTS = ("cesHeader", "xcesHeader")
 """Of XCES headers, and of those of the first GrAF release."""
 
 
-@dataclass(frozen=True)
+@record
 class Dialect:
     name: str
     version: str

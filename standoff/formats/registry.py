@@ -29,14 +29,21 @@ FORMATS = Registry(
     },
 )
 BARE = ("xml", "text")
+_LIKELIEST = {".ann": "brat", ".a1": "brat", ".a2": "brat", ".aa": "glozz", ".hdr": "graf"}
 
 
 def detect(source: Source) -> str | None:
-    return next((name for name, format_ in _asked() if format_.detect(source)), None)
+    """A `.txt` file is a text, whatever it holds."""
+    if source.suffix == ".txt":
+        return "text"
+    return next((name for name, format_ in _asked(source) if format_.detect(source)), None)
 
 
-def _asked() -> Iterator[tuple[str, Any]]:
-    yield from _detectors([name for name in FORMATS.built_in if name not in BARE])
+def _asked(source: Source) -> Iterator[tuple[str, Any]]:
+    # Asking a format imports it, so the one that the name suggests goes first.
+    likeliest = _LIKELIEST.get(source.suffix, source.suffix[1:])
+    names = sorted(FORMATS.built_in, key=lambda name: name != likeliest)
+    yield from _detectors([name for name in names if name not in BARE])
     yield from _detectors(sorted(FORMATS.plug_ins))
     yield from _detectors(list(BARE))
 

@@ -3,15 +3,15 @@
 import codecs
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import TypeAlias
 
 from standoff.problems import UsageError
+from standoff.records import record
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 
-@dataclass
+@record
 class ReadOptions:
     layers: Sequence[str] | None = None
     """The layers to load, in order; None for those that the input lists."""

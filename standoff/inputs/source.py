@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING
 from standoff.inputs import encoding, folders, limits, raw, xmlfile
 from standoff.inputs.options import PathLike, ReadOptions
 from standoff.problems import StandoffError, blaming, note, warn
+from standoff.records import record
 
 if TYPE_CHECKING:
     from lxml import etree
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     from standoff.inputs.primary import Primary
 
 
-@dataclass
+@record
 class Corpus:
     """What the sources of one input share."""
 

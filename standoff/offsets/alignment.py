@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from standoff.inputs.primary import Primary
@@ -13,10 +13,11 @@ from standoff.offsets.evidence import Evidence, sample
 from standoff.offsets.fit import says_the_same
 from standoff.offsets.readings import Readings
 from standoff.problems import counted, note, shortened, warn
+from standoff.records import record
 from standoff.store import SpanStore
 
 
-@dataclass
+@record
 class Counted:
     """A layer's spans with the numbers of its file."""
 

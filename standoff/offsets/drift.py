@@ -38,10 +38,11 @@ def find_drift(spans: Iterable[Span], text: str) -> Drift | None:
 
 
 def _is_off(before: Span, span: Span, after: Span, text: str) -> bool:
-    cuts = [offset for offset in (span.start, span.end) if cuts_word(text, offset)]
+    cuts_start, cuts_end = cuts_word(text, span.start), cuts_word(text, span.end)
+    if not (cuts_start or cuts_end):
+        return False
     # Neighbours that share a cut divide a word on purpose, as "do" and "n't" do. But such a
     # part of a word has no white space after its first character.
     shared = before.start, before.end, after.start, after.end
-    return any(cut not in shared for cut in cuts) or (
-        bool(cuts) and any(map(str.isspace, text[span.start + 1 : min(span.end, span.start + 40)]))
-    )
+    is_alone = (cuts_start and span.start not in shared) or (cuts_end and span.end not in shared)
+    return is_alone or any(map(str.isspace, text[span.start + 1 : min(span.end, span.start + 40)]))

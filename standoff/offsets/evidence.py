@@ -6,19 +6,20 @@ unless a rival mends clearly more than it breaks and leaves the spans that it mo
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from standoff.model import Span
 from standoff.offsets.convention import Convention
 from standoff.offsets.fit import edge_faults, says_the_same
 from standoff.offsets.readings import Reading, Readings
+from standoff.records import record
 
 RUNS, RUN_LENGTH = 16, 32
 GRAVE = 6  # the faults for what cannot be right; a boundary inside a word has two
 CLEAR_GAIN = 5
 
 
-@dataclass
+@record
 class Verdict:
     convention: Convention
     rival: Convention | None = None
@@ -41,6 +42,7 @@ class Evidence:
         self._spans = [span for span in spans if span.start <= span.end + 1]
         read = readings.reading(documented)
         self._faults = [self._faults_of(span, read) for span in self._spans]
+        self._places = [read(span.start, span.end) for span in self._spans]
 
     def verdict(self) -> Verdict:
         if not any(self._faults):
@@ -64,14 +66,11 @@ class Evidence:
 
     def _gain(self, rival: Convention) -> int:
         """How many faults fewer a rival has, or 0 or less if it is not plausible."""
-        read, as_documented = (
-            self._readings.reading(rival),
-            self._readings.reading(self._documented),
-        )
+        read = self._readings.reading(rival)
         most_broken = sum(self._faults) // 4
         mended = broken = left = moved = 0
-        for span, before in zip(self._spans, self._faults, strict=True):
-            if read(span.start, span.end) == as_documented(span.start, span.end):
+        for span, place, before in zip(self._spans, self._places, self._faults, strict=True):
+            if read(span.start, span.end) == place:
                 continue
             after = self._faults_of(span, read)
             mended += max(before - after, 0)
@@ -84,6 +83,10 @@ class Evidence:
 
     def _faults_of(self, span: Span, read: Reading) -> int:
         text = self._readings.text
+        if not span.quote and not span.fragments:
+            start, end, is_exact = read(span.start, span.end)
+            fits = is_exact and 0 <= start <= end <= len(text)
+            return edge_faults(text, start, end) if fits else GRAVE
         places = [read(start, end) for start, end in span.extents]
         if not all(is_exact and 0 <= start <= end <= len(text) for start, end, is_exact in places):
             return GRAVE

@@ -28,6 +28,8 @@ class Readings:
         self._rulers: dict[Convention, Ruler] = {}
 
     def reading(self, convention: Convention) -> Reading:
+        if self.is_identity(convention):
+            return lambda start, end: (start, end, True)
         ruler = self._ruler(convention)
         before = convention.base + self._mark_width(convention)
         after = before - convention.inclusive

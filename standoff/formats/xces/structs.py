@@ -1,13 +1,14 @@
 """Streams the structs of any XCES layer file. It uses expat, which builds no tree."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import chain
 
 from standoff.formats.support import add_feature
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span, Value
+from standoff.records import record
 from standoff.xmltext import local_name
 
 LAYER_ROOTS = ("cesAna", "xcesAna")
@@ -43,7 +44,7 @@ def read_structs(source: Source) -> Iterator[Span | Link]:
             yield item
 
 
-@dataclass(slots=True)
+@record
 class _Feat:
     attributes: dict[str, str]
     text: list[str] = field(default_factory=list)
