@@ -61,7 +61,7 @@ def theirs(edition: Path) -> Callable[[], object]:
 
 
 def main() -> None:
-    bench, name, out = Bench(repeats=3), f"{tiles.origin()}-{TOKENS}", WORKLOADS / "out.xml"
+    bench, name, out = Bench(), f"{tiles.origin()}-{TOKENS}", WORKLOADS / "out.xml"
     xces = workload(name, partial(tiles.build, tokens=TOKENS))
     header = xces / "tiled.anc"
     urs = workload(f"{name}-urs", lambda folder: converted(folder, header, "merge", "-t", "urs"))
@@ -73,6 +73,7 @@ def main() -> None:
     bench.process("TEI-URS out", *STANDOFF, "merge", header, "-t", "urs", "-o", out)
     bench.process("TEI-URS in", *STANDOFF, "merge", urs / "tiled.xml", "-o", out)
     bench.process("GrAF in", *STANDOFF, "merge", graf / "tiled.hdr", "-o", out)
+    bench.run(rounds=3)
     for each in list(bench.figures):
         bench.ratio(each, "lxml.etree.parse")
 
@@ -81,6 +82,7 @@ def main() -> None:
         edition = corpora / "tei-editions" / "lessing-emilia-galotti.xml"
         bench.call("standoff", partial(ours, edition))
         bench.call("standoffconverter", partial(theirs, edition))
+        bench.run(rounds=3)
         bench.ratio("standoffconverter", "standoff", "(at least 100)")
     elif not bench.is_worker:
         print("| standoffconverter skipped: it needs that package, and STANDOFF_CORPORA")

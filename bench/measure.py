@@ -1,9 +1,12 @@
 """What the benchmarks share: a pyperf runner, a folder for workloads, and tables of ratios."""
 
-import statistics
 import sys
+from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
+from itertools import product
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import pyperf
@@ -18,17 +21,21 @@ class Figure(NamedTuple):
 
 
 class Bench:
-    """pyperf runs the script anew for each value; there, the figures of the others are None."""
+    """Runs its benchmarks in turn, round after round, so that a busy minute hits all alike.
 
-    def __init__(self, repeats: int) -> None:
-        self._runner = pyperf.Runner(processes=repeats, values=1, warmups=0, loops=1)
+    pyperf runs the script anew for each value; there, `is_worker` is set and nothing is known.
+    """
+
+    def __init__(self) -> None:
+        self._runner = pyperf.Runner(processes=1, values=1, warmups=0, loops=1)
         arguments = self._runner.parse_args()
         arguments.copy_env = arguments.quiet = True
         self.is_worker: bool = arguments.worker
-        self.figures: dict[str, Figure] = {}
+        self._tasks: dict[str, Callable[[str], pyperf.Benchmark | None]] = {}
+        self._values: defaultdict[str, list[Figure]] = defaultdict(list)
 
     def process(self, name: str, *command: object) -> None:
-        self._keep(name, self._runner.bench_command(name, [str(part) for part in command]))
+        self._tasks[name] = partial(self._runner.bench_command, command=list(map(str, command)))
 
     def call(self, name: str, prepare: Callable[[], Callable[[], object]]) -> None:
         """Times, inside the process, the function that `prepare` returns."""
@@ -39,19 +46,33 @@ class Bench:
             function()
             return pyperf.perf_counter() - start
 
-        self._keep(name, self._runner.bench_time_func(name, timed))
+        self._tasks[name] = lambda label: self._runner.bench_time_func(label, timed)
+
+    def run(self, rounds: int) -> None:
+        """Run what has been added since the last call."""
+        for number, (name, task) in product(range(1, rounds + 1), self._tasks.items()):
+            if (result := task(f"{name}, round {number}")) and not self.is_worker:
+                peak = result.get_metadata().get("command_max_rss", 0)
+                self._values[name].append(Figure(result.mean(), peak / 2**20))
+        self._tasks = {}
+
+    @property
+    def figures(self) -> dict[str, Figure]:
+        """The median time and the highest peak."""
+        return {
+            name: Figure(median(v.seconds for v in values), max(v.mebibytes for v in values))
+            for name, values in self._values.items()
+        }
 
     def ratio(self, name: str, base: str, goal: str = "") -> None:
+        """Print the median of the rounds' ratios, and their range."""
         if not self.is_worker:
-            ours, theirs = self.figures[name], self.figures[base]
-            memory = f"{ours.mebibytes:5.0f} MiB" if ours.mebibytes else " " * 9
-            times = f"{ours.seconds / theirs.seconds:7.2f} x {base}"
-            print(f"| {name:34} {ours.seconds:8.3f} s {memory} {times}  {goal}".rstrip())
-
-    def _keep(self, name: str, result: pyperf.Benchmark | None) -> None:
-        if result and not self.is_worker:
-            peaks = (run.get_metadata().get("command_max_rss", 0) for run in result.get_runs())
-            self.figures[name] = Figure(statistics.median(result.get_values()), max(peaks) / 2**20)
+            pairs = zip(self._values[name], self._values[base], strict=True)
+            ratios = [ours.seconds / theirs.seconds for ours, theirs in pairs]
+            seconds, mebibytes = self.figures[name]
+            memory = f"{mebibytes:5.0f} MiB" if mebibytes else " " * 9
+            times = f"{median(ratios):7.2f} ({min(ratios):.2f} to {max(ratios):.2f}) x {base}"
+            print(f"| {name:34} {seconds:8.3f} s {memory} {times}  {goal}".rstrip())
 
 
 def workload(name: str, build: Callable[[Path], object]) -> Path:

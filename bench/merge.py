@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from filecmp import dircmp
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import workload as tiles
@@ -40,12 +41,15 @@ def one_page() -> Path:
 
 
 def small_documents(folder: Path) -> None:
-    for number in range(1000):
-        tiles.build(folder, 200, f"doc{number:04}")
+    page = one_page()
+    for number, file in product(range(1000), page.parent.glob(f"{page.stem}[.-]*")):
+        name, data = f"doc{number:04}", file.read_bytes()
+        data = data.replace(page.stem.encode(), name.encode()) if file == page else data
+        (folder / file.name.replace(page.stem, name)).write_bytes(data)
 
 
 def main() -> None:
-    bench = Bench(repeats=5)
+    bench = Bench()
     large = workload(f"{tiles.origin()}-300000", partial(tiles.build, tokens=300_000))
     header = large / "tiled.anc"
     bench.process(YARDSTICK, *yardstick(large))
@@ -53,16 +57,19 @@ def main() -> None:
     bench.call("reading", partial(stage, header, "read"))
     bench.call("ordering and placing", partial(stage, header, "events"))
     bench.call("ordering, placing and writing", partial(stage, header, "xml"))
+    bench.run(rounds=7)
 
     bench.process("import", sys.executable, "-c", "import lxml.etree, click")
     bench.process("--help", *STANDOFF, "--help")
     bench.process("one page", *STANDOFF, "merge", one_page())
+    bench.run(rounds=15)
 
     many = workload(f"{tiles.origin()}-many", small_documents)
     for jobs in "12":
         bench.process(
             f"-j {jobs}", *STANDOFF, "merge", many, "-j", jobs, "-o", WORKLOADS / f"j{jobs}"
         )
+    bench.run(rounds=5)
 
     bench.ratio(YARDSTICK, YARDSTICK)
     bench.ratio("merge", YARDSTICK, "(at most 2)")

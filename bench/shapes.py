@@ -51,7 +51,7 @@ def build_tei(folder: Path, size: int) -> None:
 
 
 def main() -> None:
-    bench = Bench(repeats=3)
+    bench = Bench()
     builders = {name: partial(build_xces, extents=extents) for name, extents in SHAPES.items()}
     for name, build in {**builders, "TEI pointers": build_tei}.items():
         for size in SIZES:
@@ -60,6 +60,7 @@ def main() -> None:
             bench.process(
                 f"{name} {size:,}", *STANDOFF, "merge", document, "-o", WORKLOADS / "out.xml"
             )
+    bench.run(rounds=3)
     for name in (*SHAPES, "TEI pointers"):
         bench.ratio(f"{name} {SIZES[1]:,}", f"{name} {SIZES[0]:,}", "(at most about 12)")
 

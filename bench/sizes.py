@@ -7,7 +7,7 @@ import workload as tiles
 from measure import STANDOFF, WORKLOADS, Bench, workload, yardstick
 
 SIZES = (30_000, 100_000, 300_000, 1_000_000, 3_000_000)
-LARGEST_FOR_LXML = 1_000_000  # it takes about 2.6 GiB there
+LARGEST_FOR_LXML = 1_000_000  # it takes over 3 GiB there
 PLOT = Path(__file__).parent.parent / "docs" / "performance.png"
 
 
@@ -31,7 +31,7 @@ def draw(bench: Bench) -> None:
 
 
 def main() -> None:
-    bench = Bench(repeats=3)
+    bench = Bench()
     for size in SIZES:
         folder = workload(f"{tiles.origin()}-{size}", partial(tiles.build, tokens=size))
         bench.process(
@@ -39,6 +39,7 @@ def main() -> None:
         )
         if size <= LARGEST_FOR_LXML:
             bench.process(f"lxml.etree.parse {size:,}", *yardstick(folder))
+    bench.run(rounds=3)
     for name in bench.figures:
         goal = "(at most 11, and 250 MiB)" if name == "merge 3,000,000" else ""
         bench.ratio(name, "merge 300,000", goal)

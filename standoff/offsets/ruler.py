@@ -4,10 +4,12 @@ import re
 import unicodedata
 from bisect import bisect_right
 from functools import lru_cache
+from itertools import repeat
 
 from standoff.offsets.convention import Convention
 
 _BLOCK = 256
+_PLAIN = re.compile("[ -~]+(?![^\\0-~])")  # ASCII that no accent can join
 _ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 
 
@@ -34,6 +36,7 @@ class Ruler:
         self._codec = codecs.get(convention.unit)
         self._bytes_per_unit = 2 if convention.unit == "utf16" else 1
         self.is_identity = _changes_nothing(text, convention)
+        self._plain_width = self.width("a")
         self._starts, self._counts = [0], [0]
         self._offsets = lru_cache(maxsize=256)(self._offsets_in_block)
 
@@ -94,9 +97,15 @@ class Ruler:
     def _offsets_in_block(self, block: int) -> list[tuple[int, bool]]:
         start, end = self._starts[block], self._starts[block + 1]
         found: list[tuple[int, bool]] = []
-        for offset in range(start + 1, end + 1):
-            if offset == end or not self._joins_previous(offset):
-                width = self.width(self._text[start:offset])
-                found += [(start, step == 0) for step in range(width)]
-                start = offset
+        while start < end:
+            plain = _PLAIN.match(self._text, start, end)
+            if plain and self._plain_width == 1:
+                found += zip(range(start, plain.end()), repeat(True))
+                start = plain.end()
+                continue
+            after = start + 1
+            while after < end and self._joins_previous(after):
+                after += 1
+            found += [(start, step == 0) for step in range(self.width(self._text[start:after]))]
+            start = after
         return found + [(end, True)] * (self._counts[block + 1] - self._counts[block] - len(found))
