@@ -52,7 +52,7 @@ def aligning(name: str, measure: Measure) -> Callable[[], object]:
 
 
 def main() -> None:
-    bench = Bench(repeats=1)  # the peer takes minutes
+    bench = Bench()
     for name in SIZES:
         bench.call(f"{name} greedy", partial(aligning, name, GREEDY))
         bench.call(f"{name} exact", partial(aligning, name, EXACT))
@@ -64,6 +64,7 @@ def main() -> None:
             bench.call(f"{task} {name}", partial(ours, task, name))
             if not lacking:
                 bench.call(f"{PEER} {task} {name}", partial(theirs, task, name))
+    bench.run(rounds=1)  # the peer takes minutes
     if bench.is_worker:
         return
 

@@ -37,6 +37,7 @@ def words_of(edition: Path) -> list[tuple[int, int]]:
 
 def ours(edition: Path) -> Callable[[], object]:
     words = words_of(edition)
+    standoff.render(standoff.load(tiles.SAMPLES / "tei" / "interview.xml"))  # imports, as they do
 
     def add() -> str:
         document = standoff.load(edition)

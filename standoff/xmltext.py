@@ -54,6 +54,7 @@ def xml_name(text: str) -> str:
     return f"_{name}" if name[0].isdigit() else f"_{name[1:]}"
 
 
+@lru_cache(maxsize=4096)
 def local_name(name: str) -> str:
     """A name without its `prefix:` or `{namespace}`."""
     return name.rpartition("}")[2].rpartition(":")[2]

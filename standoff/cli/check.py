@@ -13,7 +13,7 @@ from standoff.problems import counted
 @shared.reading
 @shared.reporting
 def check(inputs: tuple[str, ...], **options: Any) -> None:
-    """Read everything, write nothing, and report each fault with its file and line.
+    """Report each fault with its file and line, and write nothing.
 
     Faults are reversed, out-of-range and dangling annotations, duplicate ids, quoted text that
     differs, and layers that drift off their words. The exit status is 1 if there is one.

@@ -16,7 +16,7 @@ from standoff.cli.console import console
 )
 @click.option("--open", "opens", is_flag=True, help="Open the page in the default browser.")
 def serve(folder: str, port: int, opens: bool) -> None:
-    """Browse, view, export and compare a folder's documents in a browser.
+    """View, export and compare the documents of a folder in a browser.
 
     Only this machine can reach the server. It reads nothing outside FOLDER and writes nothing
     into it. Ctrl-C stops it.

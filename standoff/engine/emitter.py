@@ -68,7 +68,7 @@ class Emitter:
         start_element, end_element = self._elements.startElement, self._elements.endElement
         characters = self._elements.characters
         plain_types, is_plain_layer = self._namer.plain_types(), self._plain_layers()
-        shared_types = self._namer.shared_types
+        shared_types, markup = self._namer.shared_types, self._plan.outline.markup
         names: list[str] = []
         scopes: list[tuple[Start, Scope]] = []  # the elements that began one, and the one outside
         innermost_scope, is_direct = None, False
@@ -90,7 +90,10 @@ class Emitter:
                 if (
                     name
                     and event.id is event.pair is None
-                    and (is_plain_layer[event.layer] or are_plain(span.features))
+                    and (
+                        is_plain_layer[event.layer]
+                        or are_plain(span.features, in_markup=event.layer == markup)
+                    )
                 ):
                     attributes = Attributes(span.features)
                     attributes.event = event

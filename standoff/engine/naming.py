@@ -56,12 +56,13 @@ def is_plain_name(name: str) -> bool:
     return name == xml_name(name) and name not in ("xmlns", "layer")
 
 
-def are_plain(features: Mapping[str, object]) -> bool:
-    """Whether features are attributes as they are."""
-    return all(
-        isinstance(value, str) and value.isprintable() and is_plain_name(name)
-        for name, value in features.items()
-    )
+def are_plain(features: Mapping[str, object], *, in_markup: bool) -> bool:
+    """Whether features are attributes as they are. The markup's own ids need no check."""
+    for name, value in features.items():
+        is_fine = is_plain_name(name) or (in_markup and name in ("xml:id", "xml:lang"))
+        if not (is_fine and isinstance(value, str) and value.isprintable()):
+            return False
+    return True
 
 
 class Namer:
@@ -79,14 +80,13 @@ class Namer:
         """Per layer, the types that add no attribute but `layer`, with their elements' names."""
         found: dict[str, dict[str, str]] = {}
         for layer, types in self._outline.layers.items():
-            names = {type_: self._shape.rename.get(type_, type_) for type_ in types}
-            found[layer] = {
-                type_: name
-                for type_, name in names.items()
-                if layer != self._outline.markup and not self._shape.with_offsets
-                if type_ not in self.shared_types or layer.isprintable()
-                if name == xml_name(name)
-            }
+            if layer == self._outline.markup:
+                names = {type_: type_ for type_ in types if type_ not in self.shared_types}
+            elif self._shape.with_offsets or not layer.isprintable():
+                names = {}
+            else:
+                names = {type_: self._shape.rename.get(type_, type_) for type_ in types}
+            found[layer] = {type_: name for type_, name in names.items() if name == xml_name(name)}
         return found
 
     def element(

@@ -2,7 +2,8 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from functools import lru_cache
+from typing import Any, TypeAlias
 
 from lxml import etree
 
@@ -17,6 +18,7 @@ Element: TypeAlias = etree._Element
 
 MARKUP = "markup"
 XML_SUFFIXES = (".xml", ".tei", ".xhtml", ".html", ".htm")
+_ALL_IDS = etree.XPath("descendant-or-self::*/@*[local-name() = 'id']", smart_strings=False)
 
 
 @dataclass(eq=False)
@@ -51,30 +53,38 @@ class XmlPrimary(Primary):
         return Layer(MARKUP, nodes, file=self.file)
 
     def _nodes(self, root: Element, omit: set[Element]) -> Iterator[Span]:
-        own_ids = {element: id_of(element) for element in root.iter(etree.Element)}
-        made_up, seen = UniqueIds(filter(None, own_ids.values())), set[str]()
-        ids: dict[Element | None, str | None] = {None: None}
-        walker = etree.iterwalk(root, events=("start", "end", "comment", "pi"))
+        made_up, seen = UniqueIds(_ALL_IDS(root)), set[str]()
+        parents: list[str | None] = [None]
+        is_counted = [True]
+        declares = False
+        walker = etree.iterwalk(root, events=("start-ns", "start", "end", "comment", "pi"))
+        node: Any
         for event, node in walker:
+            if event == "start-ns":
+                declares = True
+                continue
             start, end = self.extents[node]
-            parent = node.getparent()
             if event == "start":
+                features, declares = _attributes(node, declares), False
+                own = str(features.get("xml:id") or features.get("id", "")) if features else ""
+                id_ = own if own and own not in seen else made_up.claim(f"e{len(seen) + 1}")
+                seen.add(id_)
+                parents.append(id_)
+                is_counted.append(node in self.counted)
                 if node in omit and start == end:
                     walker.skip_subtree()
                     continue
-                own = own_ids[node]
-                ids[node] = own if own and own not in seen else made_up.claim(f"e{len(ids)}")
-                seen.add(own or "")
-                name = _prefixed(node.prefix, local_name(str(node.tag)))
-                features = _attributes(node)
-                yield Span(start, end, name, features, ids[node], (), ids[parent], node.sourceline)
-                if node.text and node not in self.counted:
-                    yield Span(start, start, ASIDE, {"value": node.text}, parent=ids[node])
+                name = _element_name(node.prefix, node.tag)
+                yield Span(start, end, name, features, id_, (), parents[-2], node.sourceline)
+                if not is_counted[-1] and node.text:
+                    yield Span(start, start, ASIDE, {"value": node.text}, parent=id_)
                 continue
-            if event != "end":
-                yield _leaf(node, start, ids[parent])
-            if node.tail and parent is not None and parent not in self.counted:
-                yield Span(end, end, ASIDE, {"value": node.tail}, parent=ids[parent])
+            if event == "end":
+                del parents[-1], is_counted[-1]
+            else:
+                yield _leaf(node, start, parents[-1])
+            if not is_counted[-1] and node.tail:
+                yield Span(end, end, ASIDE, {"value": node.tail}, parent=parents[-1])
 
 
 def _with_emptied_holders(omit: Collection[Element]) -> set[Element]:
@@ -121,18 +131,21 @@ def xml_primary(tree: etree._ElementTree, source: Source) -> XmlPrimary:
     if words := sum(map(rebuild_words, tops)):
         message = f"its {words:,} TXM words are rebuilt as plain w, with a space between them"
         note(message, source.name, kind="txm")
-    counted, extents, starts = set[Element](), dict[Element, Extent](), list[int]()
+    counted, extents = set[Element](), dict[Element, Extent]()
+    open_ = [(0, False)]  # each element's start, and whether its text counts
     parts, at = list[str](), 0
     for event, node in etree.iterwalk(root, events=("start", "end", "comment", "pi")):
         if event == "start":
-            starts.append(at)
-            inside = node in tops or node.getparent() in counted
-            if inside and not (skip and local_name(str(node.tag)) in skip):
+            counts = (open_[-1][1] or node in tops) and not (
+                skip and local_name(str(node.tag)) in skip
+            )
+            open_.append((at, counts))
+            if counts:
                 counted.add(node)
-            part = node.text if node in counted else None
+            part = node.text if counts else None
         else:
-            extents[node] = starts.pop() if event == "end" else at, at
-            part = node.tail if node.getparent() in counted else None
+            extents[node] = open_.pop()[0] if event == "end" else at, at
+            part = node.tail if open_[-1][1] else None
         if part:
             parts.append(part)
             at += len(part)
@@ -207,24 +220,31 @@ def _text_elements(root: Element) -> set[Element]:
     }
 
 
+@lru_cache(maxsize=1024)
+def _element_name(prefix: str | None, tag: str) -> str:
+    return _prefixed(prefix, local_name(tag))
+
+
 def _prefixed(prefix: str | None, name: str) -> str:
     return f"{prefix}:{name}" if prefix else name
 
 
-def _attributes(element: Element) -> Features:
+def _attributes(element: Element, declares: bool) -> Features:
     """The attributes by their prefixed names, and the namespace declarations among them."""
-    parent, bound = element.getparent(), element.nsmap
-    outer = {} if parent is None else parent.nsmap
-    features: Features = {
-        f"xmlns:{prefix}" if prefix else "xmlns": uri
-        for prefix, uri in bound.items()
-        if outer.get(prefix, "") != uri
-    }
+    features: Features = {}
+    if declares:
+        parent = element.getparent()
+        outer = {} if parent is None else parent.nsmap
+        for prefix, uri in element.nsmap.items():
+            if outer.get(prefix, "") != uri:
+                features[f"xmlns:{prefix}" if prefix else "xmlns"] = uri
     for key, value in element.items():
-        if key.startswith("{"):
+        if key[0] == "{":
             uri, _, name = key[1:].partition("}")
-            prefixes = (prefix for prefix in bound if prefix and bound[prefix] == uri)
-            key = _prefixed("xml" if uri == XML_NAMESPACE else next(prefixes, None), name)
+            bound = {"xml": uri} if uri == XML_NAMESPACE else element.nsmap
+            key = _prefixed(
+                next((each for each in bound if each and bound[each] == uri), None), name
+            )
         features[key] = value
     return features
 
