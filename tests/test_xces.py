@@ -193,6 +193,6 @@ def test_reading_in_bulk_equals_reading_struct_by_struct(tmp_path_factory, parts
         patch.setattr(store, "IN_MEMORY", 2)
         bulk, expected = read_usual(Source(path)), list(read_structs(Source(path)))
     if bulk is None:
-        assert unusual or any("<struct" in part and part[1] == "!" for part in parts)
+        assert unusual or any(order in "".join(parts) for order in ("<struct to", "<feat value"))
     else:
         assert [(span, span.line) for span in bulk] == [(span, span.line) for span in expected]

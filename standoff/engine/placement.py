@@ -88,29 +88,31 @@ def place(
     ahead = Lookahead()
     waiting = [LAST]  # a heap of placed items that start at or after the current span
     open_ = [LAST[3]]  # placed elements that start before it, the innermost on top
+    open_until = LAST[0]  # where the innermost ends
     upcoming = next(stronger, LAST)
 
     for candidate in candidates:
         element = candidate[3]
         start, end = element.start, element.end
 
-        while waiting[0][0] < start or upcoming[0] < start:
-            if upcoming < waiting[0]:
-                done, upcoming = upcoming, next(stronger, LAST)
-            else:
-                done = heappop(waiting)
-            placed = done[3]
-            if placed.end > start:
-                while open_[-1].end <= start:
-                    open_.pop()
-                if placed.end < open_[-1].end:  # else it has no cut to add
-                    open_.append(placed)
-            yield done
-        while open_[-1].end <= start:
+        while open_until <= start:
             open_.pop()
+            open_until = open_[-1].end
+        while True:
+            if upcoming[0] < start and upcoming < waiting[0]:
+                done, upcoming = upcoming, next(stronger, LAST)
+            elif waiting[0][0] < start:
+                done = heappop(waiting)
+            else:
+                break
+            # One that ends with the element around it has no cut to add.
+            if start < done[3].end < open_until:
+                open_.append(done[3])
+                open_until = done[3].end
+            yield done
 
         around_end = None
-        if end in surveyed:
+        if surveyed and end in surveyed:
             around_end = surveyed[end]
         else:
             while upcoming[0] < end:
@@ -122,7 +124,7 @@ def place(
                 ahead.forget_before(start)
                 around_end = ahead.enclosing(end)
 
-        if open_[-1].end < end or (around_end and around_end.element.start > start):
+        if open_until < end or (around_end and around_end.element.start > start):
             for part in give_way(candidate, _cuts(element, open_, around_end)):
                 heappush(waiting, part)
         else:

@@ -73,7 +73,7 @@ def parse(chunks: Iterable[bytes], file: str) -> etree._ElementTree:
 
 def streaming_parser(file: str) -> expat.XMLParserType:
     """For readers that cannot afford a tree. Feed it with `feed`."""
-    parser = expat.ParserCreate("utf-8")
+    parser = expat.ParserCreate("utf-8", intern=None)
 
     def refuse(name: str, *_: object) -> None:
         message = f"declares or uses the entity {name!r}; entities are refused in a layer file"

@@ -1,29 +1,23 @@
-"""Reads, in bulk, a layer file that has only what the ANC's have: plain structs with plain feats.
+"""Reads, in bulk, a layer file that is written the way the ANC writes them.
 
-Parsing is most of a large merge, so no Python code runs per element here. The file is parsed in
-small pieces, XPath takes a column of values from each at once, and spans are made only when the
-engine wants them. Any other file, or a broken one, is left to `structs`.
+Parsing is half of a large merge. So nothing is done per element but to keep its attributes. They
+are checked, converted and packed for a whole chunk of the file at once, and spans are made only
+when the engine wants them. Any other file is left to `structs`, which gives the same result.
 """
 
 from collections.abc import Iterator
-from itertools import islice, repeat
+from itertools import chain, islice, repeat
+from operator import sub
 from typing import Any
-
-from lxml import etree
 
 from standoff.formats.support import add_feature
 from standoff.formats.xces.structs import LAYER_ROOTS, id_among
+from standoff.inputs import xmlfile
 from standoff.inputs.source import Source
 from standoff.model import Features, Span
 from standoff.store import SpanStore
 
 _JOINT = "\0"  # which XML cannot hold
-_CUT = b"<struct"
-_LARGEST_PIECE = 2**20
-_LAST_EXACT_LINE = 65_535  # libxml2's
-_PATHS = ("struct/@type", "struct/@from", "struct/@to", "struct/feat/@name", "struct/feat/@value")
-_COLUMNS = [etree.XPath(path, smart_strings=False) for path in _PATHS]
-_ALL_NODES = etree.XPath("count(descendant::*) + count(descendant::*/@*)")
 
 
 class _Unusual(Exception):
@@ -31,84 +25,75 @@ class _Unusual(Exception):
 
 
 def read_usual(source: Source) -> SpanStore | None:
+    """None unless the file is all `<struct type from to>`s with `<feat name value/>`s."""
+    parser = xmlfile.streaming_parser(source.name)
+    parser.ordered_attributes = True  # names and values in turn, in one list
     store = SpanStore()
+    structs: list[Any] = []  # of each: type, from, to, line, and its first feat
+    feats: list[str] = []  # names and values in turn
+
+    def start(element: str, attributes: Any) -> None:
+        if element == "feat":
+            first, name, second, value = attributes
+            if first == "name" and second == "value":
+                feats.append(name)
+                feats.append(value)
+                return
+        elif element == "struct":
+            first, type_, second, start, third, end = attributes
+            if first == "type" and second == "from" and third == "to":
+                structs.append((type_, start, end, parser.CurrentLineNumber, len(feats)))
+                return
+        raise _Unusual
+
+    def start_root(element: str, _: object) -> None:
+        if element not in LAYER_ROOTS:
+            raise _Unusual
+        parser.StartElementHandler = start
+
+    parser.StartElementHandler = start_root
     try:
-        for root, lines_before in _pieces(source):
-            _add(store, root, lines_before)
-    except (_Unusual, etree.XMLSyntaxError, ValueError):
+        for chunk in chain(source.xml_chunks(), [b""]):
+            xmlfile.feed(parser, chunk, source.name)
+            # The last struct may get more feats from the next chunk.
+            *last, its_feats = structs.pop() if chunk and structs else (len(feats),)
+            if structs:
+                _pack(store, structs, feats[:its_feats])
+            elif its_feats:  # feats before the first struct
+                return None
+            structs[:] = [(*last, 0)] if last else []
+            del feats[:its_feats]
+    except (_Unusual, ValueError):
         return None
     return store
 
 
-def _pieces(source: Source) -> Iterator[tuple[etree._Element, int]]:
-    """Runs of whole structs, each parsed under a root of its own, with the lines before it.
-
-    A cut in the wrong place, inside a comment say, leaves a piece that is not well-formed.
-    """
-    parser = etree.XMLParser(
-        encoding="utf-8", remove_blank_text=True, remove_comments=True, remove_pis=True
-    )
-    start, end = f"<{source.root}>".encode(), f"</{source.root}>".encode()
-    chunks = source.xml_chunks()
-    head, cut, rest = next(chunks).partition(_CUT)
-    is_plain = source.root in LAYER_ROOTS and cut and b"<!DOCTYPE" not in head
-    if not is_plain or len(etree.fromstring(head + end, parser)):
-        raise _Unusual
-    lines, rest = head.count(b"\n"), cut + rest
-    for chunk in chunks:
-        piece, cut, after = (rest + chunk).rpartition(_CUT)
-        yield etree.fromstring(start + piece + end, parser), lines
-        lines, rest = lines + piece.count(b"\n"), cut + after
-        if len(rest) > _LARGEST_PIECE:
-            raise _Unusual
-    yield etree.fromstring(start + rest, parser), lines
-
-
-def _add(store: SpanStore, root: etree._Element, lines_before: int) -> None:
-    structs = list(root)
-    if not structs:
-        return
-    types, froms, tos, names, values = columns = [column(root) for column in _COLUMNS]
-    counts = list(map(len, structs))
-    lines = [struct.sourceline or _LAST_EXACT_LINE for struct in structs]
-    sizes = [len(structs)] * 3 + [sum(counts)] * 2
-    # Each element has the attributes that it should, and there is nothing else.
-    is_usual = list(map(len, columns)) == sizes and _ALL_NODES(root) == 4 * sizes[0] + 3 * sizes[-1]
-    if not is_usual or lines[-1] >= _LAST_EXACT_LINE:
+def _pack(store: SpanStore, structs: list[Any], feats: list[str]) -> None:
+    types, froms, tos, lines, firsts = zip(*structs, strict=True)
+    if firsts[0]:
         raise _Unusual
     starts, ends = list(map(int, froms)), list(map(int, tos))
-    strings = map(_JOINT.join, (types, names, values))
-    store.note_features(names)
-    store.add_block(
-        starts, ends, types, (starts, ends, lines, lines_before, counts, *strings), _unpack
-    )
+    sizes = list(map(sub, (*firsts[1:], len(feats)), firsts))
+    store.note_features(feats[::2])
+    packed = starts, ends, lines, sizes, _JOINT.join(types), _JOINT.join(feats)
+    store.add_block(starts, ends, types, packed, _unpack)
 
 
 def _unpack(
-    starts: list[int],
-    ends: list[int],
-    lines: list[int],
-    lines_before: int,
-    counts: list[int],
-    *strings: str,
+    starts: list[int], ends: list[int], lines: list[int], sizes: list[int], types: str, feats: str
 ) -> Iterator[Span]:
-    types, names, values = (each.split(_JOINT) for each in strings)
-    feats = map(islice, repeat(zip(names, values, strict=True)), counts)
-    features: list[Any] = list(map(dict, feats))
-    if sum(map(len, features)) < sum(counts):
-        feats = map(islice, repeat(zip(names, values, strict=True)), counts)
-        features = list(map(_with_repeats, feats))
+    strings = feats.split(_JOINT)
+    names, values, counts = strings[::2], strings[1::2], [size // 2 for size in sizes]
+    features: list[Any] = list(
+        map(dict, map(islice, repeat(zip(names, values, strict=False)), counts))
+    )
+    if sum(map(len, features)) < sum(counts):  # some struct repeats a name
+        features = list(
+            map(_with_repeats, map(islice, repeat(zip(names, values, strict=True)), counts))
+        )
     ids = map(id_among, features) if "id" in names else repeat(None)
     return map(
-        Span,
-        starts,
-        ends,
-        types,
-        features,
-        ids,
-        repeat(()),
-        repeat(None),
-        map(lines_before.__add__, lines),
+        Span, starts, ends, types.split(_JOINT), features, ids, repeat(()), repeat(None), lines
     )
 
 
