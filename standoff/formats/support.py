@@ -3,15 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import TextIO
-
-from lxml import etree
 
 from standoff.formats.contract import LayerDraft
 from standoff.inputs.source import Source
 from standoff.model import ASIDE, COMMENT, INSTRUCTION, Document, Extent, Features, Layer, Value
 from standoff.problems import StandoffError, counted, warn
-from standoff.xmltext import DECLARATION, escape_attribute, without_forbidden
+from standoff.xmltext import escape_attribute, without_forbidden
 
 
 def layer_name(source: Source) -> str:
@@ -115,7 +112,3 @@ def with_markup_as_layer(document: Document, losses: Losses) -> Document:
             kept.append(replace(node, parent=None))
     markup = Layer(document.markup.name, kept, file=document.markup.file)
     return replace(document, layers=[markup, *document.layers], markup=None)
-
-
-def write_tree(root: etree._Element, file: TextIO) -> None:
-    file.write(f"{DECLARATION}{etree.tostring(root, encoding='unicode')}\n")

@@ -5,7 +5,7 @@ are checked, converted and packed for a whole chunk of the file at once, and spa
 when the engine wants them. Any other file is left to `structs`, which gives the same result.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, repeat
 from operator import sub
 from typing import Any
@@ -13,11 +13,18 @@ from typing import Any
 from standoff.formats.support import add_feature
 from standoff.formats.xces.structs import LAYER_ROOTS, id_among
 from standoff.inputs import xmlfile
+from standoff.inputs.background import HelperFailed, has_spare_core, in_background
 from standoff.inputs.source import Source
 from standoff.model import Features, Span
+from standoff.problems import StandoffError
 from standoff.store import SpanStore
 
 _JOINT = "\0"  # which XML cannot hold
+_CUT = b"<struct"
+SHARED_FROM = 2 * 2**20
+"""The size of a file from which a second core reads half of it."""
+
+Block = tuple[list[int], list[int], list[int], list[int], str, str]  # what `_unpack` takes
 
 
 class _Unusual(Exception):
@@ -26,10 +33,53 @@ class _Unusual(Exception):
 
 def read_usual(source: Source) -> SpanStore | None:
     """None unless the file is all `<struct type from to>`s with `<feat name value/>`s."""
-    parser = xmlfile.streaming_parser(source.name)
-    parser.ordered_attributes = True  # names and values in turn, in one list
+    source.xml_chunks()  # what is wrong with its bytes is an error, and is found just once
+    size = source.path.stat().st_size if source.path.is_file() else 0
+    try:
+        if size < SHARED_FROM or source.root not in LAYER_ROOTS or not has_spare_core():
+            return _stored(_blocks(source.xml_chunks(), source.name))
+        with in_background(_blocks(_second_half(source, size // 2), source.name)) as later:
+            return _stored(chain(_blocks(_first_half(source, size // 2), source.name), later))
+    except (_Unusual, HelperFailed, OSError, StandoffError, ValueError):
+        return None
+
+
+# Each half is parsed as a document. A wrong cut, in a comment say, leaves one ill-formed.
+
+
+def _first_half(source: Source, middle: int) -> Iterator[bytes]:
+    for chunk in source.xml_chunks():
+        if middle <= 0 and _CUT in chunk:
+            yield chunk.partition(_CUT)[0] + f"</{source.root}>".encode()
+            return
+        middle -= len(chunk)
+        yield chunk
+
+
+def _second_half(source: Source, middle: int) -> Iterator[bytes]:
+    chunks = source.xml_chunks()
+    yield f"<{source.root}>".encode()
+    for chunk in chunks:
+        before, cut, rest = chunk.partition(_CUT) if middle <= 0 else (chunk, b"", b"")
+        yield b" " + b"\n" * before.count(b"\n") + cut + rest  # lines keep their numbers
+        if cut:
+            yield from chunks
+        middle -= len(chunk)
+
+
+def _stored(blocks: Iterable[tuple[Block, set[str]]]) -> SpanStore:
     store = SpanStore()
-    structs: list[Any] = []  # of each: type, from, to, line, and its first feat
+    for block, names in blocks:
+        store.note_features(names)
+        store.add_block(block[0], block[1], block[4].split(_JOINT), block, _unpack)
+    return store
+
+
+def _blocks(chunks: Iterable[bytes], file: str) -> Iterator[tuple[Block, set[str]]]:
+    """The structs of each chunk, packed, with the names of their features."""
+    parser = xmlfile.streaming_parser(file)
+    parser.ordered_attributes = True  # names and values in turn, in one list
+    structs: list[Any] = []  # of each: type, from, to, line, and where its feats begin
     feats: list[str] = []  # names and values in turn
 
     def start(element: str, attributes: Any) -> None:
@@ -52,31 +102,23 @@ def read_usual(source: Source) -> SpanStore | None:
         parser.StartElementHandler = start
 
     parser.StartElementHandler = start_root
-    try:
-        for chunk in chain(source.xml_chunks(), [b""]):
-            xmlfile.feed(parser, chunk, source.name)
-            # The last struct may get more feats from the next chunk.
-            *last, its_feats = structs.pop() if chunk and structs else (len(feats),)
-            if structs:
-                _pack(store, structs, feats[:its_feats])
-            elif its_feats:  # feats before the first struct
-                return None
-            structs[:] = [(*last, 0)] if last else []
-            del feats[:its_feats]
-    except (_Unusual, ValueError):
-        return None
-    return store
+    for chunk in chain(chunks, [b""]):
+        xmlfile.feed(parser, chunk, file)
+        # The last struct may get more feats from the next chunk.
+        *last, its_feats = structs.pop() if chunk and structs else (len(feats),)
+        if structs[0][-1] if structs else its_feats:  # feats before the first struct
+            raise _Unusual
+        if structs:
+            yield _pack(structs, feats[:its_feats]), set(feats[:its_feats:2])
+        structs[:] = [(*last, 0)] if last else []
+        del feats[:its_feats]
 
 
-def _pack(store: SpanStore, structs: list[Any], feats: list[str]) -> None:
+def _pack(structs: list[Any], feats: list[str]) -> Block:
     types, froms, tos, lines, firsts = zip(*structs, strict=True)
-    if firsts[0]:
-        raise _Unusual
     starts, ends = list(map(int, froms)), list(map(int, tos))
     sizes = list(map(sub, (*firsts[1:], len(feats)), firsts))
-    store.note_features(feats[::2])
-    packed = starts, ends, lines, sizes, _JOINT.join(types), _JOINT.join(feats)
-    store.add_block(starts, ends, types, packed, _unpack)
+    return starts, ends, list(lines), sizes, _JOINT.join(types), _JOINT.join(feats)
 
 
 def _unpack(
