@@ -87,7 +87,7 @@ def write(document: Document, target: PathLike | IO[Any], to: str = "xml", **opt
     """
     writer = Writer(WriteOptions.of(to, options))
     if not isinstance(target, str | os.PathLike):
-        with blaming(None), _as_text(target) as file:
+        with blaming(None), _as_text(target, writer.suffix.endswith((".xml", ".html"))) as file:
             writer.write(document, _OpenFile(file, document.id, writer.suffix))
         return
     where = Target.of(target, writer)
@@ -122,7 +122,10 @@ class _OpenFile:
 
 
 @contextmanager
-def _as_text(file: IO[Any]) -> Iterator[TextIO]:
+def _as_text(file: IO[Any], declares_utf8: bool) -> Iterator[TextIO]:
+    if declares_utf8 and isinstance(file, io.TextIOWrapper):
+        file.flush()
+        file = file.buffer
     is_binary = isinstance(file, io.RawIOBase | io.BufferedIOBase) or "b" in str(
         getattr(file, "mode", "")
     )

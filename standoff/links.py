@@ -130,10 +130,11 @@ def identified(document: Document, spell: Callable[[str], str] = str) -> Documen
     }
     ids, by_key = UniqueIds(), dict[Key, str]()
     new_ids = {name: [""] * len(items[name]) for name in items}
-    # Those that have an id choose first, so that no made-up id takes theirs.
+    # Those that have an id choose first, so that no made-up id takes theirs. The markup is
+    # last, since its ids are among its features too.
     for has_id in (True, False):
-        for name, annotations in items.items():
-            for number, item in enumerate(annotations):
+        for name in (layer.name for layer in (*document.layers, document.markup) if layer):
+            for number, item in enumerate(items[name]):
                 if bool(item.id) == has_id:
                     new_ids[name][number] = ids.claim(spell(item.id or f"{name}-{number + 1}"))
                     by_key.setdefault((name, item.id or ""), new_ids[name][number])

@@ -28,8 +28,6 @@ LAYERS = "urn:standoff:layers"
 OVERLAP = "urn:standoff:overlap"
 PRIORITY = "urn:standoff:priority"
 
-_SWITCHES = (names.feature_namespaces, names.feature_namespace_prefixes)
-
 
 class _Place(Locator):
     """The file and line of the span that the current event comes from."""
@@ -85,7 +83,7 @@ class Reader(XMLReader):
     def setFeature(self, name: str, state: Any) -> None:
         self.getFeature(name)
         self._require_rest()
-        if state and name not in _SWITCHES:
+        if state and name != names.feature_namespaces:
             raise SAXNotSupportedException(f"Feature {name!r} cannot be turned on")
         self._features[name] = bool(state)
 
@@ -118,8 +116,7 @@ class Reader(XMLReader):
         plan = Plan(self._document(source), settings[OVERLAP], settings[PRIORITY] or ())
         elements = handler
         if self._features[names.feature_namespaces] or is_lxml_builder(handler):
-            keep = self._features[names.feature_namespace_prefixes]
-            elements = NamespaceFilter(elements, keep_declarations=keep)
+            elements = NamespaceFilter(elements)
         emitter = Emitter(plan, Shape(), handler, elements)
         emitter.comment = getattr(settings[names.property_lexical_handler], "comment", None)
         place = _Place(plan.outline.text_file, 1)

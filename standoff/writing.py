@@ -78,7 +78,7 @@ class Writer:
             self._merge(document, inline := io.StringIO(), id_prefix)
             result, encoding = self._stylesheet.apply(inline.getvalue())
             file = out.open(self.suffix)
-            if isinstance(file, io.TextIOWrapper):
+            if isinstance(file, io.TextIOWrapper) and not id_prefix:  # else one encoding is shared
                 file.flush()
                 file.buffer.write(result)
             else:

@@ -9,8 +9,8 @@ from lxml import etree
 
 from standoff.inputs.options import PathLike
 from standoff.inputs.source import Source
-from standoff.problems import StandoffError, needing_extra, note
-from standoff.xmltext import xml_name
+from standoff.problems import StandoffError, UsageError, needing_extra, note
+from standoff.xmltext import FORBIDDEN, xml_name
 
 XSL = "{http://www.w3.org/1999/XSL/Transform}"
 
@@ -35,8 +35,10 @@ class Stylesheet:
         methods = [output.get("method") for output in root.iter(f"{XSL}output")]
         self.suffix = ".txt" if "text" in methods else ".html" if "html" in methods else ".xml"
         for name in params:
-            if name != xml_name(name):
-                raise StandoffError(f"{name!r} is no name for a parameter", self._file)
+            if name != xml_name(name) or name in ("_input", "profile_run"):  # lxml's own
+                raise UsageError(f"{name!r} cannot be the name of a parameter")
+            if FORBIDDEN.search(params[name]):
+                raise UsageError(f"the parameter {name} has a character that XML forbids")
 
     def apply(self, xml: str) -> tuple[bytes, str]:
         """The result, and its encoding."""

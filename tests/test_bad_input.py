@@ -45,12 +45,14 @@ BROKEN = {
 
 
 @pytest.mark.parametrize("kind", BROKEN)
-@pytest.mark.parametrize("is_added", [False, True])
-def test_a_broken_layer_is_named_and_the_older_output_stays(harbour, tmp_path, kind, is_added):
+@pytest.mark.parametrize("way", ["listed", "added", "beside"])
+def test_a_broken_layer_is_named_and_the_older_output_stays(harbour, tmp_path, kind, way):
     layer, out = harbour / "harbour-np.xml", tmp_path / "out.xml"
     layer.write_bytes(BROKEN[kind]())
     out.write_text("older")
-    given = [harbour / "harbour.txt", "-a", layer] if is_added else [harbour / "harbour.anc"]
+    given = [harbour / "harbour.txt", *["-a", layer] * (way == "added")]
+    if way == "beside":
+        (harbour / "harbour.anc").unlink()
     result = spawn("merge", *given, "-o", out, preexec_fn=one_gibibyte)
     assert (result.returncode, out.read_text()) == (1, "older")
     assert result.stderr.startswith(f"error: {layer}")
@@ -169,3 +171,13 @@ def test_damaged_utf8_is_not_taken_for_a_code_page(tmp_path):
 )
 def test_wrong_usage_is_status_2(options):
     assert run("merge", HARBOUR, *options).exit_code == 2
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("table.TXT", "utf-16"), ("table.csv", "cp1252")])
+def test_a_table_as_a_spreadsheet_saves_it(tmp_path, name, encoding):
+    (tmp_path / "a.txt").write_text("Le café", "utf-8")
+    (tmp_path / name).write_bytes("start\tend\tlabel\r\n3\t7\tmarché\r\n".encode(encoding))
+    added = run("merge", tmp_path / "a.txt", "-a", tmp_path / name)
+    assert "<marché>café</marché>" in added.stdout
+    assert ("a guess" in added.stderr) == (encoding == "cp1252")
+    assert run("merge", tmp_path / name, "--text", tmp_path / "a.txt").stdout == added.stdout

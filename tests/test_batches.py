@@ -192,3 +192,10 @@ def test_a_fault_of_ours_is_no_traceback(corpus, monkeypatch):
     monkeypatch.setattr(Job, "_stem", lambda *_: 1 / 0)
     result = run("merge", corpus, "-o", f"{corpus}/out/")
     assert (result.exit_code, result.stderr.count("which is a bug")) == (1, 12)
+
+
+def test_ids_that_come_again_in_another_file(tmp_path):
+    for name in ("train", "dev"):
+        (tmp_path / f"{name}.jsonl").write_text(json.dumps({"id": 1, "text": name}))
+    run("merge", *tmp_path.iterdir(), "-t", "text", "-o", tmp_path / "out")
+    assert contents(tmp_path / "out") == {"train-1.txt": b"train", "dev-1.txt": b"dev"}

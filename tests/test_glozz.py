@@ -109,7 +109,8 @@ def test_what_glozz_lacks_is_reported(tmp_path):
 
 
 def test_two_layers_with_the_same_ids_stay_apart(tmp_path):
-    path, _ = written(standoff.load(MOULIN, add=[MOULIN]), tmp_path)
+    copy = shutil.copy(MOULIN, tmp_path / "second.aa")
+    path, _ = written(standoff.load(MOULIN, add=[copy]), tmp_path)
     stamps = [tuple(each.itertext()) for each in etree.parse(path).iterfind("*/metadata")]
     assert len(set(stamps)) == 20
 

@@ -276,3 +276,24 @@ def test_no_false_alarm_in_the_public_corpora(corpora):
         ("brat", "offsets", "bom)"),
     }
     assert {each[0] for each in changed if each[1] == "drift"} == {"xces-anc"}
+
+
+@pytest.mark.parametrize(
+    ("text", "extents"),
+    [
+        ("cats dogs birds cows", [(0, 3), (5, 8), (10, 14), (16, 19)]),
+        ("one two\nthree four\nfive six", [(0, 3), (4, 7), (14, 28)]),
+    ],
+)
+def test_an_affix_or_a_single_slip_changes_nothing(tmp_path, text, extents):
+    save(tmp_path, text, extents)
+    spans, found = marked(tmp_path)
+    assert spans == [[text[start:end] for start, end in extents if end <= len(text)]]
+    assert found
+    assert not any(each.is_note for each in found)
+
+
+def test_sentences_that_stop_short_of_their_full_stops(tmp_path):
+    (tmp_path / "a.txt").write_text("We left. It rained. They waved. Night fell.")
+    xces_layer(tmp_path / "a-s.xml", [("s", 0, 7), ("s", 9, 18), ("s", 20, 30), ("s", 32, 42)])
+    assert marked(tmp_path)[0] == [["We left.", "It rained.", "They waved.", "Night fell."]]

@@ -79,3 +79,11 @@ def test_conll_has_a_bio_column_per_layer_and_reports_nesting():
 
 def test_text_is_the_text():
     assert standoff.render(Document("a\x0c<b>\r\n"), "text") == "a\x0c<b>\r\n"
+
+
+def test_a_skipped_sentence_breaks_no_line(tmp_path):
+    xml = '<s><w pos="D">A</w><note><s><w>no</w></s></note> <w pos="N">dog</w></s>'
+    (tmp_path / "a.xml").write_text(xml)
+    assert (
+        run("merge", tmp_path / "a.xml", "--skip", "note", "-t", "tagged").stdout == "A_D dog_N\n"
+    )

@@ -221,3 +221,28 @@ def test_a_large_layer_is_read_in_halves(tmp_path, monkeypatch):
     path.write_text(path.read_text().replace('from="8000"', "from=8000"))
     (tmp_path / "a.txt").write_text("x" * 9000)
     assert "a.xml:8002: is not well-formed" in run("merge", path).stderr
+
+
+def test_a_feat_after_a_nested_struct_is_the_outer_ones(tmp_path):
+    (tmp_path / "a.txt").write_text("We go")
+    (tmp_path / "a-x.xml").write_text(
+        """<cesAna><struct type="s" from="0" to="5">
+        <struct type="tok" from="0" to="2"><feat name="msd" value="PRP"/></struct>
+        <feat name="n" value="1"/></struct></cesAna>"""
+    )
+    spans = standoff.load(tmp_path / "a.txt").layers[0].spans
+    assert [span.features for span in spans] == [{"n": "1"}, {"msd": "PRP"}]
+
+
+def test_a_file_that_is_both_added_and_listed_loads_once(harbour):
+    added = [harbour / "harbour-s.xml", harbour / "harbour-np.xml", harbour / "harbour-np.xml"]
+    document = standoff.load(harbour / "harbour.txt", ["np", "s"], add=added)
+    assert [layer.name for layer in document.layers] == ["np", "s"]
+
+
+@pytest.mark.parametrize("entry", ["harbour.anc", "harbour.txt"])
+def test_an_earlier_result_beside_the_text_is_no_input(harbour, entry):
+    if entry == "harbour.txt":
+        (harbour / "harbour.anc").unlink()
+    arguments = "merge", harbour / entry, "--strict", "-o", harbour / "harbour-out.xml"
+    assert [run(*arguments).exit_code, run(*arguments).exit_code] == [0, 0]

@@ -71,6 +71,7 @@ def console(options: dict[str, Any]) -> Iterator[Console]:
         try:
             with reporting(digest):
                 yield messages
+                sys.stdout.flush()
         finally:
             messages.show(digest.take())
     except UsageError as error:
@@ -79,6 +80,8 @@ def console(options: dict[str, Any]) -> Iterator[Console]:
         messages.show([error])
     except BrokenPipeError:
         sys.exit(0)
+    except OSError as error:
+        messages.show([StandoffError(error.strerror or str(error), error.filename)])
     except KeyboardInterrupt:
         sys.exit(130)
     if messages.has_failed:

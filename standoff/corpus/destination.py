@@ -34,6 +34,8 @@ class Target:
             return cls(path, "folder")
         if path.exists() and not path.is_file():  # such as /dev/null, which must not be replaced
             return cls(path, "stream")
+        if path.suffix.lower() == ".gz":
+            raise UsageError("output is not compressed; pipe it through gzip")
         is_file_name = path.suffix.lower() in (*Path(f"_{writer.suffix}").suffixes, ".xml")
         if writer.several_files and not is_file_name and not path.exists():
             return cls(path, "folder")

@@ -13,6 +13,7 @@ from standoff.corpus.digest import Digest
 from standoff.corpus.discovery import Input
 from standoff.corpus.staging import Staged, StagedOutput
 from standoff.formats.support import file_part
+from standoff.inputs.folders import split_name
 from standoff.inputs.options import ReadOptions
 from standoff.links import UniqueIds
 from standoff.loading import read_documents
@@ -129,9 +130,16 @@ class Job:
             where = self.staging.parent if self.target.kind == "stream" else self.target.path
             raise StandoffError(error.strerror or str(error), str(where)) from error
 
-    @staticmethod
-    def _stem(document: Document, task: Task, names: UniqueIds) -> str:
-        wish = file_part(document.id) + task.distinction
+    def _stem(self, document: Document, task: Task, names: UniqueIds) -> str:
+        wish, path = file_part(document.id), Path(task.input.path)
+        # Ids that a file holds, such as "1", come again in other files.
+        stem = split_name(path.name)[0]
+        is_named_after_file = (
+            stem.startswith(wish) or wish.startswith(stem) or wish == path.parent.name
+        )
+        if self.has_many_inputs and not is_named_after_file:
+            wish = file_part(f"{stem}-{wish}")
+        wish += task.distinction
         # Names that differ in case alone are one file on many systems.
         stem = wish + names.claim(wish.lower())[len(wish.lower()) :]
         if stem != document.id:

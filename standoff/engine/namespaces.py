@@ -25,13 +25,9 @@ def wants_namespaces(handler: object) -> bool:
 
 
 class NamespaceFilter(ContentHandler):
-    def __init__(self, handler: ContentHandler, *, keep_declarations: bool = False) -> None:
+    def __init__(self, handler: ContentHandler) -> None:
         self._handler = handler
-        self._keep_declarations = keep_declarations
-        self._bound: dict[str, str] = {
-            "xml": XML_NAMESPACE,
-            "xmlns": "http://www.w3.org/2000/xmlns/",
-        }
+        self._bound = {"xml": XML_NAMESPACE}
         self._open: list[tuple[Name, dict[str, str], dict[str, str]]] = []
 
     def startElement(self, name: str, attrs: Any) -> None:
@@ -47,7 +43,7 @@ class NamespaceFilter(ContentHandler):
         qnames = {
             self._expand(key) if ":" in key else (None, key): key
             for key in given.getNames()
-            if self._keep_declarations or key not in declarations
+            if key not in declarations
         }
         attributes = AttributesNS({key: given[qname] for key, qname in qnames.items()}, qnames)
         attributes.event, attributes.span = given.event, given.span

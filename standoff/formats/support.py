@@ -29,13 +29,13 @@ def unreadable(name: str, problem: StandoffError) -> LayerDraft:
 def layer_files_beside(text: Source) -> list[Source]:
     """The files `NAME-layer.xml` of the text `NAME`, less those of a text with a longer name."""
     names = text.names_beside(f"{text.stem}-")
-    found = [Source(text.path.with_name(name), text.corpus) for name in names]
+    found = [Source(text.path.with_name(name), text.corpus, text.primary) for name in names]
     others = tuple(each.stem for each in found if each.suffix in (".txt", ".anc", ".hdr"))
     theirs = tuple(other + joint for other in others for joint in "-.")
     layers = (
         each for each in found if each.suffix == ".xml" and not each.path.name.startswith(theirs)
     )
-    return [source for each in layers if (source := text.beside(each.path.name))]
+    return [each for each in layers if each.path.is_file()]
 
 
 def add_feature(features: Features, name: str, value: Value, repeated: set[str]) -> None:

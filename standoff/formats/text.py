@@ -8,14 +8,15 @@ from typing import NoReturn
 from standoff.formats import registry
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.drafts import layers_onto
-from standoff.formats.support import layer_files_beside, layer_name, unreadable
+from standoff.formats.support import layer_files_beside, layer_name
 from standoff.inputs.lines import TEXT_SUFFIXES
 from standoff.inputs.primary import plain_primary
 from standoff.inputs.source import Source
-from standoff.problems import StandoffError
+from standoff.problems import StandoffError, note
 
 HEADERS = (".anc", ".hdr")
 COMPANIONS = (".ann", ".a1", ".a2", ".aa", ".conllu", ".csv", ".tsv")
+_INLINE_ROOTS = ("cesDoc", "document", "corpus")  # an earlier result, most likely
 
 
 def detect(source: Source) -> bool:
@@ -58,9 +59,13 @@ def _layers_of(companion: Source) -> tuple[list[LayerDraft], str | None]:
     try:
         format_ = registry.detect(companion)
         if format_ is None or format_ in registry.BARE:
+            if companion.root in _INLINE_ROOTS:
+                message = "is inline XML, and no layer; left out"
+                note(message, companion.name, kind="unlisted")
+                return [], None
             if companion.suffix == ".xml":
                 companion.xml()
-            return [unreadable(name, companion.error("is in no stand-off format we know"))], None
+            raise companion.error("is in no stand-off format that we know; -l can leave it out")
         first = next(registry.FORMATS[format_].read(companion), None)
         if isinstance(first, StandoffError):
             raise first

@@ -59,8 +59,10 @@ class ConllHandler(TokenHandler):
         self.out.write(f"# global.columns = {' '.join('_'.join(name.split()) for name in names)}\n")
 
     def other_span(self, event: Start) -> None:
-        is_outside = event.layer == self.outline.markup and event.start == event.end
-        if event.layer in self._columns and not is_outside:
+        # What is outside the text, or around all of it, says nothing about a token.
+        length = event.end - event.start
+        is_frame = event.layer == self.outline.markup and length in (0, len(self.outline.text))
+        if event.layer in self._columns and not is_frame:
             self._columns[event.layer].active.append(event)
 
     def write_token(self, token: Token, starts_sentence: bool) -> None:

@@ -81,7 +81,7 @@ class TokenHandler(Handler, ABC):
         while self._waiting and self._waiting[0].end <= event.start:
             self._write(self._waiting.popleft())
         extents, type_ = event.extents, event.span.type
-        if type_ in self._sentence_types:
+        if type_ in self._sentence_types and extents[-1][1] > extents[0][0]:
             heappush(self._breaks, extents[0][0])
             heappush(self._breaks, extents[-1][1])
         if event.layer != self.layer or type_ not in self._token_types:

@@ -1,6 +1,6 @@
 """From a file to documents: find the format, choose the layers, and read them when needed."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -14,11 +14,11 @@ from standoff.inputs.options import PathLike, ReadOptions
 from standoff.inputs.primary import MARKUP, Primary, XmlPrimary, checked_markup, read_primary
 from standoff.inputs.source import Corpus, Source
 from standoff.links import UniqueIds
-from standoff.loading.additions import Additions
-from standoff.loading.selection import choose
+from standoff.loading.additions import Additions, annotation_format
+from standoff.loading.selection import choose, without_repeats
 from standoff.model import Document, Layer
 from standoff.offsets.alignment import Aligner
-from standoff.problems import StandoffError, UsageError, blaming
+from standoff.problems import StandoffError, UsageError, blaming, warn
 
 
 def read_documents(
@@ -36,7 +36,7 @@ def read_documents(
             if path != "-" and source.path.is_dir():
                 raise source.error("holds no documents")
             source.primary = _given_text(corpus)
-            for draft in _drafts(source, options.format):
+            for draft in _drafts(source, additions):
                 try:
                     if isinstance(draft, StandoffError):
                         raise draft
@@ -59,7 +59,12 @@ def _given_text(corpus: Corpus) -> Primary | None:
         return read_primary(source)
 
 
-def _drafts(source: Source, format_: str | None) -> Iterator[Draft | StandoffError]:
+def _drafts(source: Source, additions: Additions) -> Iterator[Draft | StandoffError]:
+    format_ = source.options.format
+    if source.primary:
+        format_ = format_ or annotation_format(source)
+    elif source.options.add and format_ not in registry.BARE and source.suffix == ".txt":
+        additions.format, format_ = format_, None  # --from cannot mean a text
     format_ = format_ or registry.detect(source)
     if format_ is None:
         source.encoding  # noqa: B018 - says so if the file is no text at all
@@ -75,14 +80,19 @@ def _document(
     options = source.options
     restored = first_true(draft.layers, pred=lambda layer: layer.is_markup)
     own = [layer for layer in draft.layers if not layer.is_markup]
+    added = without_repeats(added, own)
     has_markup = restored is not None or isinstance(draft.primary, XmlPrimary)
     names = UniqueIds([restored.name if restored else MARKUP] * has_markup)
-    for layer in (layer for layers in (own, *added) for layer in layers):
+    for layer in dict.fromkeys(layer for layers in (own, *added) for layer in layers):
         layer.name = names.claim(layer.name)
     wanted = options.layers and [
         name for name in options.layers if not has_markup or name != MARKUP
     ]
     chosen = choose(own, added, wanted, everything, source)
+
+    for name in options.offsets if isinstance(options.offsets, Mapping) else ():
+        if name != "*" and all(layer.name != name for layer in chosen):
+            warn(f"--offsets names {name!r}, which is no loaded layer", source.name, kind="usage")
 
     markup = draft.primary.markup([element for layer in chosen for element in layer.elements])
     aligner = Aligner(draft.primary, options.offsets)
@@ -98,6 +108,7 @@ def _document(
         Layer.deferred(each.name, partial(content, each, aligner, read.get(each.name)), each.file)
         for each in chosen
     ]
+    files = [draft.primary.file or source.name, *source.corpus.files, *(each.file for each in own)]
     document = Document(
         aligner.text,
         layers,
@@ -106,7 +117,7 @@ def _document(
         root=draft.root,
         header=draft.header,
         metadata={**draft.metadata, **({"bom": "counted"} if aligner.counts_mark else {})},
-        sources=list(dict.fromkeys([draft.primary.file or source.name, *source.corpus.files])),
+        sources=list(dict.fromkeys(filter(None, files))),
     )
     if options.map or options.best_path:
         from standoff.lattice import refined

@@ -1,6 +1,8 @@
 """The layers of the files that `--add` names."""
 
-from more_itertools import first_true
+import os
+
+from more_itertools import first_true, unique_everseen
 
 from standoff.formats import registry
 from standoff.formats.contract import Draft, LayerDraft
@@ -10,14 +12,30 @@ from standoff.inputs.source import Corpus, Source
 from standoff.problems import StandoffError, blaming
 
 
+def annotation_format(source: Source) -> str:
+    """The format of a file that is known to annotate a text, and so is no text itself."""
+    if source.suffix == ".txt":  # as a spreadsheet names a table; only the content tells
+        source.suffix = ""
+    format_ = registry.detect(source)
+    if format_ is None or format_ in registry.BARE:
+        if not source.text().strip():
+            raise source.error("is empty")
+        if format_ == "xml":
+            source.xml()
+        raise source.error("holds no annotations in a format that we know")
+    return format_
+
+
 class Additions:
     def __init__(self, corpus: Corpus) -> None:
+        self.format: str | None = None
         self._corpus = corpus
         self._sources: dict[PathLike, Source] = {}
         self._with_own_texts: dict[PathLike, list[Draft]] = {}
 
     def layers_for(self, host: Draft) -> list[list[LayerDraft]]:
-        return [self._layers(path, host) for path in self._corpus.options.add]
+        paths = unique_everseen(self._corpus.options.add, key=os.path.realpath)
+        return [self._layers(path, host) for path in paths]
 
     def _layers(self, path: PathLike, host: Draft) -> list[LayerDraft]:
         if path not in self._sources:
@@ -38,16 +56,9 @@ class Additions:
             raise source.error(f"has no document with the text or the id of {host.id!r}")
         return layers_onto(host.primary, match)
 
-    @staticmethod
-    def _read(source: Source) -> list[Draft]:
+    def _read(self, source: Source) -> list[Draft]:
         with blaming(source.name):
-            format_ = registry.detect(source)
-            if format_ is None or format_ in registry.BARE:
-                if not source.text().strip():
-                    raise source.error("is empty")
-                if format_ == "xml":
-                    source.xml()
-                raise source.error("holds no annotations in a format that we know")
+            format_ = self.format or annotation_format(source)
             drafts = []
             for draft in registry.FORMATS[format_].read(source):
                 if isinstance(draft, StandoffError):

@@ -1,6 +1,9 @@
 """Which of a document's layers are loaded, and in what order."""
 
+import os
 from collections.abc import Sequence
+
+from more_itertools import map_reduce
 
 from standoff.formats.contract import LayerDraft
 from standoff.inputs.source import Source
@@ -42,3 +45,19 @@ def choose(
             message = f"{problem.message}; layer {layer.name} is left out"
             warn(message, problem.file, problem.line, kind="missing-layer")
     return [layer for layer in chosen if not layer.problem]
+
+
+def without_repeats(added: list[list[LayerDraft]], own: list[LayerDraft]) -> list[list[LayerDraft]]:
+    """A file that is added and that the input has anyway gives its layers once, in their place."""
+    if not added:
+        return added
+    by_file = map_reduce(own, lambda layer: layer.file and os.path.realpath(layer.file))
+    by_file.pop(None, None)
+    result = []
+    for layers in added:
+        file = layers[0].file if layers else None
+        same = by_file.get(os.path.realpath(file), []) if file else []
+        for layer in same:
+            layer.default = True
+        result.append(same or layers)
+    return result

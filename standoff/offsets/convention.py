@@ -20,11 +20,13 @@ class Convention:
 
     def changed_by(self, words: str) -> "Convention":
         """This convention with what an `--offsets` value such as "utf16,crlf1" says."""
-        changes = {}
+        changes: dict[str, Any] = {}
         for word in filter(None, words.lower().replace(" ", "").split(",")):
             if (word := word.replace("-", "").replace("_", "")) not in WORDS:
                 raise UsageError(f"--offsets has no word {word!r}; it has {', '.join(WORDS)}")
-            changes[WORDS[word][0]] = WORDS[word][1]
+            name, value, _ = WORDS[word]
+            if changes.setdefault(name, value) != value:
+                raise UsageError(f"--offsets {words} contradicts itself")
         return replace(self, **changes)
 
     def words(self, beyond: "Convention") -> list[str]:

@@ -5,18 +5,21 @@ inside a character, and for boundaries off the edges of words. The documented co
 unless a rival mends clearly more than it breaks and leaves the spans that it moves in good order.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from standoff.model import Span
 from standoff.offsets.convention import Convention
-from standoff.offsets.fit import edge_faults, says_the_same
+from standoff.offsets.fit import cuts_word, edge_faults, says_the_same
 from standoff.offsets.readings import Reading, Readings
 from standoff.records import record
+from standoff.tiers import SENTENCE_TYPES
 
 RUNS, RUN_LENGTH = 16, 32
 GRAVE = 6  # the faults for what cannot be right; a boundary inside a word has two
 CLEAR_GAIN = 5
+_STOP = re.compile(r"\w[.!?。](?!\S)")
 
 
 @record
@@ -51,7 +54,7 @@ class Evidence:
         best = max(gains, key=gains.__getitem__)
         if gains[best] <= 0:
             return Verdict(self._documented)
-        if gains[best] < CLEAR_GAIN:
+        if min(gains[best], self._independent_gain(best)) < CLEAR_GAIN:
             return Verdict(self._documented, best)
         tied = (rival for rival, gain in gains.items() if gain == gains[best])
         return Verdict(best, next((rival for rival in tied if self._differ(best, rival)), None))
@@ -81,12 +84,30 @@ class Evidence:
                 return -1
         return mended - broken if 4 * broken <= mended and 4 * left <= 3 * moved else -1
 
+    def _independent_gain(self, rival: Convention) -> int:
+        """The gain, less what has another explanation. One span may be a slip, however grave, and
+        cuts that all come before the same letter may be meant: "cat|s", "dog|s"."""
+        read, text = self._readings.reading(rival), self._readings.text
+        by_cause: dict[object, int] = {}
+        for span, (start, end, _), before in zip(
+            self._spans, self._places, self._faults, strict=True
+        ):
+            gain = before - self._faults_of(span, read)
+            letters = "".join(text[at] for at in (start, end) if cuts_word(text, at))
+            is_affix = len(letters) == 1 and before == 2
+            cause = letters if is_affix else id(span)
+            by_cause[cause] = max(by_cause.get(cause, 0), gain if span.quote else min(gain, 4))
+        return sum(by_cause.values())
+
     def _faults_of(self, span: Span, read: Reading) -> int:
         text = self._readings.text
         if not span.quote and not span.fragments:
             start, end, is_exact = read(span.start, span.end)
             fits = is_exact and 0 <= start <= end <= len(text)
-            return edge_faults(text, start, end) if fits else GRAVE
+            if not fits:
+                return GRAVE
+            lacks_stop = span.type in SENTENCE_TYPES and _STOP.match(text, end - 1) is not None
+            return edge_faults(text, start, end) + 2 * lacks_stop
         places = [read(start, end) for start, end in span.extents]
         if not all(is_exact and 0 <= start <= end <= len(text) for start, end, is_exact in places):
             return GRAVE

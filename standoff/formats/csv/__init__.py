@@ -73,6 +73,7 @@ def read(source: Source) -> Iterator[Draft | StandoffError]:
 
 
 def _sample(source: Source) -> list[Row]:
+    source.encoding  # noqa: B018 - a guess at it is reported just once, so not in silence
     with reporting(lambda each: None):  # it is reported when the rows are read
         return list(islice(rows(source), SAMPLE))
 

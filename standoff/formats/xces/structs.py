@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import field
-from itertools import chain
+from itertools import chain, takewhile
 
 from standoff.formats.support import add_feature
 from standoff.inputs import limits, xmlfile
@@ -36,8 +36,8 @@ def read_structs(source: Source) -> Iterator[Span | Link]:
     reader = _Reader(source)
     for chunk in chain(source.xml_chunks(), [b""]):
         xmlfile.feed(reader.parser, chunk, source.name)
-        # The last struct may get more feats from the next chunk.
-        complete = reader.found[: -1 if chunk else None]
+        # A struct that is still open may get more feats from the next chunk.
+        complete = list(takewhile(reader.is_complete, reader.found))
         del reader.found[: len(complete)]
         for item in complete:
             item.id = item.id or id_among(item.features)
@@ -70,7 +70,12 @@ class _Reader:
         self.parser.EndElementHandler = self._end
         self._source = source
         self._open: list[_Feat] = []
-        self._repeated: set[str] = set()
+        self._around: list[tuple[Span | Link, set[str]] | None] = []
+        """For each open element outside a feat, the innermost struct and its repeated names."""
+
+    def is_complete(self, item: Span | Link) -> bool:
+        outermost = next(filter(None, self._around), None)
+        return outermost is None or outermost[0] is not item
 
     def _start_root(self, name: str, _: dict[str, str]) -> None:
         if local_name(name) not in LAYER_ROOTS:
@@ -79,7 +84,8 @@ class _Reader:
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         name = local_name(name) if ":" in name else name
-        if self._open or (name == "feat" and self.found):
+        struct = self._around[-1] if self._around else None
+        if self._open or (name == "feat" and struct):
             if len(self._open) >= limits.FEATURE_DEPTH:
                 message = f"has features nested past the limit of {limits.FEATURE_DEPTH}"
                 raise self._source.error(message, self.parser.CurrentLineNumber)
@@ -87,20 +93,22 @@ class _Reader:
             self.parser.CharacterDataHandler = self._open[-1].text.append
         elif name in ("struct", "node"):
             self.found.append(self._annotation(name, attributes))
-            self._repeated.clear()
+            self._around.append((self.found[-1], set()))
         else:
+            self._around.append(struct)
             self._warn(f"<{name}> is no struct, node or feat of one; skipped", "unknown-element")
 
     def _end(self, _: str) -> None:
         if not self._open:
+            del self._around[-1:]
             return
         feat = self._open.pop()
         name = feat.attributes.get("name", "feat")
         self.parser.CharacterDataHandler = None
         if self._open:
             self._open[-1].inner.append((name, feat.value()))
-        else:
-            add_feature(self.found[-1].features, name, feat.value(), self._repeated)
+        elif struct := self._around[-1]:
+            add_feature(struct[0].features, name, feat.value(), struct[1])
 
     def _annotation(self, element: str, attributes: dict[str, str]) -> Span | Link:
         get, line = attributes.get, self.parser.CurrentLineNumber
@@ -111,6 +119,10 @@ class _Reader:
             fragments = self._fragments(attributes["fragments"]) if get("fragments") else ()
             return Span(*extent, type_, features, id_, fragments, get("parent"), line)
         targets = " ".join(ends) or get("targets") or get("ref") or ""
+        if element == "struct" and len(ends) < 2 and not get("kind") and not get("targets"):
+            self._warn(
+                f"{type_} lacks `from` or `to`, and so has no place in the text", "malformed"
+            )
         link = Link(type_, [each.removeprefix("#") for each in targets.split()], features, id_)
         link.kind, link.line = "schema" if get("kind") == "schema" else "relation", line
         return link

@@ -6,6 +6,7 @@ when the engine wants them. Any other file is left to `structs`, which gives the
 """
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import chain, islice, repeat
 from operator import sub
 from typing import Any
@@ -81,6 +82,8 @@ def _blocks(chunks: Iterable[bytes], file: str) -> Iterator[tuple[Block, set[str
     parser.ordered_attributes = True  # names and values in turn, in one list
     structs: list[Any] = []  # of each: type, from, to, line, and where its feats begin
     feats: list[str] = []  # names and values in turn
+    closed: list[str] = []  # the names of the elements, as they end
+    parser.EndElementHandler = closed.append
 
     def start(element: str, attributes: Any) -> None:
         if element == "feat":
@@ -109,9 +112,20 @@ def _blocks(chunks: Iterable[bytes], file: str) -> Iterator[tuple[Block, set[str
         if structs[0][-1] if structs else its_feats:  # feats before the first struct
             raise _Unusual
         if structs:
-            yield _pack(structs, feats[:its_feats]), set(feats[:its_feats:2])
+            block = _pack(structs, feats[:its_feats])
+            # Each struct ends right after its own feats, unless they are nested.
+            count = len(structs) + its_feats // 2
+            if "".join(closed[:count]) != "".join(map(_end_tags, block[3])):
+                raise _Unusual
+            del closed[:count]
+            yield block, set(feats[:its_feats:2])
         structs[:] = [(*last, 0)] if last else []
         del feats[:its_feats]
+
+
+@lru_cache(maxsize=64)
+def _end_tags(size: int) -> str:
+    return "feat" * (size // 2) + "struct"
 
 
 def _pack(structs: list[Any], feats: list[str]) -> Block:
