@@ -355,3 +355,17 @@ def test_yy_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "delphin.tokens", None)
     for arguments in (["merge", DELPHIN / "tide.yy"], ["convert", HARBOUR, "-t", "yy"]):
         assert "needs the extra 'delphin'" in run(*arguments).stderr
+
+
+@pytest.mark.parametrize("text", [None, "Hi you\nHi all\n"])
+@pytest.mark.parametrize("offsets", [("<0:2>,", "<3:6>,", "", ""), ("", "", "<7:9>,", "<10:13>,")])
+def test_a_yy_line_without_offsets_keeps_its_words(tmp_path, offsets, text):
+    if text:
+        (tmp_path / "in.txt").write_text(text)
+    lines = (
+        '(1, 0, 1, {} 1, "Hi", 0, "null") (2, 1, 2, {} 1, "you", 0, "null")\n'
+        '(1, 0, 1, {} 1, "Hi", 0, "null") (2, 1, 2, {} 1, "all", 0, "null")\n'
+    )
+    document = loaded(tmp_path, "in.yy", lines.format(*offsets))
+    assert words(document) == ["Hi", "you", "Hi", "all"]
+    assert [span.start for span in spans(document)] == [0, 3, 7, 10]

@@ -240,3 +240,21 @@ def test_public_mapping_files(corpora):
             document = standoff.load(corpora / "delphin/wiki/dog.smaf.xml", map=file)
         token, tag = (document.layers[0].spans[number].features for number in (1, 4))
         assert (token["edgeType"], token["tokenStr"], tag["edgeType"]) == ("tok", "dog", "morph")
+
+
+@pytest.mark.parametrize("weight", [0.1, 5])
+def test_an_entity_without_deps_stays_with_the_tokens_under_it(tmp_path, weight):
+    (tmp_path / "in.smaf").write_text(
+        f"""<smaf><text>New York won</text><lattice init="a" final="d">
+        <edge type="token" id="t1" cfrom="0" cto="3" source="a" target="b"/>
+        <edge type="token" id="t2" cfrom="4" cto="8" source="b" target="c"/>
+        <edge type="token" id="dead-end" cfrom="4" cto="6" source="b" target="x"/>
+        <edge type="namedEntity" id="off-path" source="a" target="x"/>
+        <edge type="namedEntity" id="over" source="a" target="c">
+        <slot name="weight">{weight}</slot></edge>
+        <edge type="namedEntity" id="bridge" cfrom="9" cto="12" source="c" target="d"/>
+        </lattice></smaf>"""
+    )
+    with problems():
+        document = standoff.load(tmp_path / "in.smaf", best_path=True)
+    assert {span.id for span in document.layers[0].spans} == {"t1", "t2", "over", "bridge"}

@@ -28,6 +28,7 @@ from standoff.model import Document, Features, Layer, Link, Span
 from standoff.problems import counted, note, warn
 
 _LEAST = 1e-300  # stands in for a weight of 0, which has no logarithm
+_LAST_RESORT = -1e6  # keeps an entity off the path wherever words lead through
 
 
 def with_best_path(document: Document) -> Document:
@@ -71,11 +72,13 @@ def _losers(found: Gathered, file: str | None) -> set[Edge]:
     else:
         rivals = [edge for edge in found.edges if edge.is_word]
     ends = found.ends or [connect(rivals)]
-    path = best_paths(rivals, ends, _scores(rivals, found.edges))
+    scores = _scores(rivals, found.edges)
+    scores |= {edge: scores[edge] + _LAST_RESORT for edge in rivals if not edge.is_word}
+    path = best_paths(rivals, ends, scores)
     if path is None:
         message = "no path leads from the initial to the final node; --best-path keeps all tokens"
         warn(message, file, kind="no-path")
-    losers = set(rivals) - set(rivals if path is None else path)
+    losers = set() if path is None else set(rivals) - {*path, *_entities_over(path, rivals)}
     dependents = [edge for edge in found.edges if _needed(edge) and not edge.is_word]
     for alike in map_reduce(dependents, lambda edge: (edge.type, *_needed(edge))).values():
         losers |= set(alike) - {heaviest(alike)}
@@ -83,6 +86,14 @@ def _losers(found: Gathered, file: str | None) -> set[Edge]:
         if not edge.is_word and not losers.isdisjoint(_needed(edge)):
             losers.add(edge)
     return losers
+
+
+def _entities_over(path: Sequence[Edge], rivals: Sequence[Edge]) -> list[Edge]:
+    """Of those that only their nodes tie to the path, the heaviest over each stretch of it."""
+    nodes = {node for edge in path for node in (edge.source, edge.target)}
+    over = (edge for edge in rivals if not edge.is_word and {edge.source, edge.target} <= nodes)
+    stretches = map_reduce(over, lambda edge: (edge.source, edge.target))
+    return [heaviest(alike) for alike in stretches.values()]
 
 
 def _needed(edge: Edge) -> list[Edge]:

@@ -37,6 +37,7 @@ def complete_offsets(lattices: Sequence[Lattice], text: str | None) -> None:
             if not edge.is_placed and (extent := places.extent_of(edge)):
                 edge.start, edge.end = extent
                 places.learn(edge)
+        places.leave(lattice)
 
 
 def _with_nodes(lattice: Lattice) -> list[Edge]:
@@ -62,6 +63,9 @@ class _Places:
         for edge in lattice.edges:
             if edge.is_placed:
                 self.learn(edge)
+
+    def leave(self, lattice: Lattice) -> None:
+        self._last_end = max([self._last_end, *(edge.end for edge in lattice.edges)])
 
     def learn(self, edge: Edge) -> None:
         if edge.source and edge.target:

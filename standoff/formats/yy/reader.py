@@ -12,6 +12,7 @@ from standoff.formats.lattices.reading import draft_of, known_text, link_edges, 
 from standoff.formats.yy.syntax import tokens_of
 from standoff.inputs.source import Source
 from standoff.lattice import surfaces
+from standoff.lattice.completion import one_reading
 from standoff.lattice.edges import POS, TOKEN, UNKNOWN, Edge, Lattice
 from standoff.model import Features, Value
 from standoff.offsets.convention import Convention
@@ -100,7 +101,10 @@ def _line_up(lattices: Sequence[Lattice], text: str) -> None:
     """Where each sentence counts from its own start, move it behind the one before."""
     edges = [edge for lattice in lattices for edge in lattice.edges]
     inclusive, end = surfaces.by_lengths(edges, Convention()).inclusive, 0
+    is_rebuilt = not text and any(edge.is_placed for edge in edges)
     for lattice in lattices:
+        if is_rebuilt and not any(edge.is_placed for edge in lattice.edges):
+            _spell_out(lattice, end and end + 1, inclusive)
         if placed := [edge for edge in lattice.edges if edge.is_placed]:
             first = min(placed, key=lambda edge: edge.start)
             if first.start < end:
@@ -109,3 +113,11 @@ def _line_up(lattices: Sequence[Lattice], text: str) -> None:
                 for edge in placed:
                     edge.start, edge.end = edge.start + shift, edge.end + shift
             end = max(edge.end for edge in placed) + inclusive
+
+
+def _spell_out(lattice: Lattice, start: int, inclusive: bool) -> None:
+    """Give offsets to a sentence that has none, so that its words get into the rebuilt text."""
+    for word in one_reading(lattice):
+        end = start + len(word.surface or "")
+        word.start, word.end = start, end - inclusive
+        start = end + 1
