@@ -191,3 +191,12 @@ def test_all_public_files_load(corpora):
         keys = ("spans", "label", "entities")
         assert counts == [sum(len(record.get(key, [])) for key in keys) for record in records]
         assert all(each.is_note for each in found)
+
+
+def test_a_prodigy_span_may_give_only_its_tokens(tmp_path):
+    record = {
+        "text": "Port Ellen pier",
+        "tokens": [{"start": a, "end": b} for a, b in [(0, 4), (5, 10), (11, 15)]],
+        "spans": [{"token_start": 0, "token_end": 1, "label": "GPE"}],
+    }
+    assert marked(loaded(tmp_path, record), "spans") == [("GPE", "Port Ellen")]

@@ -38,8 +38,10 @@ class Annotations:
         self.line = line
         self._source = source
         self._with_heads: list[Span] = []
+        self._tokens: dict[str, Extent | None] = {}
 
     def take_from(self, record: Object) -> None:
+        self._tokens = _token_extents(record.get("tokens"))
         if isinstance(record.get("spans"), dict):  # spaCy's span groups
             for name, group in record.pop("spans").items():
                 self.layers[name] = []
@@ -58,7 +60,7 @@ class Annotations:
     def add_span(self, item: Any, layer: str, type_: str = "span") -> None:
         fields = _named(item) if isinstance(item, list) else item
         fields = dict(fields) if isinstance(fields, dict) else {}
-        extent = _extent([_take(fields, *STARTS), _take(fields, *ENDS)])
+        extent = _extent([_take(fields, *STARTS), _take(fields, *ENDS)]) or self._by_tokens(fields)
         parts = fields.pop("fragments", None) or []
         fragments = [_extent(part) for part in parts] if isinstance(parts, list) else [None]
         if None in fragments or not (extent or fragments):
@@ -78,6 +80,13 @@ class Annotations:
         layer = _layer(fields, layer)
         span.features = merged(fields, "features")
         self.layers[layer].append(span)
+
+    def _by_tokens(self, fields: Object) -> Extent | None:
+        """Prodigy's numbers of a span's first and last token."""
+        first, last = (
+            self._tokens.get(str(fields.get(key))) for key in ("token_start", "token_end")
+        )
+        return (first[0], last[1]) if first and last else None
 
     def _link_head(self, token: Span) -> None:
         """spaCy gives each token the number of its head, which is its own for a root."""
@@ -109,7 +118,8 @@ class Annotations:
 
         def prodigy_target(token: str | None, end: Any) -> str | None:
             """The span with the extent that `end` gives, or a new one, or else the token."""
-            extent = _extent([end.get("start"), end.get("end")]) if isinstance(end, dict) else None
+            end = end if isinstance(end, dict) else {}
+            extent = _extent([end.get("start"), end.get("end")]) or self._by_tokens(end)
             if not extent:
                 return token and f"t{token}"
             if extent not in by_extent:
@@ -149,6 +159,15 @@ def _listed(record: Object, key: str) -> list[Any]:
         return []
     del record[key]
     return items
+
+
+def _token_extents(tokens: Any) -> dict[str, Extent | None]:
+    """By each token's id, or else by its place in the list."""
+    return {
+        str(token.get("id", number)): _extent([token.get("start"), token.get("end")])
+        for number, token in enumerate(tokens if isinstance(tokens, list) else ())
+        if isinstance(token, dict)
+    }
 
 
 def _named(item: list[Any]) -> Object:
