@@ -296,3 +296,11 @@ def test_without_the_extra_help_works_and_the_command_says_what_to_install():
     result = without_numpy(TURNS)
     assert result.returncode == 1
     assert 'pip install ".[agree]"' in result.stderr
+
+
+def test_a_file_without_a_text_takes_that_of_the_others(tmp_path):
+    first, second = (brat(tmp_path / name / "d", [("P", 0, 5)]) for name in "AB")
+    table = write(tmp_path / "x.csv", "start,end,label\n0,5,P\n")
+    record = write(tmp_path / "r.jsonl", json.dumps({"text": TEXT, "label": [[0, 5, "P"]]}))
+    assert observed(first, table) == observed(table, record) == 0
+    assert "A + x" in run("agree", first, second, table).stdout

@@ -18,7 +18,7 @@ from standoff.formats import registry
 from standoff.formats.support import Losses, with_markup_as_layer
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import ReadOptions
-from standoff.inputs.primary import read_primary
+from standoff.inputs.primary import read_primary, text_beside
 from standoff.inputs.raw import is_pipe
 from standoff.inputs.source import Corpus, Source
 from standoff.links import UniqueIds
@@ -59,7 +59,7 @@ class Gathering:
         elif len(paths) == 1:
             self._from_one(paths[0])
         else:
-            self._from_each(dict(zip(_names(paths), map(self._documents, paths), strict=True)))
+            self._from_each(dict(zip(_names(paths), self._work_of(paths), strict=True)))
         if not (self.corpus or self.errors):
             raise StandoffError("no document has more than one annotator, and agreement needs two")
         ids = UniqueIds()
@@ -154,6 +154,34 @@ class Gathering:
         layers, text = document.layers, document.text
         return [unit for layer in layers for unit in layer_units(layer, text, self.feature)]
 
+    def _work_of(self, paths: Sequence[str]) -> list[list[Document]]:
+        """A file that has no text of its own annotates the one text that the others have."""
+        work, failures = [], []
+        for path in paths:
+            known = len(self.errors)
+            work.append(self._documents(path))
+            failures.append(self.errors[known:])
+        lenders = [path for path, own in zip(paths, work, strict=True) if own]
+        if self.options.text or not lenders or any(len(own) > 1 for own in work):
+            return work
+        for path, own, errors in zip(paths, work, failures, strict=True):
+            if errors and not own and (document := self._over_text_of(lenders[0], path)):
+                own.append(document)
+                self.errors = [error for error in self.errors if error not in errors]
+        return work
+
+    def _over_text_of(self, lender: str, path: str) -> Document | None:
+        if not os.path.isfile(path) or text_beside(Source(path, Corpus(self.options))):
+            return None
+        for input_ in discover([lender], self.options).inputs:
+            options = replace(self.options, add=[path])
+            for document in read_documents(input_.path, options, input_.root):
+                if isinstance(document, Document):
+                    own = [layer for layer in document.layers if layer.file == path]
+                    note(f"has no text; it is read over that of {lender}", path, kind="text")
+                    return replace(document, layers=own, markup=None)
+        return None
+
     def _documents(self, path: str) -> list[Document]:
         found, documents = discover([path], self.options), []
         self.files.update(found.files)
@@ -175,7 +203,11 @@ def _names(paths: Sequence[str]) -> list[str]:
     """The shortest that tell the inputs apart: their own names, their folders', or their paths."""
     full = [Path(os.path.abspath(path)) for path in paths]
     own = [path.name if path.is_dir() else split_name(path.name)[0] for path in full]
-    for names in (own, [path.parent.name for path in full], [path.name for path in full]):
+    folders = [
+        name if all(other.is_relative_to(path.parent) for other in full) else path.parent.name
+        for name, path in zip(own, full, strict=True)
+    ]  # a folder that holds all the inputs is no one's
+    for names in (own, folders, [path.name for path in full]):
         if len(set(names)) == len(paths):
             return names
     return list(map(UniqueIds().claim, paths))
