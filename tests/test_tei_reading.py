@@ -327,3 +327,27 @@ def test_nkjp_style(corpora):
 def test_transcripts_and_editions(corpora, name, span_count, link_count):
     document, warnings = loaded(corpora / name)
     assert (len(spans(document)), len(links(document)), warnings) == (span_count, link_count, [])
+
+
+def test_an_annotation_element_is_a_span(tmp_path):
+    stand_off = (
+        '<listAnnotation><annotation target="#w2 #w3" motivation="tagging">'
+        '<note>animal</note><ptr target="urn:seal"/></annotation></listAnnotation>'
+    )
+    document, warnings = loaded(tei(tmp_path / "in.xml", stand_off))
+    assert (words(document), warnings) == (["grey seal"], [])
+    features = {"motivation": "tagging", "ref": "urn:seal", "value": "animal"}
+    assert spans(document)[0].features == features
+
+
+def test_stdf_is_read_like_stand_off(tmp_path):
+    path = tei(tmp_path / "in.xml", '<spanGrp type="form"><span target="#w3"/></spanGrp>')
+    xml = path.read_text().replace("<standOff>", '<stdf xmlns="http://standoff.proposal">')
+    path.write_text(xml.replace("</standOff>", "</stdf>"))
+    assert words(loaded(path)[0]) == ["seal"]
+
+
+def test_two_anchors_in_a_target_enclose_a_stretch(tmp_path):
+    body = '<p>A <anchor xml:id="a"/>seal<anchor xml:id="b"/> dives</p>'
+    document, _ = loaded(tei(tmp_path / "in.xml", '<span target="#a #b"/>', body))
+    assert [span.extents for span in spans(document)] == [((2, 6),)]

@@ -20,7 +20,9 @@ _KINDS: dict[str, Kind] = {"unit": "unit", "relation": "relation", "schema": "sc
 _CHAINS = ("coreference", "chain")
 _GROUPS = ("spanGrp", "linkGrp", "joinGrp", "annotationGrp")
 _SECTIONS = ("div", "annotations", "listAnnotation")
-_NO_TEXT = ("teiHeader", "standOff", "span", "spanGrp", "linkGrp", "joinGrp", "fs", "f", "fvLib")
+_STAND_OFF = ("standOff", "stdf")  # the second is from the proposal that led to the first
+_NAMESPACES = ("", TEI_NAMESPACE, "http://standoff.proposal")
+_NO_TEXT = ("teiHeader", *_STAND_OFF, "span", "spanGrp", "linkGrp", "joinGrp", "fs", "f", "fvLib")
 
 
 @dataclass(slots=True)
@@ -90,8 +92,8 @@ def find_annotations(root: Element, source: Source) -> dict[Element, Annotation]
     is_layer_file = file_layer is not None or not has_text(root)
     places: dict[Element | None, Place] = {None: Place()}
     found = {}
-    names = ("span", "seg", "link", "join")
-    for element in root.iter(*names, *(f"{{{TEI_NAMESPACE}}}{name}" for name in names)):
+    names = ("span", "seg", "link", "join", "annotation")
+    for element in root.iter(*(f"{{{uri}}}{name}" for uri in _NAMESPACES for name in names)):
         place = _inside(element.getparent(), places)
         if place.is_ours:
             found[element] = _our_annotation(element, place)
@@ -108,12 +110,12 @@ def _inside(element: Element | None, places: dict[Element | None, Place]) -> Pla
     place = places[element]
     for element in reversed(unknown):
         name = name_of(element)
-        is_apart = place.is_apart or name in ("standOff", "back")
+        is_apart = place.is_apart or name in (*_STAND_OFF, "back")
         places[element] = place = Place(
             element if name in _GROUPS else place.group,
             (is_apart and name in _SECTIONS and element.get("type")) or place.section,
             is_apart,
-            place.in_stand_off or name == "standOff",
+            place.in_stand_off or name in _STAND_OFF,
             place.in_header or name in ("teiHeader", "soHeader"),
             place.is_ours or (name == "standOff" and is_ours(element.get("subtype"))),
         )
@@ -123,6 +125,8 @@ def _inside(element: Element | None, places: dict[Element | None, Place]) -> Pla
 def _stands_off(element: Element, place: Place, is_layer_file: bool) -> bool:
     """An edition uses the same elements in its text, to refer to translations or to the web."""
     name, targets = name_of(element), pointers_of(element)
+    if name == "annotation":
+        return bool(element.get("target"))
     if name == "seg":
         if not targets or (has_text(element) and not place.in_stand_off):
             return False
@@ -163,7 +167,7 @@ def _annotation(element: Element, place: Place, file_layer: str | None) -> Annot
         elif _kind(element) and element.get("subtype"):  # as our inline XML has its links
             layer = group.get("n") or layer
 
-    if name == "span":
+    if name in ("span", "annotation"):
         kind = "unit"
     elif name == "seg" and kind is None:
         roles = {each.get("type") for each in element.iterchildren("{*}ptr")}

@@ -75,6 +75,7 @@ class Resolver:
     def _steps(self, node: Node) -> Iterator[Node]:
         """Works one element out, and yields each other one that has to be known first."""
         parts: list[Sequence[Extent]] = []
+        anchors = 0
         for pointer in pointers_of(node.element):
             try:
                 target = self.target(pointer, node)
@@ -82,6 +83,7 @@ class Resolver:
                     parts.append(target)
                 elif not self._points_on(target):
                     parts.append([self._extent(target, node.element)])
+                    anchors += name_of(target.element) in ("anchor", "when")
                 else:
                     if target.element not in self._known:
                         yield target
@@ -95,6 +97,9 @@ class Resolver:
         if node.element.get("from"):
             parts = [[(parts[0][0][0], parts[1][-1][1])]]
         elif len(parts) > 1:
+            if anchors == len(parts) and anchors % 2 == 0:  # each pair encloses a stretch
+                points = sorted(part[0][0] for part in parts)
+                parts = [list(zip(points[::2], points[1::2], strict=True))]
             start, end, fragments = joined((e for part in parts for e in part), self.primary.text)
             parts = [fragments or [(start, end)]]
         self._known[node.element] = parts[0]

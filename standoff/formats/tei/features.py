@@ -144,6 +144,10 @@ def _own_features(annotation: Annotation) -> Iterator[tuple[str, Value]]:
     if annotation.kind != "unit" and (roles or any(typed)):
         yield "roles", list[Value](roles.split() or typed)
 
+    if annotation.name == "annotation":  # its pointers are what it says, not what it is about
+        for body in element.iterchildren("{*}ptr", "{*}ref"):
+            yield from (("ref", target) for target in pointers.split(body.get("target")))
+
     parts = [element.text or ""]
     for child in element:
         is_prose = isinstance(child.tag, str) and name_of(child) not in ("fs", "f")
