@@ -158,6 +158,24 @@ def test_an_edition_in_urs_is_written_again_as_it_was(tmp_path):
     assert again.partition("<standOff")[0] == once.partition("<standOff")[0]
 
 
+def test_annotations_in_the_text_move_to_stand_off(valid, tmp_path):
+    body = (
+        '<text><body><p><w xml:id="w1">A</w> <w xml:id="w2">seal</w></p></body><back>\n'
+        '<spanGrp type="np">\n<span xml:id="m1" from="#w1" to="#w2"/>\n'
+        '<span target="#w2"/></spanGrp>'
+        '<linkGrp type="head"><link xml:id="l1" target="#m1 #w2"/></linkGrp></back></text></TEI>'
+    )
+    header = standoff.render(Document(""), "tei").partition("<text")[0]
+    document = read_back(header + body, tmp_path)
+    xml = standoff.render(document, "urs")
+    tree = valid(xml)
+    assert [each.get(XML_ID) for each in tree.iter("{*}span", "{*}link")] == ["m1", "u2", "l1"]
+    assert tree.find(".//{*}link").get("target") == "#m1 #w2"
+    assert read_back(xml, tmp_path).text == document.text
+    unloaded = standoff.render(read_back(header + body, tmp_path, layers=["np"]), "urs")
+    assert valid(unloaded).find(".//{*}back//{*}link") is not None
+
+
 def test_a_later_version_is_refused(tmp_path):
     xml = standoff.render(Document("text"), "urs").replace("standoff-1", "standoff-2")
     with pytest.raises(StandoffError, match="version 2"):

@@ -1,13 +1,15 @@
 """XML-TEI-URS: every span is a unit in `standOff`, which points into the text."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TextIO
 
+from standoff.handlers.tei import moving
 from standoff.handlers.tei.document import TeiWriter
 from standoff.handlers.tei.recording import Element
 from standoff.handlers.tei.vocabulary import WORDS
-from standoff.model import Extent
+from standoff.model import Extent, Link, Span
 from standoff.problems import UsageError, note
 from standoff.tiers import TOKEN_TYPES
 from standoff.xmltext import local_name
@@ -27,6 +29,30 @@ class UrsHandler(TeiWriter):
         self._pointers = pointers
         self._word_starts: dict[int, Element] = {}
         self._word_ends: dict[int, Element] = {}
+        self._freed_ids: dict[str | None, str] = {}
+
+    def endDocument(self) -> None:
+        if self.is_edition:
+            self._drop_originals()
+        super().endDocument()
+
+    def _drop_originals(self) -> None:
+        elements = [item for item in self.items if isinstance(item, Element)]
+        events = (each.event for each in elements if not each.is_fixed and each.event.is_first)
+        loaded: list[Span | Link] = [each.span for each in events if self._is_own(each.layer)]
+        loaded += [linked.link for linked, _ in self.links if self._is_own(linked.layer)]
+        if loaded and (gone := moving.originals(elements, loaded, self.outline)):
+            self.items = list(moving.without(self.items, gone))
+            ids = filter(None, (each.attributes.get("xml:id") for each in gone))
+            self._freed_ids = {id_: self.markup_ids.get(id_, id_) for id_ in ids}
+
+    def _is_own(self, layer: str) -> bool:
+        """Whether it was read from the edition itself."""
+        file = self.outline.files.get(layer)
+        return file is not None and file == self.outline.files.get(self.outline.markup or "")
+
+    def _inherited_id(self, layer: str, id_: str | None) -> str | None:
+        return self._freed_ids.pop(id_, None) if self._is_own(layer) else None
 
     def is_inline(self, element: Element) -> bool:
         event = element.event
@@ -61,9 +87,11 @@ class UrsHandler(TeiWriter):
             self.stand_off.add_unit(event.layer, ids[unit], unit.type, attributes)
 
         new_ids = self.markup_ids | {unit.event.id: ids[unit] for unit in units if unit.event.id}
+        for linked, _ in self.links:
+            new_ids[linked.id] = self._inherited_id(linked.layer, linked.link.id) or linked.id
         for linked, analysis in self.links:
             targets = [new_ids.get(each, each) for each in linked.targets]
-            self.stand_off.add_link(linked, targets, analysis)
+            self.stand_off.add_link(replace(linked, id=new_ids[linked.id]), targets, analysis)
 
     def _unit_ids(self, units: list[Element]) -> dict[Element, str]:
         """Those that have an id choose first, so that no made-up id takes theirs."""
@@ -71,6 +99,7 @@ class UrsHandler(TeiWriter):
         for unit in units:
             event = unit.event
             given = None if event.next else self.identity(unit)[0]  # a chain's ids are of parts
+            given = self._inherited_id(event.layer, event.span.id) or given
             if given or event.span.id:
                 ids[unit] = given or self.claim(event.span.id or "")
         for number, unit in enumerate(units, 1):
