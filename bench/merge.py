@@ -1,6 +1,7 @@
 """The whole command and its stages beside the yardstick; start-up; and many small documents."""
 
 import os
+import shutil
 import sys
 from collections import deque
 from collections.abc import Callable
@@ -16,6 +17,7 @@ import standoff
 from standoff.cli import collect_garbage_rarely
 
 YARDSTICK = "lxml.etree.parse"
+ONE_CORE = "merge, held to one core"
 
 
 def stage(header: Path, last: str) -> Callable[[], object]:
@@ -54,6 +56,10 @@ def main() -> None:
     header = large / "tiled.anc"
     bench.process(YARDSTICK, *yardstick(large))
     bench.process("merge", *STANDOFF, "merge", header, "-o", WORKLOADS / "out.xml")
+    if shutil.which("taskset"):
+        bench.process(
+            ONE_CORE, "taskset", "-c", "0", *STANDOFF, "merge", header, "-o", WORKLOADS / "out.xml"
+        )
     bench.call("reading", partial(stage, header, "read"))
     bench.call("ordering and placing", partial(stage, header, "events"))
     bench.call("ordering, placing and writing", partial(stage, header, "xml"))
@@ -73,6 +79,8 @@ def main() -> None:
 
     bench.ratio(YARDSTICK, YARDSTICK)
     bench.ratio("merge", YARDSTICK, "(at most 2)")
+    if ONE_CORE in bench.figures:
+        bench.ratio(ONE_CORE, YARDSTICK)
     for name in ("reading", "ordering and placing", "ordering, placing and writing"):
         bench.ratio(name, YARDSTICK)
     for name in ("--help", "one page"):

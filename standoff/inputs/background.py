@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import IO, Any
 
 
-class HelperFailed(Exception):
+class BackgroundFailed(Exception):
     """Whatever went wrong, doing the work again in this process will say what it was."""
 
 
@@ -33,7 +33,7 @@ def in_background(items: Iterable[Any]) -> Iterator[Iterator[Any]]:
             status = os.waitpid(running[0], 0)[1]
             running.clear()
             if status:
-                raise HelperFailed
+                raise BackgroundFailed
             file.seek(0)
             while size := int.from_bytes(file.read(8)):
                 yield marshal.loads(file.read(size))

@@ -17,6 +17,7 @@ from standoff.xmltext import XML_ID, XML_NAMESPACE, local_name
 Element: TypeAlias = etree._Element
 
 MARKUP = "markup"
+_HOLDERS = ("{*}standOff", "{*}stdf")
 XML_SUFFIXES = (".xml", ".tei", ".xhtml", ".html", ".htm")
 _ALL_IDS = etree.XPath("descendant-or-self::*/@*[local-name() = 'id']", smart_strings=False)
 
@@ -89,12 +90,12 @@ class XmlPrimary(Primary):
 
 def _with_emptied_holders(omit: Collection[Element]) -> set[Element]:
     """A group that loses all its members goes too, and so on up to the `standOff`."""
-    in_stand_off = (e for e in omit if next(e.iterancestors("{*}standOff"), None) is not None)
+    in_stand_off = (e for e in omit if next(e.iterancestors(*_HOLDERS), None) is not None)
     queue, left = list(dict.fromkeys(in_stand_off)), dict[Element, int]()
     gone = set(queue)
     for element in queue:  # grows
         holder = element.getparent()
-        if holder is None or holder in gone or local_name(str(element.tag)) == "standOff":
+        if holder is None or holder in gone or local_name(str(element.tag)) in ("standOff", "stdf"):
             continue
         if holder not in left:
             left[holder] = sum(1 for _ in holder.iterchildren(etree.Element))

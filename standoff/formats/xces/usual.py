@@ -14,7 +14,7 @@ from typing import Any
 from standoff.formats.support import add_feature
 from standoff.formats.xces.structs import LAYER_ROOTS, id_among
 from standoff.inputs import xmlfile
-from standoff.inputs.background import HelperFailed, has_spare_core, in_background
+from standoff.inputs.background import BackgroundFailed, has_spare_core, in_background
 from standoff.inputs.source import Source
 from standoff.model import Features, Span
 from standoff.problems import StandoffError
@@ -41,7 +41,7 @@ def read_usual(source: Source) -> SpanStore | None:
             return _stored(_blocks(source.xml_chunks(), source.name))
         with in_background(_blocks(_second_half(source, size // 2), source.name)) as later:
             return _stored(chain(_blocks(_first_half(source, size // 2), source.name), later))
-    except (_Unusual, HelperFailed, OSError, StandoffError, ValueError):
+    except (_Unusual, BackgroundFailed, OSError, StandoffError, ValueError):
         return None
 
 
