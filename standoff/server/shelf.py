@@ -1,6 +1,7 @@
 """The documents of one folder, and what a request picks from them."""
 
 import os
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -17,6 +18,7 @@ from standoff.model import Document
 from standoff.problems import StandoffError, StandoffWarning, blaming, reporting
 
 _MOST_PARTS = 2000
+_FRESH_SECONDS = 2
 
 
 @dataclass
@@ -28,6 +30,8 @@ class Shelf:
     added: list[str] = field(default_factory=list)
     """Annotation files that were dropped with a text whose name they do not share."""
     _listed: dict[str, str] = field(default_factory=dict)
+    just_opened: dict[tuple[str, int], tuple[float, Document]] = field(default_factory=dict)
+    """The page asks for a document's layers and then for its view, which need not load it again."""
 
     @property
     def options(self) -> ReadOptions:
@@ -95,6 +99,10 @@ class Pick:
         return replace(self.shelf.options, layers=self.layers, add=added)
 
     def document(self, *, everything: bool = False) -> Document:
+        if self.layers is None and not everything:
+            since, opened = self.shelf.just_opened.pop((self.path, self.part), (0.0, None))
+            if opened and time.monotonic() - since < _FRESH_SECONDS:
+                return opened
         found = next(islice(self._documents(everything), self.part, None), None)
         return self._loaded(found)
 
@@ -111,6 +119,8 @@ class Pick:
         listed = layers = [layer.name for layer in self._loaded(own).layers]
         if any(problem.kind == "unlisted" for problem in reported):
             layers = [layer.name for layer in self.document(everything=True).layers]
+        if self.layers is None:
+            self.shelf.just_opened = {(self.path, self.part): (time.monotonic(), self._loaded(own))}
         return {"parts": parts, "layers": list(dict.fromkeys(listed + layers)), "listed": listed}
 
     def _documents(self, everything: bool = False) -> Iterator[Document | StandoffError]:
