@@ -82,7 +82,7 @@ def test_an_export_reports_progress_and_goes_past_a_broken_document(server, tmp_
     assert sorted({(step["done"], step["total"]) for step in steps}) == [(1, 3), (2, 3), (3, 3)]
     assert result["problems"][0]["text"].startswith("broken.xml:2")
     files = unzipped(server.ask(result["url"])[1])
-    assert sorted(files) == ["a.txt", "b.txt", "harbour.txt"]
+    assert sorted(files) == ["harbour.txt", "two-a.txt", "two-b.txt"]
     assert files == typed(result["command"], tmp_path)
 
 
