@@ -37,6 +37,10 @@ class UniqueIds:
         self._taken.add(given)
         return given
 
+    def claim_file_name(self, wish: str) -> str:
+        """The same for names that must differ in more than case, which many systems ignore."""
+        return wish + self.claim(wish.lower()).removeprefix(wish.lower())
+
 
 def require_distinct_names(layers: Sequence[Layer]) -> None:
     for name, count in Counter(layer.name for layer in layers).items():

@@ -7,8 +7,7 @@ from dataclasses import field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
-from standoff.engine.emitter import Emitter
-from standoff.engine.namespaces import NamespaceFilter, wants_namespaces
+from standoff.engine.emitter import drive
 from standoff.engine.naming import Shape
 from standoff.engine.overlap import Overlap
 from standoff.engine.plan import Plan
@@ -89,8 +88,7 @@ class Writer:
         handler = self._maker(file, **options.own)
         plan = Plan(document, options.overlap, options.priority, id_prefix)
         shape = Shape(options.rename, options.with_offsets, options.header, options.root)
-        elements = NamespaceFilter(handler) if wants_namespaces(handler) else handler
-        Emitter(plan, shape, handler, elements).run()
+        drive(plan, shape, handler)
 
     @cached_property
     def _stylesheet(self) -> "Stylesheet | None":

@@ -139,9 +139,7 @@ class Job:
         )
         if self.has_many_inputs and not is_named_after_file:
             wish = file_part(f"{stem}-{wish}")
-        wish += task.distinction
-        # Names that differ in case alone are one file on many systems.
-        stem = wish + names.claim(wish.lower())[len(wish.lower()) :]
+        stem = names.claim_file_name(wish + task.distinction)
         if stem != document.id:
             note(f"the output of {document.id!r} is named {stem!r}", task.input.path, kind="name")
         return stem

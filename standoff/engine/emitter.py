@@ -32,9 +32,15 @@ def merge(
     The handler gets `startElementNS` if `namespaces` is true, or if it is written for that alone.
     """
     shape = Shape(rename or {}, with_offsets, header, root)
+    drive(Plan(document, overlap, priority), shape, handler, namespaces)
+
+
+def drive(
+    plan: Plan, shape: Shape, handler: ContentHandler, namespaces: bool | None = None
+) -> None:
     with_uris = wants_namespaces(handler) if namespaces is None else namespaces
     elements = NamespaceFilter(handler) if with_uris else handler
-    Emitter(Plan(document, overlap, priority), shape, handler, elements).run()
+    Emitter(plan, shape, handler, elements).run()
 
 
 class Emitter:

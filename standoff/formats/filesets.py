@@ -25,12 +25,10 @@ def write_text(document: Document, out: Output) -> None:
 def layer_endings(document: Document) -> dict[str, str]:
     """How the name of each layer's file ends."""
     taken = UniqueIds()
-    endings = {}
-    for layer in document.all_layers:
-        part = file_part(layer.name)
-        # Names that differ in case alone are one file on many systems.
-        endings[layer.name] = f"-{part}{taken.claim(part.lower())[len(part.lower()) :]}.xml"
-    return endings
+    return {
+        layer.name: f"-{taken.claim_file_name(file_part(layer.name))}.xml"
+        for layer in document.all_layers
+    }
 
 
 def header_start(

@@ -140,13 +140,13 @@ def _unpack(
 ) -> Iterator[Span]:
     strings = feats.split(_JOINT)
     names, values, counts = strings[::2], strings[1::2], [size // 2 for size in sizes]
-    features: list[Any] = list(
-        map(dict, map(islice, repeat(zip(names, values, strict=False)), counts))
-    )
+
+    def by_struct() -> Iterator[Iterator[tuple[str, str]]]:
+        return map(islice, repeat(zip(names, values, strict=False)), counts)
+
+    features: list[Any] = list(map(dict, by_struct()))
     if sum(map(len, features)) < sum(counts):  # some struct repeats a name
-        features = list(
-            map(_with_repeats, map(islice, repeat(zip(names, values, strict=True)), counts))
-        )
+        features = list(map(_with_repeats, by_struct()))
     ids = map(id_among, features) if "id" in names else repeat(None)
     return map(
         Span, starts, ends, types.split(_JOINT), features, ids, repeat(()), repeat(None), lines
