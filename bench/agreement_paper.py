@@ -16,7 +16,7 @@ from measure import WORKLOADS
 from workload import public_corpora
 
 from standoff.agreement import Annotations, Measure, Unit, agree, align
-from standoff.corpus.unit_table import read_units
+from standoff.compare.tables import read_units
 from standoff.inputs.source import Source
 from standoff.problems import reporting
 

@@ -19,8 +19,8 @@ from standoff.engine.naming import Shape
 from standoff.engine.plan import Plan
 from standoff.inputs.folders import local_path
 from standoff.model import Document
+from standoff.model.events import End, Event, Start
 from standoff.problems import StandoffError, StandoffWarning, log_note, reporting
-from standoff.stream import End, Event, Start
 
 __all__ = ["LAYERS", "OVERLAP", "PRIORITY", "Reader", "create_parser"]
 

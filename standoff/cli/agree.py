@@ -4,12 +4,11 @@ from typing import Any
 
 import click
 
+from standoff.batch.staging import Guard
 from standoff.cli import options as shared
 from standoff.cli.console import Console, console
-from standoff.corpus.digest import Digest
-from standoff.corpus.staging import Guard
 from standoff.inputs.source import Source
-from standoff.problems import StandoffError, UsageError, blaming, reporting
+from standoff.problems import Digest, StandoffError, UsageError, blaming, reporting
 
 
 # fmt: off
@@ -72,9 +71,9 @@ def _compare(
 ) -> str | None:
     from standoff import agreement
     from standoff.cli import scores
-    from standoff.corpus.agreement_files import Outputs
-    from standoff.corpus.annotators import Gathering
-    from standoff.corpus.unit_table import read_distances
+    from standoff.compare.annotators import Gathering
+    from standoff.compare.outputs import Outputs
+    from standoff.compare.tables import read_distances
 
     if options["observed_only"] and options["chance"]:
         raise UsageError("--observed-only skips chance, so it does not go with --chance")

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from contextlib import closing
 from typing import Any
 
+from standoff.batch.run import Batch, RunOptions
 from standoff.cli import options as shared
 from standoff.cli.console import console
-from standoff.corpus.batch import Batch, RunOptions
+from standoff.pipeline.write import WriteOptions
 from standoff.problems import counted, note, reporting
-from standoff.writing import WriteOptions
 
 
 def run_batch(inputs: Sequence[str], options: dict[str, Any]) -> None:

@@ -22,7 +22,7 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
     Example:
       standoff check corpus/
     """
-    from standoff.corpus.checking import check_inputs
+    from standoff.batch.checking import check_inputs
 
     with console(options) as messages:
         read = shared.take_read_options(options)

@@ -8,8 +8,7 @@ from typing import Any
 
 import click
 
-from standoff.corpus.digest import Digest
-from standoff.problems import StandoffError, StandoffWarning, UsageError, reporting
+from standoff.problems import Digest, StandoffError, StandoffWarning, UsageError, reporting
 from standoff.records import record
 
 Problem = StandoffError | StandoffWarning

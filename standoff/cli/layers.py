@@ -10,7 +10,7 @@ from standoff.model import Document
 from standoff.problems import StandoffError, UsageError
 
 if TYPE_CHECKING:
-    from standoff.inspection import LayerSummary
+    from standoff.pipeline.inspect import LayerSummary
 
 _TYPES_SHOWN = 8
 
@@ -29,9 +29,9 @@ def layers(path: str, **options: Any) -> None:
     Example:
       standoff layers talk.anc
     """
-    from standoff.corpus.discovery import discover
-    from standoff.inspection import summarise
-    from standoff.loading import read_documents
+    from standoff.batch.discovery import discover
+    from standoff.pipeline.inspect import summarise
+    from standoff.pipeline.load import read_documents
 
     with console(options) as messages:
         read = shared.take_read_options(options)

@@ -10,9 +10,10 @@ from standoff.engine.naming import TOP_SCOPE, Namer, Scope, Shape, are_plain, is
 from standoff.engine.overlap import Overlap
 from standoff.engine.plan import Plan
 from standoff.model import SPELLING, Document, Value
+from standoff.model.attributes import Attributes
+from standoff.model.events import Aside, Comment, End, Event, Instruction, Linked, Start
+from standoff.model.xmltext import FORBIDDEN, without_forbidden
 from standoff.problems import StandoffError, counted, note, warn
-from standoff.stream import Aside, Attributes, Comment, End, Event, Instruction, Linked, Start
-from standoff.xmltext import FORBIDDEN, without_forbidden
 
 
 def merge(

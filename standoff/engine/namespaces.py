@@ -3,8 +3,8 @@
 from typing import Any
 from xml.sax.handler import ContentHandler
 
-from standoff.stream import Attributes, AttributesNS
-from standoff.xmltext import XML_NAMESPACE
+from standoff.model.attributes import Attributes, AttributesNS
+from standoff.model.xmltext import XML_NAMESPACE
 
 Name = tuple[str | None, str]
 

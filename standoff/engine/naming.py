@@ -7,9 +7,8 @@ from functools import lru_cache
 
 from lxml import etree
 
-from standoff.records import record
-from standoff.stream import Outline, Start
-from standoff.xmltext import (
+from standoff.model.events import Outline, Start
+from standoff.model.xmltext import (
     XCES_NAMESPACE,
     XML_NAMESPACE,
     flattened,
@@ -17,6 +16,7 @@ from standoff.xmltext import (
     without_forbidden,
     xml_name,
 )
+from standoff.records import record
 
 _RESERVED_URIS = (XML_NAMESPACE, "http://www.w3.org/2000/xmlns/")
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from standoff.engine.ordering import LAST, POINT, Item
 from standoff.model import ASIDE, COMMENT, INSTRUCTION, Span
-from standoff.stream import Aside, Comment, End, Event, Instruction, Start
-from standoff.tiers import TOKEN_TYPES
-from standoff.xmltext import local_name
+from standoff.model.events import Aside, Comment, End, Event, Instruction, Start
+from standoff.model.vocabulary.types import TOKEN_TYPES
+from standoff.model.xmltext import local_name
 
 Key = tuple[str, str | None]  # a layer, and an id in it
 

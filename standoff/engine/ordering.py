@@ -12,11 +12,11 @@ from itertools import count
 from typing import TypeAlias
 
 from standoff.model import Span
+from standoff.model.events import Start
+from standoff.model.store import SpanStore
+from standoff.model.vocabulary.types import tier
+from standoff.model.xmltext import local_name
 from standoff.records import record
-from standoff.store import SpanStore
-from standoff.stream import Start
-from standoff.tiers import tier
-from standoff.xmltext import local_name
 
 Item: TypeAlias = tuple[int, int, int, Start]
 """(start, -end, rank, element), which sorts in the order in which elements open.

@@ -7,8 +7,8 @@ from typing import Literal, get_args
 
 from standoff.engine.ordering import CLASS_SIZE, Chain, Item, item
 from standoff.engine.placement import Cut
+from standoff.model.events import Start
 from standoff.problems import StandoffError, counted, shortened, warn
-from standoff.stream import Start
 
 Overlap = Literal["milestone", "truncate", "fragment", "discard", "error"]
 MODES: tuple[Overlap, ...] = get_args(Overlap)

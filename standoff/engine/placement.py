@@ -11,7 +11,7 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from standoff.engine.ordering import LAST, Item
-from standoff.stream import Start
+from standoff.model.events import Start
 
 WINDOW = 20_000
 """We read ahead for spans up to this length. Longer ones get their answer from `survey`."""

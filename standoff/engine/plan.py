@@ -6,16 +6,16 @@ from itertools import chain, count
 
 from more_itertools import consume, side_effect
 
-from standoff import links
 from standoff.engine import placement
 from standoff.engine.nesting import nest, non_element
 from standoff.engine.ordering import Item, markup_items, strength_classes
 from standoff.engine.overlap import MODES, Overlap, OverlapRule
-from standoff.model import Document, Span
+from standoff.model import Document, Span, links
+from standoff.model.events import End, Event, Linked, Outline, Start
+from standoff.model.ids import UniqueIds
+from standoff.model.store import SpanStore, usable_spans
+from standoff.model.xmltext import flattened, local_name, xml_name
 from standoff.problems import StandoffError, UsageError, warn
-from standoff.store import SpanStore, usable_spans
-from standoff.stream import End, Event, Linked, Outline, Start
-from standoff.xmltext import flattened, local_name, xml_name
 
 
 def events(
@@ -150,7 +150,7 @@ class Plan:
                 )
                 warn(message, kind="priority")
 
-    def _id_space(self, prefix: str) -> tuple[str, links.UniqueIds]:
+    def _id_space(self, prefix: str) -> tuple[str, UniqueIds]:
         """How the ids of milestones and fragments start, and the source of all other ids."""
         taken = {
             str(node.features[name])
@@ -160,7 +160,7 @@ class Plan:
         }
         stems = (f"{prefix}so{number if number > 1 else ''}-" for number in count(1))
         stem = next(stem for stem in stems if not any(id_.startswith(stem) for id_ in taken))
-        return stem, links.UniqueIds(taken, reserved=(stem,))
+        return stem, UniqueIds(taken, reserved=(stem,))
 
     def _claim(self, wish: str) -> str:
         return self.outline.ids.claim(xml_name(self.outline.id_prefix + wish))

@@ -7,10 +7,10 @@ from functools import partial
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.inputs.primary import Primary
 from standoff.model import Content, Link, Span
-from standoff.offsets.alignment import Aligner, Counted
+from standoff.model.store import SpanStore
+from standoff.offsets.aligner import Aligner, Counted
 from standoff.offsets.convention import Convention
 from standoff.problems import blaming
-from standoff.store import SpanStore
 
 Read = tuple[Counted, list[Link]]
 

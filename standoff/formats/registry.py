@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from standoff.inputs.source import Source
+from standoff.plugins import Registry
 from standoff.problems import StandoffError, warn
-from standoff.registry import Registry
 
 # In the order in which they are asked. The last two take what no other format does.
 FORMATS = Registry(
@@ -20,9 +20,9 @@ FORMATS = Registry(
         "brat": "standoff.formats.brat",
         "conllu": "standoff.formats.conllu",
         "jsonl": "standoff.formats.jsonl",
-        "smaf": "standoff.formats.smaf",
-        "pic": "standoff.formats.pic",
-        "yy": "standoff.formats.yy",
+        "smaf": "standoff.formats.delphin.smaf",
+        "pic": "standoff.formats.delphin.pic",
+        "yy": "standoff.formats.delphin.yy",
         "csv": "standoff.formats.csv",
         "xml": "standoff.formats.xml",
         "text": "standoff.formats.text",

@@ -6,12 +6,11 @@ from functools import partial
 from typing import NoReturn
 
 from standoff.formats import registry
+from standoff.formats._shared.names import layer_files_beside, layer_name
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.drafts import layers_onto
-from standoff.formats.support import layer_files_beside, layer_name
-from standoff.inputs.lines import TEXT_SUFFIXES
 from standoff.inputs.primary import plain_primary
-from standoff.inputs.source import Source
+from standoff.inputs.source import TEXT_SUFFIXES, Source
 from standoff.problems import StandoffError, note
 
 HEADERS = (".anc", ".hdr")

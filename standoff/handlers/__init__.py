@@ -5,6 +5,7 @@ in `registry.py` or in the entry point group `standoff.handlers`.
 """
 
 from standoff.handlers.base import Collector, Handler
-from standoff.stream import Attributes, Outline
+from standoff.model.attributes import Attributes
+from standoff.model.events import Outline
 
 __all__ = ["Attributes", "Collector", "Handler", "Outline"]

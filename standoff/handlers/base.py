@@ -3,7 +3,7 @@
 from typing import Any, ClassVar, TextIO
 from xml.sax.handler import ContentHandler
 
-from standoff.stream import Linked, Outline, Start
+from standoff.model.events import Linked, Outline, Start
 
 
 class Handler(ContentHandler):

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from standoff.handlers.tokens import Token, TokenHandler
+from standoff.model.events import Start
+from standoff.model.vocabulary.types import STRUCTURE_TYPES, TOKEN_TYPES
+from standoff.model.xmltext import local_name
 from standoff.problems import counted
-from standoff.stream import Start
-from standoff.tiers import STRUCTURE_TYPES, TOKEN_TYPES
-from standoff.xmltext import local_name
 
 
 @dataclass

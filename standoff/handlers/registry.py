@@ -1,6 +1,6 @@
 """The outputs by name."""
 
-from standoff.registry import Registry
+from standoff.plugins import Registry
 
 HANDLERS = Registry(
     "standoff.handlers",

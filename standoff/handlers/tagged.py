@@ -4,8 +4,8 @@ from abc import abstractmethod
 from typing import TextIO
 
 from standoff.handlers.tokens import Token, TokenHandler
+from standoff.model.vocabulary.types import tag_feature
 from standoff.problems import StandoffError, counted
-from standoff.tiers import tag_feature
 
 
 class _LineHandler(TokenHandler):

@@ -7,10 +7,10 @@ from heapq import heappop, heappush
 from typing import Any, TextIO
 
 from standoff.handlers.base import Handler
+from standoff.model.events import Outline, Start
+from standoff.model.vocabulary.types import SENTENCE_TYPES, TOKEN_TYPES
+from standoff.model.xmltext import flattened, local_name
 from standoff.problems import StandoffError, counted, note, warn
-from standoff.stream import Outline, Start
-from standoff.tiers import SENTENCE_TYPES, TOKEN_TYPES
-from standoff.xmltext import flattened, local_name
 
 
 @dataclass(slots=True)

@@ -4,7 +4,7 @@ import re
 from typing import Any, TextIO
 
 from standoff.handlers.base import Handler
-from standoff.xmltext import DECLARATION, escape_attribute, escape_text
+from standoff.model.xmltext import DECLARATION, escape_attribute, escape_text
 
 _needs_escape_in_text = re.compile("[&<>\r]").search
 _needs_escape_in_attribute = re.compile('[&<>"\t\n\r]').search

@@ -11,9 +11,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from more_itertools import last
+
 from standoff.inputs import encoding, folders, limits, raw, xmlfile
 from standoff.inputs.options import PathLike, ReadOptions
-from standoff.problems import StandoffError, blaming, note, warn
+from standoff.problems import StandoffError, blaming, note, shortened, warn
 from standoff.records import record
 
 if TYPE_CHECKING:
@@ -228,3 +230,18 @@ class Source:
     def _companion(self, path: Path) -> "Source":
         self.corpus.files[str(path)] = None
         return Source(path.absolute() if str(path) == "-" else path, self.corpus, self.primary)
+
+
+TEXT_SUFFIXES = (".txt", ".text", ".md", ".ac")
+"""Such a file is a text, whatever its lines look like."""
+
+
+def refuse_xml(source: Source, format_: str) -> None:
+    if source.head.lstrip().startswith("<") and source.root:
+        raise source.error(f"is XML, not {format_}")
+
+
+def refuse_cut(source: Source, number: int, line: str) -> None:
+    """For a last line that lacks something: with no line end, the file was not written whole."""
+    if not last(source.chunks(), "").endswith(("\n", "\r")):
+        raise source.error(f"is cut short: it ends in the middle of {shortened(line)}", number)

@@ -7,8 +7,8 @@ from xml.parsers import expat
 from lxml import etree
 
 from standoff.inputs import limits
+from standoff.model.xmltext import local_name
 from standoff.problems import StandoffError
-from standoff.xmltext import local_name
 
 _TOO_DEEP = etree.XPath(f"boolean({'/*' * (limits.XML_DEPTH + 1)})")
 _EXPANSION = "its entities expand past the limit, as those of an entity bomb do"

@@ -23,8 +23,8 @@ from standoff.lattice.edges import (
 )
 from standoff.lattice.gathering import Gathered, connect, gathered
 from standoff.lattice.graph import best_paths, post_order
-from standoff.links import identified
 from standoff.model import Document, Features, Layer, Link, Span
+from standoff.model.links import identified
 from standoff.problems import counted, note, warn
 
 _LEAST = 1e-300  # stands in for a weight of 0, which has no logarithm

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from standoff.model import Extent, Features, Layer, Span, Value
-from standoff.tiers import TOKEN_TYPES, tag_feature, tier
-from standoff.xmltext import flattened, local_name
+from standoff.model.vocabulary.types import TOKEN_TYPES, tag_feature, tier
+from standoff.model.xmltext import flattened, local_name
 
 TOKEN, POS, ENTITY = "token", "pos", "namedEntity"
 DEPS, LATTICE = "deps", "lattice"

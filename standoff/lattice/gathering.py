@@ -22,7 +22,7 @@ from standoff.lattice.edges import (
     weight_name,
 )
 from standoff.model import Document, Extent, Features, Layer, Span
-from standoff.xmltext import free_name
+from standoff.model.xmltext import free_name
 
 
 @dataclass

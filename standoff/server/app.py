@@ -26,17 +26,16 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from standoff.api import render
-from standoff.corpus.digest import Digest
-from standoff.corpus.job import unforeseen
+from standoff.batch.job import unforeseen
 from standoff.engine import MODES
 from standoff.formats.registry import names_with
 from standoff.handlers.registry import HANDLERS
-from standoff.problems import StandoffError, UsageError, blaming, reporting
+from standoff.pipeline.write import WriteOptions
+from standoff.problems import Digest, StandoffError, UsageError, blaming, reporting
 from standoff.server.comparison import compare
-from standoff.server.guard import TOO_LARGE, UPLOAD_LIMIT, Guard
+from standoff.server.documents import Pick, Shelf
+from standoff.server.middleware import TOO_LARGE, UPLOAD_LIMIT, Guard
 from standoff.server.results import Run, described, preview
-from standoff.server.shelf import Pick, Shelf
-from standoff.writing import WriteOptions
 
 Query: TypeAlias = ImmutableMultiDict[str, Any]
 

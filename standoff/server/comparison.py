@@ -5,11 +5,10 @@ from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import asdict
 
-from standoff.corpus.digest import Digest
 from standoff.inputs.options import ReadOptions
-from standoff.problems import reporting
+from standoff.problems import Digest, reporting
+from standoff.server.documents import Shelf
 from standoff.server.results import command_line, described, reading_words
-from standoff.server.shelf import Shelf
 
 _plotting = threading.Lock()  # Matplotlib's settings are shared by all threads
 
@@ -18,7 +17,7 @@ def compare(shelf: Shelf, paths: Sequence[str], options: ReadOptions) -> dict[st
     """Of several paths, each is an annotator; of one, each layer is."""
     # The server works without the extra that these need.
     from standoff import agreement
-    from standoff.corpus.annotators import Gathering
+    from standoff.compare.annotators import Gathering
 
     with reporting(digest := Digest()):
         found = Gathering(options)

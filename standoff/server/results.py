@@ -9,15 +9,14 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from standoff.corpus.batch import Batch, RunOptions
-from standoff.corpus.digest import Digest
-from standoff.formats.support import file_part
+from standoff.batch.run import Batch, RunOptions
+from standoff.formats._shared.names import file_part
 from standoff.handlers.registry import HANDLERS
 from standoff.inputs.folders import is_inside, split_name
 from standoff.inputs.options import ReadOptions
-from standoff.problems import StandoffError, StandoffWarning, note, reporting
-from standoff.server.shelf import Shelf
-from standoff.writing import WriteOptions, Writer
+from standoff.pipeline.write import WriteOptions, Writer
+from standoff.problems import Digest, StandoffError, StandoffWarning, note, reporting
+from standoff.server.documents import Shelf
 
 _RESULTS = "results"
 _PREVIEW_CHARACTERS = 200_000

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+from standoff.formats._shared.names import layer_name
 from standoff.formats.brat.reader import read_annotations
 from standoff.formats.brat.writer import write
 from standoff.formats.contract import Draft, LayerDraft
-from standoff.formats.support import layer_name
-from standoff.inputs.lines import TEXT_SUFFIXES
 from standoff.inputs.primary import find_primary
-from standoff.inputs.source import Source
+from standoff.inputs.source import TEXT_SUFFIXES, Source
 
 SUFFIX = ".ann"
 SEVERAL_FILES = True

@@ -10,9 +10,8 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from standoff.formats.support import add_feature
-from standoff.inputs.lines import refuse_cut, refuse_xml
-from standoff.inputs.source import Source
+from standoff.formats._shared.features import add_feature
+from standoff.inputs.source import Source, refuse_cut, refuse_xml
 from standoff.model import SPELLING, Extent, Features, Link, Span, Value
 from standoff.problems import shortened
 

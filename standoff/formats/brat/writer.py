@@ -4,13 +4,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.formats.brat.reader import PLAIN_ROLES, SPELT_OUT, TRIGGER, YES
 from standoff.formats.contract import Output
-from standoff.formats.support import Losses, with_markup_as_layer
-from standoff.links import identified
 from standoff.model import SPELLING, Document, Extent, Features, Link, Span, Value
+from standoff.model.links import identified
+from standoff.model.xmltext import flattened
 from standoff.problems import note
-from standoff.xmltext import flattened
 
 _LINE_ENDS = "\n\r\v\f\x1c-\x1e\x85\u2028\u2029"  # brat breaks lines where Python does
 _WITHIN_LINE = re.compile(f"[^{_LINE_ENDS}]+")

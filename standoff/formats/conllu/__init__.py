@@ -9,13 +9,13 @@ from functools import partial
 
 from more_itertools import split_before
 
+from standoff.formats._shared.names import layer_name
 from standoff.formats.conllu.aligning import align
 from standoff.formats.conllu.annotations import annotations, place_words
 from standoff.formats.conllu.entities import entities, has_entities
 from standoff.formats.conllu.rebuilding import rebuild
 from standoff.formats.conllu.sentences import Sentence, read_sentences
 from standoff.formats.contract import Draft, LayerDraft
-from standoff.formats.support import layer_name
 from standoff.inputs.primary import Primary, plain_primary, text_beside
 from standoff.inputs.source import Source
 from standoff.problems import StandoffError

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from more_itertools import split_before
 
-from standoff import ud
 from standoff.formats.conllu.sentences import Row, Sentence
 from standoff.model import Extent, Features, Link, Span
+from standoff.model.vocabulary import conllu as ud
 
 
 def place_words(sentences: list[Sentence], text: str) -> None:

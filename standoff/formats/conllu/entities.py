@@ -5,11 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from standoff import ud
+from standoff.formats._shared.extents import joined
 from standoff.formats.conllu.sentences import Row, Sentence
-from standoff.formats.support import joined
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span
+from standoff.model.vocabulary import conllu as ud
 
 _BRACKET = re.compile(r"(\(?)([^()]+)(\)?)")
 _PART = re.compile(r"(.*)\[(\d{1,9})/(\d{1,9})\]")

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from standoff import ud
-from standoff.inputs.lines import refuse_cut, refuse_xml
-from standoff.inputs.source import Source
+from standoff.inputs.source import Source, refuse_cut, refuse_xml
 from standoff.model import Features
+from standoff.model.vocabulary import conllu as ud
 from standoff.problems import counted, shortened
 
 _ENTITY_FIELDS = "eid-etype-head-other"

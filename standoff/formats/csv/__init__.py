@@ -7,13 +7,12 @@ from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path, PureWindowsPath
 
+from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.csv.columns import SAMPLE, Columns, guessed, named
-from standoff.formats.support import layer_name
 from standoff.inputs.folders import split_name
-from standoff.inputs.lines import TEXT_SUFFIXES, refuse_cut, refuse_xml
 from standoff.inputs.primary import Primary, find_primary, read_primary, text_beside
-from standoff.inputs.source import Source
+from standoff.inputs.source import TEXT_SUFFIXES, Source, refuse_cut, refuse_xml
 from standoff.inputs.table import Row, rows, whole_number
 from standoff.model import Span
 from standoff.problems import StandoffError, counted, note, reporting, shortened

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from standoff.inputs.primary import Primary
 from standoff.inputs.table import Row, column_key, whole_number
-from standoff.links import UniqueIds
+from standoff.model.ids import UniqueIds
 
 SAMPLE = 50
 """How many rows are looked at."""

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
+from standoff.formats._shared.extents import joined
 from standoff.formats.graf.graph import Graph, Node
 from standoff.formats.graf.network import Arc, Network
-from standoff.formats.support import joined
 from standoff.model import Extent
 
 

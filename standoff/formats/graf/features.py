@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from standoff.formats.support import Losses, add_feature
+from standoff.formats._shared.features import add_feature
+from standoff.formats._shared.losses import Losses
 from standoff.inputs import limits
 from standoff.inputs.primary import Element
 from standoff.model import Features, Value
+from standoff.model.xmltext import escape_text, local_name
 from standoff.problems import StandoffError
-from standoff.xmltext import escape_text, local_name
 
 
 def read_features(owner: Element, depth: int = 1) -> Features:

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 from lxml import etree
 
+from standoff.formats._shared.headers import Dialect, listed_name, location
 from standoff.formats.graf.features import read_features
-from standoff.formats.headers import Dialect, listed_name, location
 from standoff.inputs import xmlfile
 from standoff.inputs.primary import Element, id_of
 from standoff.inputs.source import Source
-from standoff.links import UniqueIds
 from standoff.model import Extent, Features
+from standoff.model.ids import UniqueIds
+from standoff.model.xmltext import XML_ID, local_name
 from standoff.problems import blaming
-from standoff.xmltext import XML_ID, local_name
 
 GRAF = Dialect("GrAF", "1", ("graph",))
 NAMESPACE = "http://www.xces.org/ns/GrAF/1.0/"

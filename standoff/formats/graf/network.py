@@ -4,8 +4,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import chain
 
+from standoff.formats._shared.names import layer_name
 from standoff.formats.graf.graph import Dependency, Edge, Graph, Node
-from standoff.formats.support import layer_name
 from standoff.inputs.source import Source
 from standoff.problems import StandoffError
 

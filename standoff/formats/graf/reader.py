@@ -5,17 +5,17 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from standoff.formats import headers
+from standoff.formats._shared import headers
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.graf.extents import Extents
 from standoff.formats.graf.graph import GRAF, OUR_NAMESPACE, Graph, Node
+from standoff.formats.graf.native import read_ours
 from standoff.formats.graf.network import MissingDependency, Network
-from standoff.formats.graf.ours import read_ours
 from standoff.formats.graf.tree import Tree
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
+from standoff.model.store import by_offset
 from standoff.problems import StandoffError, note, warn
-from standoff.store import by_offset
 
 _HEADER_ROOTS = ("documentHeader", "resourceHeader", *headers.CES_ROOTS)
 

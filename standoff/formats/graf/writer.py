@@ -3,14 +3,15 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from standoff.formats import filesets
+from standoff.formats._shared import filesets
+from standoff.formats._shared.losses import Losses
 from standoff.formats.contract import Output
 from standoff.formats.graf.features import feature_lines
 from standoff.formats.graf.graph import GRAF, NAMESPACE, OUR_NAMESPACE
-from standoff.formats.support import Losses
-from standoff.links import UniqueIds, identified
 from standoff.model import Document, Layer, Link, Span
-from standoff.xmltext import DECLARATION, xml_name
+from standoff.model.ids import UniqueIds
+from standoff.model.links import identified
+from standoff.model.xmltext import DECLARATION, xml_name
 
 
 def write(document: Document, out: Output) -> None:

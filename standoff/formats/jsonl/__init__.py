@@ -4,8 +4,7 @@ import re
 
 from standoff.formats.jsonl.documents import read
 from standoff.formats.jsonl.writer import write
-from standoff.inputs.lines import TEXT_SUFFIXES
-from standoff.inputs.source import Source
+from standoff.inputs.source import TEXT_SUFFIXES, Source
 
 SUFFIX = ".jsonl"
 CONCATENATES = True

@@ -8,8 +8,8 @@ from standoff.formats.jsonl.records import as_value
 from standoff.inputs.source import Source
 from standoff.inputs.table import whole_number
 from standoff.model import Extent, Features, Link, Span
+from standoff.model.xmltext import free_name
 from standoff.problems import shortened
-from standoff.xmltext import free_name
 
 Object = dict[str, Any]
 

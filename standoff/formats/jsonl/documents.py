@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
+from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.jsonl.annotations import ENDS, LABELS, STARTS, Annotations, Object, merged
 from standoff.formats.jsonl.records import Record, records
-from standoff.formats.support import layer_name
 from standoff.inputs import xmlfile
 from standoff.inputs.primary import Primary, find_primary, text_beside
 from standoff.inputs.source import Source

@@ -10,8 +10,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from standoff.inputs import limits
-from standoff.inputs.lines import refuse_xml
-from standoff.inputs.source import Source
+from standoff.inputs.source import Source, refuse_xml
 from standoff.model import Value
 from standoff.problems import StandoffError, counted
 

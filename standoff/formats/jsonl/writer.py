@@ -8,8 +8,8 @@ from typing import Any, TextIO
 from more_itertools import chunked
 
 from standoff.formats.contract import Output
-from standoff.links import identified
 from standoff.model import Document, Link, Span
+from standoff.model.links import identified
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False)
 # What some programs take for a line end, and what UTF-8 cannot hold.

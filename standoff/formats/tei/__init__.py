@@ -8,6 +8,6 @@ pointers     the syntax of pointers; `schemes` and `timeline` say where they lea
 layers       annotations as spans and links, with `extents` and `features`
 """
 
-from standoff.formats.tei.reading import claims, detect, read
+from standoff.formats.tei.reader import claims, detect, read
 
 __all__ = ["claims", "detect", "read"]

@@ -11,8 +11,8 @@ from standoff.formats.tei import pointers
 from standoff.formats.tei.companions import nkjp_layer
 from standoff.inputs.primary import Element
 from standoff.inputs.source import Source
-from standoff.urs import is_ours
-from standoff.xmltext import TEI_NAMESPACE, local_name
+from standoff.model.vocabulary.tei import is_ours
+from standoff.model.xmltext import TEI_NAMESPACE, local_name
 
 Kind = Literal["unit", "relation", "schema"]
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from standoff.formats.support import joined
+from standoff.formats._shared.extents import joined
 from standoff.formats.tei import pointers
 from standoff.formats.tei.annotations import name_of, pointers_of
 from standoff.formats.tei.pages import Library, Page

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from lxml import etree
 
-from standoff.formats.support import add_feature
+from standoff.formats._shared.features import add_feature
 from standoff.formats.tei import pointers
 from standoff.formats.tei.annotations import Annotation, name_of
 from standoff.formats.tei.extents import Node, Resolver
@@ -14,8 +14,8 @@ from standoff.formats.tei.pointers import PointerError
 from standoff.inputs import limits
 from standoff.inputs.primary import Element
 from standoff.model import Features, Value
+from standoff.model.xmltext import XML_NAMESPACE, local_name
 from standoff.problems import shortened
-from standoff.xmltext import XML_NAMESPACE, local_name
 
 _LISTS = ("vColl", "vAlt", "vMerge")
 _VALUES = (*_LISTS, "fs", "f", "string", "symbol", "binary", "numeric", "vNot", "vLabel")

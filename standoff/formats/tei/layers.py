@@ -6,8 +6,8 @@ from functools import partial
 
 from lxml import etree
 
+from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import LayerDraft
-from standoff.formats.support import layer_name
 from standoff.formats.tei import nkjp, pointers
 from standoff.formats.tei.annotations import Annotation, Kind, name_of
 from standoff.formats.tei.companions import nkjp_layer
@@ -17,8 +17,8 @@ from standoff.formats.tei.pages import Page
 from standoff.formats.tei.pointers import NoSuchIdError, PointerError
 from standoff.inputs.primary import Element, id_of
 from standoff.model import Extent, Link, Span
+from standoff.model.vocabulary.tei import DOCUMENT_TYPE, is_ours
 from standoff.problems import shortened
-from standoff.urs import DOCUMENT_TYPE, is_ours
 
 _UNNAMED = "annotations"
 

@@ -12,7 +12,7 @@ from standoff.formats.tei.annotations import name_of
 from standoff.formats.tei.pages import Page
 from standoff.formats.tei.pointers import PointerError
 from standoff.inputs.primary import Element
-from standoff.xmltext import XML_NAMESPACE
+from standoff.model.xmltext import XML_NAMESPACE
 
 _TEI_PREFIX = re.compile(r"""('[^']*'|"[^"]*")|\btei:""")
 # Files have thousands of pointers of these forms, and each would search the whole tree.

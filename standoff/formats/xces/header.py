@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
-from standoff.formats import headers
+from standoff.formats._shared import headers
 from standoff.formats.contract import Draft, LayerDraft
+from standoff.formats.xces.bulk import read_usual
 from standoff.formats.xces.structs import LAYER_ROOTS, read_structs
-from standoff.formats.xces.usual import read_usual
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import field
 from itertools import chain, takewhile
 
-from standoff.formats.support import add_feature
+from standoff.formats._shared.features import add_feature
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span, Value
+from standoff.model.xmltext import local_name
 from standoff.records import record
-from standoff.xmltext import local_name
 
 LAYER_ROOTS = ("cesAna", "xcesAna")
 _STRUCTURAL = {

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from standoff.formats import filesets
+from standoff.formats._shared import filesets
+from standoff.formats._shared.losses import Losses
 from standoff.formats.contract import Output
-from standoff.formats.support import Losses
 from standoff.formats.xces.header import VERSION
-from standoff.links import identified
 from standoff.model import Document, Features, Layer, Link, Span, Value
-from standoff.xmltext import DECLARATION, XCES_NAMESPACE, xml_name
+from standoff.model.links import identified
+from standoff.model.xmltext import DECLARATION, XCES_NAMESPACE, xml_name
 
 
 def write(document: Document, out: Output) -> None:

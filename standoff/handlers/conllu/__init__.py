@@ -4,15 +4,15 @@ from collections import Counter
 from itertools import pairwise
 from typing import TextIO
 
-from standoff import ud
 from standoff.handlers.base import Collector
 from standoff.handlers.conllu.rows import Columns, Head, comment
 from standoff.handlers.conllu.sentences import Sentence, end_of, form, sentences
 from standoff.handlers.tokens import token_layer
 from standoff.model import Features
+from standoff.model.events import Linked, Start
+from standoff.model.vocabulary import conllu as ud
+from standoff.model.xmltext import flattened, local_name
 from standoff.problems import counted, warn
-from standoff.stream import Linked, Start
-from standoff.xmltext import flattened, local_name
 
 __all__ = ["ConlluHandler"]
 

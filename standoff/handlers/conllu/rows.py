@@ -4,11 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 
-from standoff import ud
 from standoff.model import Features, Span
-from standoff.stream import Start
-from standoff.tiers import tag_feature
-from standoff.xmltext import flattened
+from standoff.model.events import Start
+from standoff.model.vocabulary import conllu as ud
+from standoff.model.vocabulary.types import tag_feature
+from standoff.model.xmltext import flattened
 
 Head = tuple[int, str] | None
 """The number of a word's head, and their relation."""

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from more_itertools import split_when
 
-from standoff import ud
 from standoff.handlers.conllu.rows import own_rows
-from standoff.stream import Start
-from standoff.tiers import SENTENCE_TYPES
-from standoff.xmltext import local_name
+from standoff.model.events import Start
+from standoff.model.vocabulary import conllu as ud
+from standoff.model.vocabulary.types import SENTENCE_TYPES
+from standoff.model.xmltext import local_name
 
 
 @dataclass

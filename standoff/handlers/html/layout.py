@@ -17,9 +17,9 @@ from standoff.handlers.html.lines import (
     runs_leftward,
 )
 from standoff.model import Extent
-from standoff.stream import Outline, Start
-from standoff.tiers import STRUCTURE_TYPES
-from standoff.xmltext import local_name
+from standoff.model.events import Outline, Start
+from standoff.model.vocabulary.types import STRUCTURE_TYPES
+from standoff.model.xmltext import local_name
 
 LANES_PER_LAYER = 5
 """What lies deeper shares one more lane."""

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from standoff.model import Extent
-from standoff.stream import Outline, Start
-from standoff.tiers import SENTENCE_TYPES, STRUCTURE_TYPES
-from standoff.xmltext import local_name
+from standoff.model.events import Outline, Start
+from standoff.model.vocabulary.types import SENTENCE_TYPES, STRUCTURE_TYPES
+from standoff.model.xmltext import local_name
 
 BLOCK_ELEMENTS = STRUCTURE_TYPES | {"u", "l", "ab", "speaker", "castItem", "li", "tr", "h1", "h2"}
 _BREAK_ELEMENTS = BLOCK_ELEMENTS | {"lb", "br"}

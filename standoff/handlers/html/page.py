@@ -14,9 +14,9 @@ from more_itertools import constrained_batches
 
 from standoff.handlers.html.layout import Layout, Mark, Piece
 from standoff.model import Features
+from standoff.model.events import Linked
+from standoff.model.xmltext import escape_text, flattened, local_name
 from standoff.problems import counted
-from standoff.stream import Linked
-from standoff.xmltext import escape_text, flattened, local_name
 
 _COLOURS = 7  # in view.css; further layers take them again, dashed and then dotted
 _STROKES = ("solid", "dashed", "dotted")

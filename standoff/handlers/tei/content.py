@@ -1,7 +1,8 @@
 """What TEI allows where, as far as it concerns the elements that we add.
 
-tests/tei_content_models.py derives content.json from the content models of tei_all (P5 4.9.0). It
-lists only what holds at every place among an element's children, so no order needs to be checked.
+tests/support/tei_content_models.py derives content.json from the content models of tei_all (P5
+4.9.0). It lists only what holds at every place among an element's children, so no order needs to be
+checked.
 """
 
 import json

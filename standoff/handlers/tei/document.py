@@ -6,14 +6,20 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import ClassVar
 
-from standoff import urs
+from standoff.handlers.tei.buffer import Element, Recorder, tag
 from standoff.handlers.tei.layout import Layout
-from standoff.handlers.tei.recording import Element, Recorder, tag
 from standoff.handlers.tei.stand_off import StandOff
 from standoff.handlers.tei.vocabulary import attributes_for, element_for
 from standoff.model import Extent, Features
+from standoff.model.vocabulary import tei as urs
+from standoff.model.xmltext import (
+    DECLARATION,
+    TEI_NAMESPACE,
+    escape_text,
+    without_forbidden,
+    xml_name,
+)
 from standoff.problems import note
-from standoff.xmltext import DECLARATION, TEI_NAMESPACE, escape_text, without_forbidden, xml_name
 
 _REFERENCE = re.compile(r"(?:(?<=^#)|(?<=\s#)|(?<=[(,]))[^\s(),]+")  # the id in a local pointer
 _BARE_IDS = ("xml:id", "from", "to", "start", "end", "synch", "since", "who")  # as in transcripts

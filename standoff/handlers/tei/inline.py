@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from standoff.handlers.tei.buffer import Element
 from standoff.handlers.tei.document import TeiWriter
-from standoff.handlers.tei.recording import Element
 from standoff.handlers.tei.vocabulary import WITH_PARTS
 from standoff.model import Extent, Features
-from standoff.xmltext import free_name
+from standoff.model.xmltext import free_name
 
 
 class TeiHandler(TeiWriter):

@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from standoff.handlers.tei import content
-from standoff.handlers.tei.recording import HOLDERS, Close, Element, Item, Markup
+from standoff.handlers.tei.buffer import HOLDERS, Close, Element, Item, Markup
 from standoff.model import Extent
-from standoff.stream import Aside
-from standoff.tiers import STRUCTURE_TYPES
-from standoff.xmltext import escape_text
+from standoff.model.events import Aside
+from standoff.model.vocabulary.types import STRUCTURE_TYPES
+from standoff.model.xmltext import escape_text
 
 _TEXT = "#text"
 _DIVISIONS = ("body", "div")

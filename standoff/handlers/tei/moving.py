@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from more_itertools import map_reduce
 
-from standoff.handlers.tei.recording import Close, Element, Item
+from standoff.handlers.tei.buffer import Close, Element, Item
 from standoff.model import Link, Span
-from standoff.stream import Outline
+from standoff.model.events import Outline
 
 _ANNOTATIONS = ("span", "seg", "link", "join", "annotation")
 _GROUPS = ("spanGrp", "linkGrp", "joinGrp", "listAnnotation")

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from standoff import urs
-from standoff.handlers.tei.recording import tag
+from standoff.handlers.tei.buffer import tag
 from standoff.handlers.tei.vocabulary import type_attributes
 from standoff.model import Features, Value
-from standoff.stream import Linked, Outline
-from standoff.xmltext import escape_text, xml_name
+from standoff.model.events import Linked, Outline
+from standoff.model.vocabulary import tei as urs
+from standoff.model.xmltext import escape_text, xml_name
 
 
 class StandOff:

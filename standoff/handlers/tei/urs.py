@@ -6,13 +6,13 @@ from functools import cached_property
 from typing import TextIO
 
 from standoff.handlers.tei import moving
+from standoff.handlers.tei.buffer import Element
 from standoff.handlers.tei.document import TeiWriter
-from standoff.handlers.tei.recording import Element
 from standoff.handlers.tei.vocabulary import WORDS
 from standoff.model import Extent, Link, Span
+from standoff.model.vocabulary.types import TOKEN_TYPES
+from standoff.model.xmltext import local_name
 from standoff.problems import UsageError, note
-from standoff.tiers import TOKEN_TYPES
-from standoff.xmltext import local_name
 
 POINTERS = ("words", "anchors", "offsets")
 

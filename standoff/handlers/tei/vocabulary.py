@@ -7,8 +7,8 @@ from functools import lru_cache
 from unicodedata import ucd_3_2_0
 
 from standoff.model import Features
-from standoff.tiers import TOKEN_TYPES, tag_feature
-from standoff.xmltext import xml_name
+from standoff.model.vocabulary.types import TOKEN_TYPES, tag_feature
+from standoff.model.xmltext import xml_name
 
 
 def _names(names: str) -> frozenset[str]:

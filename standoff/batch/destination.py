@@ -1,0 +1,143 @@
+"""Where results go: a folder, one file, or a stream."""
+
+import os
+import shutil
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO, Self
+
+from standoff.batch.staging import Guard, Kind, Staged, staging_folder
+from standoff.formats._shared.names import file_part
+from standoff.inputs.options import PathLike
+from standoff.model import Document
+from standoff.pipeline.write import Writer
+from standoff.problems import UsageError, blaming
+from standoff.records import record
+
+
+@record
+class Target:
+    """What `-o` means for one output."""
+
+    path: Path | None
+    kind: Kind
+    is_folder_for_many: bool = False
+    """A new name with no extension: a file for one document, and a folder for more."""
+
+    @classmethod
+    def of(cls, given: PathLike | None, writer: Writer) -> Self:
+        if given is None or os.fspath(given) == "-":
+            return cls(None, "stream")
+        path = Path(given)
+        if path.is_dir() or os.fspath(given).endswith(("/", os.sep)):
+            return cls(path, "folder")
+        if path.exists() and not path.is_file():  # such as /dev/null, which must not be replaced
+            return cls(path, "stream")
+        if path.suffix.lower() == ".gz":
+            raise UsageError("output is not compressed; pipe it through gzip")
+        is_file_name = path.suffix.lower() in (*Path(f"_{writer.suffix}").suffixes, ".xml")
+        if writer.several_files and not is_file_name and not path.exists():
+            return cls(path, "folder")
+        return cls(path, "file", not path.suffix and not path.exists())
+
+    def stem(self, document: Document) -> str:
+        return self.path.stem if self.path and self.kind == "file" else file_part(document.id)
+
+    def kind_for(self, is_one_of_many: bool, writer: Writer) -> Kind:
+        if self.kind == "folder" or (is_one_of_many and self.is_folder_for_many):
+            return "folder"
+        if is_one_of_many and writer.corpus is None:
+            raise UsageError("this output takes a file per document; name a folder with -o FOLDER/")
+        return self.kind
+
+
+class Destination:
+    """Takes staged documents in order. A file is replaced only when all went well."""
+
+    def __init__(self, target: Target, writer: Writer, guard: Guard) -> None:
+        self._target = target
+        self._writer = writer
+        self._guard = guard
+        self._name = str(target.path or "standard output")
+        self._stack = ExitStack()
+        self._joined: IO[bytes] | None = None
+        self._is_corpus = False
+
+    def __enter__(self) -> Self:
+        if self._target.path and self._target.kind == "file":
+            self._guard.check(self._target.path)
+        is_stream = self._target.kind == "stream"
+        self.staging = self._stack.enter_context(
+            staging_folder(None if is_stream else self._target.path)
+        )
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        with blaming(self._name), self._stack:
+            if error_type is None and self._joined:
+                self._finish(self._joined)
+
+    def add(
+        self,
+        files: list[Staged],
+        owner: str,
+        subfolder: Path = Path(),
+        is_one_of_many: bool = False,
+    ) -> None:
+        path = self._target.path
+        kind = self._target.kind_for(is_one_of_many, self._writer)
+        if path and kind == "folder":
+            self._guard.commit([(file.path, path / subfolder / file.name) for file in files], owner)
+        elif path and kind == "file" and not is_one_of_many:
+            *others, main = files
+            moves = [(file.path, path.with_name(file.name)) for file in others]
+            self._guard.commit([*moves, (main.path, Path(os.path.realpath(path)))], owner)
+        else:
+            with blaming(self._name):
+                for file in files:
+                    self._append(file.path, is_one_of_many)
+
+    def _append(self, staged: str, is_one_of_many: bool) -> None:
+        before, between, _ = self._writer.corpus or ("", "", "")
+        self._is_corpus = is_one_of_many
+        if self._joined:
+            self._joined.write(between.encode())
+        else:
+            self._joined = self._open()
+            self._joined.write(before.encode() if is_one_of_many else b"")
+        with open(staged, "r+b") as part:
+            if is_one_of_many and before:
+                _bare_element(part)
+            shutil.copyfileobj(part, self._joined)
+        self._joined.flush()
+        os.unlink(staged)
+
+    def _open(self) -> IO[bytes]:
+        if self._target.path is None:
+            sys.stdout.flush()
+            return sys.stdout.buffer
+        is_stream = self._target.kind == "stream"
+        return self._stack.enter_context(
+            (self._target.path if is_stream else self.staging / "all").open("wb")
+        )
+
+    def _finish(self, joined: IO[bytes]) -> None:
+        if self._is_corpus and self._writer.corpus:
+            joined.write(self._writer.corpus[2].encode())
+        joined.flush()
+        if self._target.path and self._target.kind == "file":
+            joined.close()
+            real = Path(os.path.realpath(self._target.path))
+            self._guard.commit([(joined.name, real)], "the corpus")
+
+
+def _bare_element(part: IO[bytes]) -> None:
+    """Leave out the XML declaration and the last line end, which do not belong inside a corpus."""
+    size = part.seek(0, os.SEEK_END)
+    if size and part.seek(size - 1) and part.read(1) == b"\n":
+        part.truncate(size - 1)
+    part.seek(0)
+    head = part.read(200)
+    rest = head.partition(b"?>")[2].lstrip() if head.startswith(b"<?xml ") else head
+    part.seek(len(head) - len(rest))

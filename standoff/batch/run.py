@@ -1,0 +1,98 @@
+"""Runs a job over many inputs, and puts the results in place in the order of the inputs."""
+
+import os
+from collections import Counter
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from standoff.batch.destination import Destination, Target
+from standoff.batch.discovery import Input, discover
+from standoff.batch.job import Job, Result, Task
+from standoff.batch.staging import Guard
+from standoff.inputs.folders import split_name
+from standoff.inputs.options import PathLike, ReadOptions
+from standoff.pipeline.write import WriteOptions, Writer
+from standoff.problems import StandoffError, UsageError
+from standoff.records import record
+
+
+@record
+class RunOptions:
+    jobs: int = 1
+    scheduler: str | None = None
+    strict: bool = False
+    resume: bool = False
+
+
+class Batch:
+    def __init__(
+        self,
+        paths: Sequence[PathLike],
+        output: PathLike | None,
+        read: ReadOptions,
+        write: WriteOptions,
+        run: RunOptions,
+    ) -> None:
+        self._read, self._write, self._run = read, write, run
+        self._writer = Writer(write)
+        self._target = Target.of(output, self._writer)
+        self.has_many_inputs = len(paths) > 1 or any(map(os.path.isdir, paths))
+        self._target.kind_for(self.has_many_inputs, self._writer)
+        if run.resume and not (self._target.kind == "folder" or self._target.is_folder_for_many):
+            raise UsageError("--resume needs a folder: -o FOLDER/")
+        found = discover(paths, read, exclude=self._target.path)
+        self.tasks = list(_tasks(found.inputs))
+        named = (*read.add, read.text, read.map, write.xslt)
+        self._guard = Guard([*found.files, *(os.fspath(path) for path in named if path)])
+
+    def results(self) -> Generator[Result, None, None]:
+        with Destination(self._target, self._writer, self._guard) as destination:
+            job = Job(
+                self._read,
+                self._write,
+                self._target,
+                destination.staging,
+                self.has_many_inputs,
+                self._run.strict,
+                self._run.resume,
+            )
+            with closing(self._work(job)) as results:
+                for result in results:
+                    self._deliver(result, destination)
+                    yield result
+
+    def _work(self, job: Job) -> Generator[Result, None, None]:
+        is_remote_safe = all(task.input.path != "-" for task in self.tasks)
+        if self._run.scheduler and not is_remote_safe:
+            raise UsageError("--scheduler cannot read standard input")
+        if self._run.scheduler:
+            from standoff.batch.cluster import on_cluster
+
+            yield from on_cluster(job, self.tasks, self._run.scheduler)
+        elif self._run.jobs > 1 and len(self.tasks) > 1 and is_remote_safe:
+            from standoff.batch.pool import in_pool
+
+            yield from in_pool(job, self.tasks, self._run.jobs)
+        else:
+            for task in self.tasks:
+                yield from job.run(task)
+
+    def _deliver(self, result: Result, destination: Destination) -> None:
+        self._guard.protect(result.sources)
+        if result.files and not result.error:
+            input_ = result.task.input
+            try:
+                destination.add(result.files, input_.path, input_.subfolder, result.is_one_of_many)
+            except StandoffError as error:
+                if self._target.kind_for(result.is_one_of_many, self._writer) != "folder":
+                    raise
+                result.error = error
+
+
+def _tasks(inputs: list[Input]) -> Iterator[Task]:
+    seen: Counter[tuple[Path, str]] = Counter()
+    for number, input_ in enumerate(inputs, 1):
+        key = input_.subfolder, split_name(os.path.basename(input_.path))[0].lower()
+        seen[key] += 1
+        yield Task(input_, number, f"-{seen[key]}" if seen[key] > 1 else "")

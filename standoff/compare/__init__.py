@@ -1,0 +1,1 @@
+"""The inputs and the outputs of `agree`. The measures themselves are in `agreement`."""

@@ -1,0 +1,1 @@
+"""What several formats need. None of it is a format."""

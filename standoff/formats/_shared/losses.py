@@ -1,0 +1,57 @@
+"""What a writer leaves out or changes is counted, and reported once for each kind."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
+
+from standoff.model import ASIDE, COMMENT, INSTRUCTION, Document, Layer
+from standoff.model.xmltext import escape_attribute, without_forbidden
+from standoff.problems import counted, warn
+
+
+class Losses:
+    """Counts what a writer leaves out or changes, and reports each kind once."""
+
+    def __init__(self, format_: str, document: Document) -> None:
+        self._format = format_
+        self._file = next(iter(document.sources), document.id)
+        self._counts: Counter[tuple[str, str]] = Counter()
+
+    def add(self, noun: str, fate: str = "left out", count: int = 1) -> None:
+        self._counts[noun, fate] += count
+
+    def legal(self, text: str) -> str:
+        """`text` with U+FFFD for what XML forbids."""
+        text, count = without_forbidden(text)
+        self.add("character", "replaced by U+FFFD, as XML forbids them", count)
+        return text
+
+    def tag(self, name: str, attributes: Mapping[str, object], end: str = ">") -> str:
+        """A start tag, without the attributes that are None."""
+        given = ((key, str(value)) for key, value in attributes.items() if value is not None)
+        pairs = "".join(f' {key}="{escape_attribute(self.legal(value))}"' for key, value in given)
+        return f"<{name}{pairs}{end}"
+
+    def report(self) -> None:
+        for (noun, fate), count in (+self._counts).items():
+            warn(f"-t {self._format}: {counted(count, noun)} {fate}", self._file, kind="loss")
+
+
+def with_markup_as_layer(document: Document, losses: Losses) -> Document:
+    """For formats that cannot hold a tree: the elements in the text become the first layer."""
+    if document.markup is None:
+        return document
+    nodes = document.markup.spans
+    by_id = {node.id: node for node in nodes if node.id}
+    outside = {node.parent for node in nodes if node.type == ASIDE and node.parent}
+    outside = {id_ for id_ in outside if id_ in by_id and by_id[id_].start == by_id[id_].end}
+    kept = []
+    for node in nodes:
+        if node.parent in outside and node.id:
+            outside.add(node.id)
+        if node.type in (ASIDE, COMMENT, INSTRUCTION) or node.id in outside:
+            losses.add("XML node", "outside the text left out")
+        else:
+            kept.append(replace(node, parent=None))
+    markup = Layer(document.markup.name, kept, file=document.markup.file)
+    return replace(document, layers=[markup, *document.layers], markup=None)

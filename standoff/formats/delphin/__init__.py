@@ -1,0 +1,1 @@
+"""SMAF, PIC and YY, the lattice formats of DELPH-IN's parsers, and what they share."""

@@ -1,0 +1,101 @@
+"""Writes SMAF. Pointers always count in the whole document, even in the file of one sentence."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from urllib.parse import quote
+
+from standoff.formats._shared.losses import Losses
+from standoff.formats.contract import Output
+from standoff.formats.delphin.smaf.content import written_content
+from standoff.formats.delphin.smaf.metadata import metadata_lines
+from standoff.formats.delphin.writer import in_files, prepared, surface_of, write_file
+from standoff.inputs.options import ReadOptions
+from standoff.inputs.primary import xml_primary
+from standoff.inputs.source import Corpus, Source
+from standoff.lattice.edges import POS, Edge, Lattice
+from standoff.model import Document, Extent
+from standoff.model.xmltext import DECLARATION, escape_text
+from standoff.offsets.xml.points import Points, points_of
+from standoff.problems import StandoffError, UsageError, reporting
+
+SUFFIX = ".smaf.xml"
+
+_Spell = Callable[[Extent], dict[str, object]]
+
+
+def write(document: Document, out: Output, *, addressing: str = "char") -> None:
+    if addressing not in ("char", "xpoint"):
+        raise UsageError(f"--addressing is char or xpoint, not {addressing!r}")
+    points = _points(document) if addressing == "xpoint" else None
+
+    def spell(extent: Extent) -> dict[str, object]:
+        start, end = extent
+        if points is None:
+            return {"cfrom": start, "cto": end}
+        first, last = points.at_text(start), points.at_text(end, end=end > start)
+        return {"cfrom": first.xpoint, "cto": last.xpoint}
+
+    losses = Losses("smaf", document)
+    document, lattices = prepared(document, losses)
+    metadata = dict(document.metadata)
+    root = {"document": _reference(document), "addressing": addressing}
+    metadata.pop("document", None)
+    files = in_files(lattices, out, SUFFIX, losses)
+    for number, (ending, lattice) in enumerate(files, 1):
+        if len(files) > 1:
+            metadata["identifier"] = lattice.id or f"{document.id}-{number}"
+        lines = [DECLARATION, losses.tag("smaf", root, ">\n")]
+        if len(files) == 1:
+            lines.append(f"  <text>{escape_text(losses.legal(document.text))}</text>\n")
+        if metadata:
+            lines += metadata_lines(metadata, losses)
+        lines += _lattice_lines(lattice, document.text, spell, losses)
+        write_file(out, ending, [*lines, "</smaf>\n"])
+    losses.report()
+
+
+def _reference(document: Document) -> str:
+    """The name of the primary's file. Its folder would mean nothing on another machine."""
+    name = Path(next(iter(document.sources), "")).name
+    if name and (document.markup or name.lower().endswith((".txt", ".txt.gz"))):
+        return quote(name, errors="replace")
+    given = document.metadata.get("document")
+    return given if isinstance(given, str) else quote(f"{document.id}.txt", errors="replace")
+
+
+def _points(document: Document) -> Points:
+    """A document does not keep its XML source, so that is read again."""
+    markup, problem = document.markup, "--addressing xpoint needs a text that is an XML file"
+    if markup and markup.file and Path(markup.file).is_file():
+        # Leaving out the elements that hold none of the text comes to the same as --skip did.
+        skip = {node.type for node in markup.spans}
+        skip -= {node.type for node in markup.spans if node.end > node.start}
+        source = Source(markup.file, Corpus(ReadOptions(skip=sorted(skip))))
+        with reporting(lambda _: None):
+            primary = xml_primary(source.xml(), source) if source.root else None
+            if primary and primary.text == document.text:
+                return points_of(primary)
+    raise StandoffError(problem, next(iter(document.sources), document.id))
+
+
+def _lattice_lines(lattice: Lattice, text: str, spell: _Spell, losses: Losses) -> Iterator[str]:
+    ends = {"init": lattice.init, "final": lattice.final}
+    yield "  " + losses.tag("lattice", ends | (spell(lattice.extent) if lattice.extent else {}))
+    for edge in lattice.edges:
+        attributes = {
+            "type": edge.type,
+            "id": edge.id,
+            **spell((edge.start, edge.end)),
+            "source": edge.source,
+            "target": edge.target,
+            "deps": " ".join(dep.id for dep in edge.deps) or None,
+        }
+        yield f"\n    {losses.tag('edge', attributes)}{_content(edge, text, losses)}</edge>"
+    yield "\n  </lattice>\n"
+
+
+def _content(edge: Edge, text: str, losses: Losses) -> str:
+    features = edge.features
+    if edge.type != POS and "content" not in features:
+        features = {"surface": surface_of(edge, text), **features}
+    return "".join(written_content(features, losses))

@@ -1,0 +1,65 @@
+"""From a document to lattices, and the files that they go in."""
+
+from collections.abc import Iterable, Sequence
+
+from more_itertools import ilen
+
+from standoff.formats._shared.losses import Losses
+from standoff.formats.contract import Output
+from standoff.formats.delphin.building import chained, lattices_of
+from standoff.lattice.edges import GRAMMAR, Edge, Lattice
+from standoff.model import Document, Features
+from standoff.model.links import identified
+from standoff.model.xmltext import xml_name
+from standoff.problems import StandoffError
+
+
+def prepared(document: Document, losses: Losses) -> tuple[Document, list[Lattice]]:
+    """The document with legal ids, and its lattices."""
+    document = identified(document, xml_name)
+    return document, lattices_of(document, losses.add)
+
+
+def with_words(
+    lattices: Sequence[Lattice], format_: str, document: Document, losses: Losses
+) -> list[Lattice]:
+    """For the formats in which everything hangs on tokens."""
+    if not (found := [lattice for lattice in lattices if lattice.words]):
+        names = ", ".join(layer.name for layer in document.all_layers) or "none"
+        message = (
+            f"-t {format_} needs tokens, and no selected layer has any. The layers are: {names}"
+        )
+        raise StandoffError(message, next(iter(document.sources), document.id))
+    lost = sum(len(lattice.edges) for lattice in lattices if not lattice.words)
+    losses.add("span", "in sentences with no tokens left out", lost)
+    entries = (name for name in document.metadata if not name.startswith(("document", GRAMMAR)))
+    losses.add("metadata field", count=ilen(entries))
+    return found
+
+
+def in_files(
+    lattices: Sequence[Lattice], out: Output, suffix: str, losses: Losses
+) -> list[tuple[str, Lattice]]:
+    """The ending of each file to write, with its lattice. Numbers are padded, so that they sort."""
+    if out.kind == "folder" and lattices:
+        width = max(len(str(len(lattices))), 3)
+        return [(f".{n:0{width}}{suffix}", lattice) for n, lattice in enumerate(lattices, 1)]
+    if len(lattices) > 1:
+        losses.add("sentence", "joined in one lattice (-o FOLDER/ keeps them apart)", len(lattices))
+    return [(suffix, chained(lattices))]
+
+
+def write_file(out: Output, ending: str, lines: Iterable[str]) -> None:
+    file = out.open(ending)
+    file.writelines(lines)
+    if out.kind == "folder":  # there may be more sentences than files can be open
+        file.close()
+
+
+def surface_of(edge: Edge, text: str) -> str:
+    return text[edge.start : edge.end] if edge.surface is None else edge.surface
+
+
+def unsaid(features: Features, *written: str) -> int:
+    """How many of an edge's remaining features say more than what has been written."""
+    return sum(value not in written for value in features.values())

@@ -1,1 +1,0 @@
-"""What SMAF, PIC and YY share. This is no format of its own."""

@@ -1,0 +1,99 @@
+"""The events that the engine yields and that handlers see. Text is a plain `str`.
+
+Every `Start` has its `End`, properly nested inside one root, and the strings between them,
+joined, are the document's text.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from standoff.model import Extent, Features, Link, Span
+from standoff.model.ids import UniqueIds
+from standoff.records import record
+
+
+@dataclass(slots=True, eq=False)
+class Start:
+    """An element opens: a whole span, a part of one, or a milestone."""
+
+    span: Span
+    layer: str
+    start: int
+    end: int
+    id: str | None = None
+    """Unique in the output. Set only where something points at the element."""
+    previous: str | None = None
+    next: str | None = None
+    """The ids of the neighbouring parts of the same span."""
+    milestone: Literal["start", "end"] | None = None
+    pair: str | None = None
+    """The id that a start milestone shares with its end milestone."""
+
+    @property
+    def is_first(self) -> bool:
+        """True for one element of each span: for handlers that want spans, not their parts."""
+        return self.previous is None and self.milestone != "end"
+
+    @property
+    def extents(self) -> Sequence[Extent]:
+        """What the span covers in this output: all of it, unless it was truncated."""
+        return self.span.extents if self.next or self.milestone else ((self.start, self.end),)
+
+
+@dataclass(slots=True)
+class End:
+    element: Start
+
+
+@dataclass(slots=True)
+class Linked:
+    """A link. Links follow the text, and their ids and targets are those of this output."""
+
+    link: Link
+    layer: str
+    id: str
+    targets: Sequence[str]
+
+
+@dataclass(slots=True)
+class Comment:
+    text: str
+
+
+@dataclass(slots=True)
+class Instruction:
+    target: str
+    data: str
+
+
+@dataclass(slots=True)
+class Aside:
+    """Characters of an XML primary that are outside its text: the header's, or skipped ones."""
+
+    text: str
+
+
+Event: TypeAlias = Start | End | str | Linked | Comment | Instruction | Aside
+
+
+@record
+class Outline:
+    """What is known of a document before its first event."""
+
+    id: str
+    text: str
+    text_file: str | None
+    layers: Mapping[str, Counter[str]]
+    """Each layer in order, the markup first, with the number of spans of each type."""
+    files: Mapping[str, str | None]
+    markup: str | None
+    """The name of the layer that is an XML primary's own markup."""
+    header: str | None
+    metadata: Features
+    feature_names: Callable[[str, frozenset[str]], list[str]]
+    """Given a layer and some types, the dotted names of those spans' features."""
+    ids: UniqueIds
+    """For a handler that writes ids of its own: claim `id_prefix` and a name here."""
+    id_prefix: str

@@ -1,0 +1,1 @@
+"""One document: load it, transform it, write it, or inspect it."""

@@ -1,0 +1,202 @@
+import json
+import subprocess
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import COMMAND, ENVIRONMENT, HARBOUR, SAMPLES, problems, run
+
+import standoff
+from standoff import Document, Layer, Link, Span
+from standoff.model.links import identified
+
+JSONL = SAMPLES / "jsonl"
+GOOD = '{"text": "Oban", "label": [[0, 4, "GPE"]]}\n'
+
+
+def loaded(tmp_path, content, name="in.jsonl", **options):
+    path = tmp_path / name
+    path.write_text(content if isinstance(content, str) else json.dumps(content), encoding="utf-8")
+    return standoff.load(path, **options)
+
+
+def marked(document, layer):
+    return [(span.type, span.text_in(document.text)) for span in document.layer(layer).spans]
+
+
+def test_the_neutral_form_is_written_as_it_is_read():
+    result = run("convert", JSONL / "neutral.jsonl", "-t", "jsonl")
+    assert result.stdout == (JSONL / "neutral.jsonl").read_text()
+
+
+def test_an_xces_document_comes_back_with_its_header_and_root(tmp_path):
+    with problems():
+        document = standoff.load(HARBOUR)
+    assert loaded(tmp_path, standoff.render(document, "jsonl")) == identified(document)
+
+
+def test_an_xml_primary_comes_back(tmp_path):
+    xml = '<!--c--><TEI xmlns="x:"><teiHeader>h</teiHeader><text>a<?p d?><b n="1"/></text></TEI>'
+    document = loaded(tmp_path, xml, "in.xml")
+    back = loaded(tmp_path, standoff.render(document, "jsonl"))
+    assert back == identified(document)
+    assert standoff.render(back) == standoff.render(document)
+
+
+names = st.text(max_size=4) | st.sampled_from(["tokens", "head", "dep", "text", "features"])
+values = st.recursive(
+    names, lambda inner: st.lists(inner) | st.dictionaries(names, inner), max_leaves=4
+)
+features = st.dictionaries(names, values, max_size=2)
+
+
+@st.composite
+def documents(draw):
+    text, layers = draw(st.text(max_size=12)), []
+    offsets = st.lists(st.integers(0, len(text)), min_size=4, max_size=4).map(sorted)
+    for name in draw(st.lists(names, max_size=3, unique=True)):
+        spans = []
+        for number, (a, b, c, d) in enumerate(draw(st.lists(offsets, max_size=3))):
+            fragments = ((a, b), (c, d)) if b < c else ()
+            parent = spans[0].id if spans else None
+            id_ = f"s{len(layers)}.{number}"
+            spans.append(Span(a, d, draw(names), draw(features), id_, fragments, parent))
+        kind = draw(st.sampled_from(["relation", "schema"]))
+        link = Link(draw(names), [s.id for s in spans], draw(features), f"l{len(layers)}", kind)
+        layers.append(Layer(name, spans, [link] * draw(st.booleans())))
+    return Document(text, layers, draw(names), root=draw(names), metadata=draw(features))
+
+
+@given(documents())
+def test_any_document_comes_back(tmp_path, document):
+    line = standoff.render(document, "jsonl")
+    assert len(line.splitlines()) == 1
+    assert loaded(tmp_path, line) == document
+
+
+def test_prodigy():
+    document = standoff.load(JSONL / "prodigy.jsonl")
+    assert document.id == "prodigy-1"
+    assert document.metadata == {"page": "7", "answer": "accept"}
+    assert marked(document, "spans") == [("GPE", "Oban"), ("LOC", "Mull")]
+    assert marked(document, "tokens")[2] == ("tok", "left")
+    [link] = document.layer("spans").links
+    assert link.targets == (document.layer("tokens").spans[2].id, document.layers[0].spans[0].id)
+
+
+def test_doccano():
+    triples, related = standoff.load_all(JSONL / "doccano.jsonl")
+    assert marked(triples, "spans") == marked(related, "entities")
+    assert related.layer("entities").links == [Link("route", ["1", "2"], id="r1")]
+
+
+@pytest.mark.parametrize(
+    "record",
+    [
+        {"text": "Oban", "labels": [[0, 4, "1"]]},
+        {"data": "Oban", "label": [[0.0, 4.0, "1"]]},
+        {"text": "Oban", "entities": [[9, 0, 4, "1"]]},
+        {"text": "Oban", "annotations": [{"label": 1, "start_offset": 0, "end_offset": 4}]},
+        ["Oban", {"entities": [[0, 4, "1"]]}],
+    ],
+)
+def test_other_variants(tmp_path, record):
+    document = loaded(tmp_path, record)
+    assert marked(document, document.layers[0].name) == [("1", "Oban")]
+
+
+def test_spacy():
+    document = standoff.load(JSONL / "spacy.json")
+    assert [layer.name for layer in document.layers] == ["sc", "sents", "ents", "tokens"]
+    assert marked(document, "sc") == [("route", "Oban for Mull")]
+    links = document.layer("tokens").links
+    assert (len(links), links[1].type, links[1].targets) == (6, "nsubj", ("t2", "t1"))
+    assert standoff.render(document, "tagged").startswith("The_DET ferry_NOUN")
+
+
+@pytest.mark.parametrize("indent", [None, 0, 2])
+def test_an_array_holds_documents(indent):
+    array = json.dumps([json.loads(GOOD)] * 2, indent=indent)
+    result = run("convert", "-", "-t", "jsonl", stdin=array)
+    assert [json.loads(line)["id"] for line in result.stdout.splitlines()] == ["stdin-1", "stdin-2"]
+
+
+def test_a_list_of_spans_is_a_layer_of_the_text_beside_it(tmp_path):
+    (tmp_path / "a.txt").write_text("To Oban")
+    document = loaded(tmp_path, [{"start": 3, "end": 7, "entity_group": "LOC"}], "a.ner.json")
+    assert marked(document, "ner") == [("LOC", "Oban")]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ('{"text": "cut', "no valid JSON"),
+        ('{"text": "cut",', "no valid JSON"),
+        ("12", "no JSON object"),
+        ('{"label": []}', 'no "text"'),
+        ('{"text": "", "standoff_version": 2}', "standoff_version '2'"),
+        ('{"text": "", "standoff": {"header": "<a>"}}', "its header"),
+        ('{"text": "", "meta": ' + "[" * 200 + "]" * 200 + "}", "limit of 100"),
+        ('{"text": "", "meta": ' + "[" * 200_000 + "}", "too deeply"),
+    ],
+    ids=lambda value: value[:30],
+)
+@pytest.mark.parametrize("before", [0, 1])
+def test_a_bad_line_is_reported_and_the_rest_goes_on(tmp_path, line, cause, before):
+    (tmp_path / "in.jsonl").write_text(f"{GOOD * before}{line}\n{GOOD}")
+    result = run("convert", tmp_path / "in.jsonl", "-t", "jsonl")
+    assert (result.exit_code, len(result.stdout.splitlines())) == (1, before + 1)
+    assert f"in.jsonl:{before + 1}: " in result.stderr
+    assert cause in result.stderr
+
+
+def test_a_bad_span_is_a_warning(tmp_path):
+    with problems() as found:
+        document = loaded(tmp_path, {"text": "Oban", "label": [[0, 1.5, "X"], [0, 4, "GPE"]]})
+    assert marked(document, "spans") == [("GPE", "Oban")]
+    assert [(each.kind, each.line) for each in found] == [("malformed", 1)]
+
+
+def test_scalars_become_strings(tmp_path):
+    line = '{"text": "a", "spans": [{"start": 0, "end": 1, "p": 0.50, "q": [true, null]}]}'
+    assert loaded(tmp_path, line).layers[0].spans[0].features == {
+        "p": "0.50",
+        "q": ["true", "null"],
+    }
+
+
+def test_a_lone_surrogate_is_replaced(tmp_path):
+    with problems() as found:
+        document = loaded(tmp_path, r'{"text": "\ud83d \ud83d\ude00 \\ud83d"}')
+    assert document.text == "\ufffd 😀 \\ud83d"
+    assert "1 lone surrogate" in str(found[0])
+
+
+def test_a_line_is_written_before_the_next_arrives():
+    command = [*COMMAND, "convert", "-", "-t", "jsonl"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen(command, env=ENVIRONMENT, text=True, **pipes) as process:
+        for number in (1, 2):
+            print(GOOD, end="", file=process.stdin, flush=True)
+            assert json.loads(process.stdout.readline())["id"] == f"stdin-{number}"
+
+
+def test_all_public_files_load(corpora):
+    for path in sorted((corpora / "jsonl").iterdir()):
+        records = [json.loads(line) for line in path.read_text().splitlines()]
+        with problems() as found:
+            documents = list(standoff.load_all(path))
+            counts = [sum(len(layer.spans) for layer in each.layers) for each in documents]
+        assert [each.text for each in documents] == [record["text"] for record in records]
+        keys = ("spans", "label", "entities")
+        assert counts == [sum(len(record.get(key, [])) for key in keys) for record in records]
+        assert all(each.is_note for each in found)
+
+
+def test_a_prodigy_span_may_give_only_its_tokens(tmp_path):
+    record = {
+        "text": "Port Ellen pier",
+        "tokens": [{"start": a, "end": b} for a, b in [(0, 4), (5, 10), (11, 15)]],
+        "spans": [{"token_start": 0, "token_end": 1, "label": "GPE"}],
+    }
+    assert marked(loaded(tmp_path, record), "spans") == [("GPE", "Port Ellen")]

@@ -1,0 +1,121 @@
+"""The server's page in Chromium."""
+
+import zipfile
+
+import pytest
+from support import browsing, run, serving
+from support.serving import MARKUP, OTHER_ANN, STORY, STORY_ANN
+
+browser, page, server = browsing.browser, browsing.page, serving.server
+
+
+@pytest.fixture(autouse=True)
+def _opened(page, server):
+    page.goto(server.url)
+    page.locator("#documents button").first.wait_for()
+
+
+def settle(page):
+    page.locator("#work[aria-busy=false]").wait_for()
+
+
+def choose(page, name):
+    page.locator("#documents").get_by_role("button", name=name).click()
+    settle(page)
+
+
+def view(page):
+    frame = page.locator("iframe").content_frame
+    frame.locator("#panel").wait_for()
+    return frame
+
+
+def drop(page, files):
+    page.evaluate(
+        """files => {
+            const dataTransfer = new DataTransfer();
+            for (const name in files) dataTransfer.items.add(new File([files[name]], name));
+            document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        }""",
+        files,
+    )
+    settle(page)
+
+
+def test_pick_layers_change_the_mode_and_download_what_the_command_writes(page, server):
+    page.get_by_label("Filter").fill("HARB")
+    assert page.locator("#documents button").all_text_contents() == ["harbour.anc"]
+    choose(page, "harbour.anc")
+    for name in ("logical", "vp", "hepple"):
+        page.locator("#layers").get_by_label(name, exact=True).uncheck()
+    page.get_by_label("Move np earlier").click()
+    page.locator("#overlap").select_option("truncate")
+    settle(page)
+    assert sorted(view(page).locator("#legend bdi").all_text_contents()) == ["emphasis", "np", "s"]
+    assert "cut 1 span of layer emphasis" in page.locator("#warnings").text_content()
+
+    options = ["-l", "s,np,emphasis", "--overlap", "truncate"]
+    expected = run("merge", server.folder / "anc/harbour.anc", *options).stdout
+    assert page.locator("#output pre").text_content() == expected
+    assert " ".join(options) in page.locator("#command").text_content()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download").click()
+    assert download.value.suggested_filename == "harbour.xml"
+    assert download.value.path().read_bytes() == expected.encode()
+
+
+def test_drop_in_a_brat_pair_choose_a_mention_and_see_its_chain(page):
+    drop(page, {"dropped.txt": STORY, "dropped.ann": STORY_ANN})
+    frame = view(page)
+    frame.locator("main span", has_text="She").click()
+    assert frame.locator("main .chained").all_text_contents() == ["Ada", "She"]
+
+
+def test_export_the_ticked_documents(page):
+    page.get_by_label("Filter").fill("story")
+    page.get_by_label("Tick all").check()
+    page.get_by_role("button", name="Export…").click()
+    page.locator("#export-to").select_option("text")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Export as zip").click()
+    with zipfile.ZipFile(download.value.path()) as archive:
+        assert [archive.read(name).decode() for name in archive.namelist()] == [STORY, STORY]
+    assert page.locator("#export progress").evaluate("bar => [bar.value, bar.max]") == [2, 2]
+
+
+def test_compare_layers_and_folders(page):
+    pytest.importorskip("scipy")
+
+    def measured():
+        page.get_by_role("button", name="Measure agreement").click()
+        score = page.locator("#score").text_content()
+        page.locator("#agreement img").evaluate("image => image.decode()")
+        return score
+
+    drop(page, {"story.txt": STORY, "one.ann": OTHER_ANN, "same.ann": OTHER_ANN})
+    page.get_by_role("button", name="Compare annotators").click()
+    assert measured() == "γ = 1.000"
+    for name in ("first", "second"):
+        page.locator("#folders").get_by_label(name).check()
+    assert measured() != "γ = 1.000"
+
+
+def test_markup_stays_text(page):
+    choose(page, f"{MARKUP}.jsonl")
+    for selector in ("#name", "#layers"):
+        assert MARKUP in page.locator(selector).text_content()
+    assert view(page).locator("main").text_content() == MARKUP
+    drop(page, {"<img src=x>.xml": "<img"})
+    page.locator("#fault", has_text="<img src=x>.xml").wait_for()
+    assert page.locator("img").count() == 0
+
+
+def test_a_broken_document_shows_its_error_and_the_next_one_opens(page):
+    choose(page, "broken.xml")
+    assert page.get_by_role("alert").text_content().startswith("broken.xml:2")
+    assert page.get_by_role("button", name="Download").is_disabled()
+    choose(page, "two.jsonl")
+    assert page.locator("#fault").is_hidden()
+    page.locator("#part").select_option(label="b")
+    settle(page)
+    assert view(page).locator("main").text_content() == "Second"
