@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 
@@ -41,3 +42,27 @@ def test_a_plug_in_writes_reads_and_handles(with_toy, tmp_path):
     assert marks.read_text() == "37 48 hi\n"
     result = with_toy("merge", HARBOUR.with_suffix(".txt"), "-a", marks, "-t", "outline")
     assert result.stdout == "hi: dawn. Gulls\n"
+
+
+def installed(site, formats="", handlers=""):
+    """A runner of the command, for which the modules in `site` have these entry points."""
+    (site / "extra-1.dist-info").mkdir()
+    (site / "extra-1.dist-info/METADATA").write_text("Name: extra\nVersion: 1\n")
+    (site / "extra-1.dist-info/entry_points.txt").write_text(
+        f"[standoff.formats]\n{formats}\n[standoff.handlers]\n{handlers}\n"
+    )
+    environment = {**ENVIRONMENT, "PYTHONPATH": os.pathsep.join([str(ROOT), str(site)])}
+    return lambda *arguments: spawn(*arguments, env=environment)
+
+
+@pytest.mark.parametrize("first_line", ["pairs", "pairs tide.txt"])
+def test_a_plug_in_for_the_first_release(tmp_path, first_line):
+    site = shutil.copytree(ROOT / "tests/stored/plug-in-1", tmp_path / "site")
+    command = installed(site, "pairs = released", "census = released:Census")
+    (tmp_path / "tide.txt").write_text("High tide")
+    (tmp_path / "tide-mine.key").write_text("noun\n")
+    (pairs := tmp_path / "tide-mine.pairs").write_text(f"{first_line}\n5 9\n")
+    assert command("merge", pairs, "-t", "census").stdout == (
+        "tide {'mine': {'noun': 1}} mine:noun@5{}"
+    )
+    assert command("convert", pairs, "-t", "pairs").stdout == "pairs\n5 9\n"

@@ -1,6 +1,8 @@
 """What is public is a promise: these lists may grow, and nothing may leave them."""
 
 import inspect
+import io
+import pickle
 import re
 from importlib import import_module
 
@@ -8,8 +10,11 @@ import click
 import pytest
 from support import ENVIRONMENT, ROOT, run, spawn
 
+import standoff
 from standoff.cli import standoff as command
+from standoff.formats import Output, Source
 from standoff.formats.registry import FORMATS
+from standoff.handlers import Collector
 from standoff.handlers.registry import HANDLERS
 
 # Each name with its arguments; None where users only receive it, and never make one.
@@ -132,3 +137,120 @@ def test_shell_completion():
     words = {"COMP_WORDS": "standoff merge a.anc -t t", "COMP_CWORD": "4"}
     result = spawn(env={**ENVIRONMENT, **words, "_STANDOFF_COMPLETE": "bash_complete"})
     assert result.stdout.split() == ["plain,tei", "plain,tagged", "plain,text"]
+
+
+HARBOUR = ROOT / "corpora" / "xces" / "harbour.anc"
+# The arguments that have a default, with it. Those after the star are keyword-only.
+DEFAULTS = {
+    "standoff.Span": "id=None fragments=() parent=None line=None quote=None",
+    "standoff.Link": "id=None kind='relation' line=None",
+    "standoff.Layer": "spans=() links=() * file=None",
+    "standoff.Document": "layers=() id='document' * markup=None root='document' header=None"
+    " sources=()",
+    "standoff.Start": "id=None previous=None next=None milestone=None pair=None",
+    "standoff.Pointers": "* skip=() encoding=None",
+    "standoff.StandoffError": "file=None line=None",
+    "standoff.StandoffWarning": "file=None line=None",
+    "standoff.load": "layers=None",
+    "standoff.load_all": "layers=None",
+    "standoff.events": "* overlap='milestone' priority=()",
+    "standoff.merge": "* overlap='milestone' priority=() rename=None with_offsets=False"
+    " header=False root=None namespaces=None",
+    "standoff.render": "to='xml'",
+    "standoff.write": "to='xml'",
+    "standoff.formats.Convention": "unit='codepoints' line_end=None counts_mark=False base=0"
+    " inclusive=False form=None",
+    "standoff.formats.Draft": "* root='document' header=None",
+    "standoff.formats.LayerDraft": "file=None * default=True problem=None is_markup=False"
+    " elements=() build=None",
+    "standoff.formats.Primary": "source=None",
+    "standoff.formats.Source": "corpus=None primary=None",
+    "standoff.agreement.Annotations": "text=None id='document' file=None",
+    "standoff.agreement.Unit": "category='' * text='' file=None line=None",
+    "standoff.agreement.agree": "measure=None * chance='auto' precision=0.02 seed=0 breakdown=True",
+    "standoff.agreement.align": "measure=None",
+    "standoff.agreement.plot": "format='png'",
+}
+LOAD_OPTIONS = {
+    "add": (),
+    "format": None,
+    "text": None,
+    "encoding": None,
+    "offsets": None,
+    "skip": (),
+    "allow": (),
+    "map": None,
+    "best_path": False,
+}
+WRITE_OPTIONS = {
+    "overlap": "milestone",
+    "priority": (),
+    "rename": {},
+    "with_offsets": False,
+    "header": False,
+    "root": None,
+    "xslt": None,
+    "params": {},
+    "saxon": False,
+}
+# What plug-ins and handlers use of the objects that they are given.
+MEMBERS = {
+    "Source": "path name stem suffix head root has_mark encoding primary options corpus is_text"
+    " chunks text lines xml xml_chunks error warn names_beside beside follow",
+    "Output": "stem kind open",
+    "Outline": "id text text_file layers files markup header metadata feature_names ids id_prefix",
+    "Attributes": "event span outline copy get items keys values getLength getNames getQNames"
+    " getType getValue getValueByQName getNameByQName getQNameByName",
+    "Handler": "out suffix writes_xml needs_every_link corpus comment aside",
+    "Collector": "spans links outline",
+}
+
+
+@pytest.mark.parametrize("name", DEFAULTS)
+def test_defaults(name):
+    module, _, member = name.rpartition(".")
+    parameters = inspect.signature(getattr(import_module(module), member)).parameters
+    is_keyword_only = False
+    for word in DEFAULTS[name].split():
+        if word == "*":
+            is_keyword_only = True
+            continue
+        argument, _, default = word.partition("=")
+        assert repr(parameters[argument].default) == default
+        assert (parameters[argument].kind == inspect.Parameter.KEYWORD_ONLY) == is_keyword_only
+
+
+def test_defaults_of_the_options_of_load_and_write():
+    document = standoff.load(HARBOUR)
+    assert standoff.load(HARBOUR, **LOAD_OPTIONS) == document
+    assert standoff.render(document, **WRITE_OPTIONS) == standoff.render(document)
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_members_that_plug_ins_use(name):
+    class Keeper(Collector):
+        def startElement(self, name, attrs):
+            super().startElement(name, attrs)
+            self.attrs = attrs
+
+    standoff.merge(standoff.load(HARBOUR), handler := Keeper(io.StringIO()))
+    instances = {
+        "Source": Source(HARBOUR),
+        "Output": Output,
+        "Outline": handler.outline,
+        "Attributes": handler.attrs,
+        "Handler": handler,
+        "Collector": handler,
+    }
+    assert [each for each in MEMBERS[name].split() if not hasattr(instances[name], each)] == []
+    assert isinstance(handler.attrs, dict)
+
+
+def test_documents_that_the_first_release_pickled():
+    documents = pickle.loads((ROOT / "tests/stored/pickle-1/samples.pickle").read_bytes())
+    files = ["xces/harbour.anc", "brat/mill.ann", "tei/letter.xml"]
+    for document, file in zip(documents, files, strict=True):
+        loaded = standoff.load(ROOT / "corpora" / file)
+        assert document == loaded
+        for output in ("xml", "urs", "jsonl"):
+            assert standoff.render(document, output) == standoff.render(loaded, output)
