@@ -1,4 +1,4 @@
-"""The library's calls for reading and writing."""
+"""The library's calls for reading and writing, and for pointing into XML."""
 
 import io
 import os
@@ -9,15 +9,14 @@ from typing import IO, Any, Literal, Self, TextIO, cast
 from lxml import etree
 
 from standoff.batch.destination import Destination, Target
-from standoff.batch.discovery import discover
-from standoff.batch.staging import Guard, StagedOutput
-from standoff.inputs.options import PathLike, ReadOptions
+from standoff.batch.discovery import documents
+from standoff.batch.staging import OverwriteGuard, StagedOutput
+from standoff.inputs.options import PathLike, ReadOptions, file_names
 from standoff.inputs.primary import xml_primary
-from standoff.inputs.source import Corpus, Source
-from standoff.model import Document
+from standoff.inputs.source import ReadContext, Source
+from standoff.model import Document, FileName
 from standoff.offsets.xml.points import parsed_primary, points_of
-from standoff.pipeline.load import read_documents
-from standoff.pipeline.write import WriteOptions, Writer
+from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import StandoffError, UsageError, blaming, warn
 
 
@@ -27,12 +26,16 @@ def load(path: PathLike, layers: Iterable[str] | None = None, **options: Any) ->
     `layers` are those to load, in order. The options are `add`, `format`, `text`, `encoding`,
     `offsets`, `skip`, `allow`, `map` and `best_path`, as on the command line.
     """
-    found = _read([path], layers, options)
-    first = next(found, StandoffError("holds no document", os.fspath(path)))
-    if isinstance(first, StandoffError):
-        raise first
-    if next(found, None) is not None:
-        raise StandoffError("holds several documents; load_all() gives them all", os.fspath(path))
+    name = FileName.of(path)
+    errors: list[StandoffError] = []
+    found = documents([name], ReadOptions.of(layers=layers, **options), errors.append)
+    first = next(found, None)
+    if errors:
+        raise errors[0]
+    if first is None:
+        raise StandoffError("holds no document", name)
+    if next(found, None) is not None or errors:
+        raise StandoffError("holds several documents; load_all() gives them all", name)
     return first
 
 
@@ -43,42 +46,33 @@ def load_all(
 
     One that cannot be loaded is a warning, and the others follow. If none can, that is an error.
     """
-    failed: StandoffError | None = None
+    # The paths are taken now, and not when the first document is asked for.
+    return _load_each(file_names(paths), ReadOptions.of(layers=layers, **options))
+
+
+def _load_each(names: list[FileName], options: ReadOptions) -> Iterator[Document]:
+    errors: list[StandoffError] = []
     has_loaded = False
-    for document in _read(
-        [paths] if isinstance(paths, str | os.PathLike) else paths, layers, options
-    ):
-        if isinstance(document, UsageError):
-            raise document
-        if failed:
-            _skipped(failed)
-        failed = document if isinstance(document, StandoffError) else None
-        if isinstance(document, Document):
-            has_loaded = True
-            yield document
-    if failed and not has_loaded:
-        raise failed
-    if failed:
-        _skipped(failed)
+    for document in documents(names, options, errors.append):
+        _warn_of_skipped(errors)
+        errors.clear()
+        has_loaded = True
+        yield document
+    if errors and not has_loaded:
+        _warn_of_skipped(errors[:-1])
+        raise errors[-1]
+    _warn_of_skipped(errors)
 
 
-def _skipped(error: StandoffError) -> None:
-    warn(f"{error.message}; skipped", error.file, error.line, kind="bad-document")
-
-
-def _read(
-    paths: Iterable[PathLike], layers: Iterable[str] | None, options: dict[str, Any]
-) -> Iterator[Document | StandoffError]:
-    read = ReadOptions(
-        layers if layers is None or isinstance(layers, str) else list(layers), **options
-    )
-    for input_ in discover(paths, read).inputs:
-        yield from read_documents(input_.path, read, input_.root)
+def _warn_of_skipped(errors: list[StandoffError]) -> None:
+    for error in errors:
+        warn(f"{error.message}; skipped", error.file, error.line, kind="bad-document")
 
 
 def render(document: Document, to: str = "xml", **options: Any) -> str:
     """Any output that is one file, as a string. The options are those of `write`."""
-    write(document, result := io.StringIO(), to, **options)
+    result = io.StringIO()
+    write(document, result, to, **options)
     return result.getvalue()
 
 
@@ -88,13 +82,13 @@ def write(document: Document, target: PathLike | IO[Any], to: str = "xml", **opt
     The options are `overlap`, `priority`, `rename`, `with_offsets`, `header`, `root`, `xslt`,
     `params` and `saxon`, and those of the one output, such as `tag` or `pointers`.
     """
-    writer = Writer(WriteOptions.of(to, options))
+    writer = make_writer(WriteOptions.of(to, options), lends_spans=True)
     if not isinstance(target, str | os.PathLike):
         with blaming(None), _as_text(target, writer.suffix.endswith((".xml", ".html"))) as file:
             writer.write(document, _OpenFile(file, document.id, writer.suffix))
         return
     where = Target.of(target, writer)
-    with Destination(where, writer, Guard(document.sources)) as destination:
+    with Destination(where, writer, OverwriteGuard(document.sources)) as destination:
         output = StagedOutput(
             destination.staging / "0", where.stem(document), where.kind, writer.suffix
         )
@@ -129,9 +123,8 @@ def _as_text(file: IO[Any], declares_utf8: bool) -> Iterator[TextIO]:
     if declares_utf8 and isinstance(file, io.TextIOWrapper):
         file.flush()
         file = file.buffer
-    is_binary = isinstance(file, io.RawIOBase | io.BufferedIOBase) or "b" in str(
-        getattr(file, "mode", "")
-    )
+    mode = str(getattr(file, "mode", ""))  # a temporary file has no class of `io`
+    is_binary = isinstance(file, io.RawIOBase | io.BufferedIOBase) or "b" in mode
     if not is_binary:
         yield cast(TextIO, file)
         return
@@ -156,13 +149,14 @@ class Pointers:
     def __init__(
         self, path: PathLike, *, skip: Sequence[str] = (), encoding: str | None = None
     ) -> None:
-        source = Source(path, Corpus(ReadOptions(skip=skip, encoding=encoding)))
+        source = Source(path, ReadContext(ReadOptions.of(skip=skip, encoding=encoding)))
         with blaming(source.name):
-            self._points = points_of(xml_primary(source.xml(), source))
+            self._points = points_of(xml_primary(source.parse_xml(), source))
 
     @classmethod
     def from_string(cls, xml: str, *, skip: Sequence[str] = ()) -> Self:
-        pointers, source = cls.__new__(cls), Source("<string>", Corpus(ReadOptions(skip=skip)))
+        source = Source("<string>", ReadContext(ReadOptions.of(skip=skip)))
+        pointers = cls.__new__(cls)
         with blaming(source.name):
             pointers._points = points_of(parsed_primary(xml.removeprefix("\ufeff"), source))
         return pointers

@@ -2,12 +2,9 @@
 
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
-from dataclasses import field
-
-from standoff.records import record
 
 
 class _Located(Exception):
@@ -28,6 +25,7 @@ class StandoffError(_Located):
     """Input that cannot be processed, or output that cannot be written."""
 
     level = "error"
+    kind = "error"
 
 
 class UsageError(StandoffError):
@@ -47,7 +45,9 @@ class StandoffWarning(_Located, UserWarning):
         return "note" if self.is_note else "warning"
 
 
+Problem = StandoffError | StandoffWarning
 Listener = Callable[[StandoffWarning], None]
+OnError = Callable[[StandoffError], object]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
@@ -61,16 +61,26 @@ def reporting(listener: Listener) -> Iterator[None]:
         _listener.reset(token)
 
 
+def silence() -> AbstractContextManager[None]:
+    """For a look at a file whose faults are reported elsewhere, when it is really read."""
+    return reporting(lambda _: None)
+
+
 def warn(message: str, file: str | None = None, line: int | None = None, *, kind: str) -> None:
-    warning = StandoffWarning(message, file, line)
-    warning.kind = kind
-    report(warning)
+    report(_warning(message, file, line, kind, is_note=False))
 
 
 def note(message: str, file: str | None = None, line: int | None = None, *, kind: str) -> None:
-    remark = StandoffWarning(message, file, line)
-    remark.kind, remark.is_note = kind, True
-    report(remark)
+    report(_warning(message, file, line, kind, is_note=True))
+
+
+def _warning(
+    message: str, file: str | None, line: int | None, kind: str, *, is_note: bool
+) -> StandoffWarning:
+    warning = StandoffWarning(message, file, line)
+    warning.kind = kind
+    warning.is_note = is_note
+    return warning
 
 
 def report(warning: StandoffWarning) -> None:
@@ -109,6 +119,24 @@ def blaming(file: str | None) -> Iterator[None]:
 
 
 @contextmanager
+def catching(on_error: OnError) -> Iterator[None]:
+    """Around the work on one document of many. Wrong usage would fail them all, and is raised."""
+    try:
+        yield
+    except UsageError:
+        raise
+    except StandoffError as error:
+        on_error(error)
+
+
+def as_our_error(error: Exception, file: str | None) -> StandoffError:
+    """For where even a fault of ours, or of a plug-in, must not end the run with a traceback."""
+    if isinstance(error, StandoffError):
+        return error
+    return StandoffError(f"failed unexpectedly, which is a bug: {error!r}", file)
+
+
+@contextmanager
 def needing_extra(extra: str, purpose: str) -> Iterator[None]:
     """Around the import of an optional package: if it is missing, say how to install it."""
     try:
@@ -122,41 +150,47 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
+def first_few(names: Sequence[str], most: int = 5) -> str:
+    """The beginning of a list that may be long, for a message."""
+    if len(names) > most:
+        names = [*names[:most], "…"]
+    return ", ".join(names)
+
+
 def shortened(text: str, width: int = 40) -> str:
     """`text` in quotes on one line, for a message."""
     return repr(text if len(text) <= width else f"{text[: width - 1]}…")
 
 
-@record
 class Digest:
-    """A listener for `reporting`."""
+    """A listener that keeps the first few warnings of each kind, and counts the others."""
 
-    most: int | None = 5
-    _kept: dict[str, StandoffWarning] = field(default_factory=dict)
-    _counts: Counter[tuple[str | None, str, bool]] = field(default_factory=Counter)
+    def __init__(self, most: int | None = 5) -> None:
+        self._most = most
+        self._kept: dict[str, StandoffWarning] = {}
+        self._counts: Counter[tuple[str | None, str, bool]] = Counter()
 
     def __call__(self, warning: StandoffWarning) -> None:
-        if str(warning) not in self._kept:
-            key = warning.file, warning.kind, warning.is_note
-            self._counts[key] += 1
-            if self.most is None or self._counts[key] <= self.most:
-                self._kept[str(warning)] = warning
+        if str(warning) in self._kept:
+            return
+        key = warning.file, warning.kind, warning.is_note
+        self._counts[key] += 1
+        if self._most is None or self._counts[key] <= self._most:
+            self._kept[str(warning)] = warning
 
     @property
     def warnings(self) -> int:
-        """How many there are to take, those that were cut too, and notes aside."""
+        """How many warnings there are to take, those that were cut too. Notes do not count."""
         return sum(count for (_, _, is_note), count in self._counts.items() if not is_note)
 
     def take(self) -> list[StandoffWarning]:
         """What has been reported since the last call, with a line for each kind that was cut."""
         taken = list(self._kept.values())
         for (file, kind, is_note), count in self._counts.items():
-            if self.most is not None and count > self.most:
-                message = (
-                    f"… and {count - self.most:,} more of this kind ({kind}): {count:,} in all"
-                )
-                taken.append(StandoffWarning(message, file))
-                taken[-1].kind, taken[-1].is_note = kind, is_note
+            if self._most is not None and count > self._most:
+                more = count - self._most
+                message = f"… and {more:,} more of this kind ({kind}): {count:,} in all"
+                taken.append(_warning(message, file, None, kind, is_note=is_note))
         self._kept.clear()
         self._counts.clear()
         return taken

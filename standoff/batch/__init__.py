@@ -1,1 +1,9 @@
-"""Many documents: finding them, working through them, and writing each whole or not at all."""
+"""Many documents: finding them, working through them, and writing each whole or not at all.
+
+discovery    the documents of files and folders, and the one loop over them
+run          `merge` and `convert` over many inputs
+job          the work on one input, here, in a `pool` of processes, or on a `cluster`
+staging      output is written aside, and then moved into place
+destination  where results go: a folder, one file, or a stream
+checking     `check` over many inputs
+"""

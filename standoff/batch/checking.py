@@ -7,48 +7,57 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from standoff.batch.discovery import discover
-from standoff.inputs.options import PathLike, ReadOptions
-from standoff.inputs.source import Corpus, Source
+from standoff.inputs.options import ReadOptions
+from standoff.inputs.source import ReadContext, Source
+from standoff.model import FileName
 from standoff.pipeline.inspect import check
 from standoff.pipeline.load import read_documents
-from standoff.problems import Digest, StandoffError, StandoffWarning, UsageError, reporting
+from standoff.problems import (
+    Digest,
+    Problem,
+    StandoffError,
+    reporting,
+    silence,
+)
 
 _CONTEXT_WIDTH = 160
 
 
 @dataclass
 class Finding:
-    problem: StandoffError | StandoffWarning
+    problem: Problem
     context: str | None
 
 
 @dataclass
-class Report:
+class CheckedInput:
     documents: int
     faults: int
     findings: list[Finding]
 
 
 def check_inputs(
-    paths: Sequence[PathLike], options: ReadOptions, most: int | None
-) -> Iterator[Report]:
+    names: Sequence[FileName], options: ReadOptions, most: int | None
+) -> Iterator[CheckedInput]:
     """A report per input file, with at most `most` problems of one kind."""
-    for input_ in discover(paths, options).inputs:
-        digest, documents, errors = Digest(most), 0, list[StandoffError]()
+    for input_ in discover(names, options).inputs:
+        digest = Digest(most)
+        unreadable: list[StandoffError] = []
+        bad_layers: list[StandoffError] = []
+        documents = 0
         with reporting(digest):
-            for document in read_documents(input_.path, options, input_.root, everything=True):
-                if isinstance(document, UsageError):
-                    raise document
+            for document in read_documents(input_, options, unreadable.append, everything=True):
                 documents += 1
-                errors += [document] if isinstance(document, StandoffError) else check(document)
-        faults = len(errors) + digest.warnings
-        problems: list[StandoffError | StandoffWarning] = [*errors, *digest.take()]
+                bad_layers += check(document)
+        faults = len(unreadable) + len(bad_layers) + digest.warnings
+        problems: list[Problem] = [*unreadable, *bad_layers, *digest.take()]
         lines = _lines(problems, options)
-        yield Report(documents, faults, [Finding(p, lines.get((p.file, p.line))) for p in problems])
+        findings = [Finding(each, lines.get((each.file, each.line))) for each in problems]
+        yield CheckedInput(documents + len(unreadable), faults, findings)
 
 
 def _lines(
-    problems: Sequence[StandoffError | StandoffWarning], options: ReadOptions
+    problems: Sequence[Problem], options: ReadOptions
 ) -> dict[tuple[str | None, int | None], str]:
     wanted: defaultdict[str, set[int]] = defaultdict(set)
     for problem in problems:
@@ -57,12 +66,16 @@ def _lines(
     found: dict[tuple[str | None, int | None], str] = {}
     for file, numbers in wanted.items():
         # Whatever is wrong with the file has been reported.
-        with suppress(StandoffError), reporting(lambda _: None):
-            for number, line in Source(file, Corpus(options)).lines():
+        with suppress(StandoffError), silence():
+            for number, line in Source(file, ReadContext(options)).lines():
                 if number in numbers:
-                    line = line.strip()
-                    found[file, number] = line[:_CONTEXT_WIDTH] + "…" * (len(line) > _CONTEXT_WIDTH)
+                    found[file, number] = _excerpt(line)
                     numbers.remove(number)
                 if not numbers:
                     break
     return found
+
+
+def _excerpt(line: str) -> str:
+    line = line.strip()
+    return line if len(line) <= _CONTEXT_WIDTH else f"{line[:_CONTEXT_WIDTH]}…"

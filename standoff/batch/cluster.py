@@ -27,11 +27,13 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result
     with client:
         most = _IN_FLIGHT_PER_THREAD * max(2, sum(client.nthreads().values()))
         waiting, running = deque(tasks), deque[tuple[Task, Any]]()
-        portable = _with_absolute_paths(job)
+        # A worker has a working folder of its own. The names of inputs know theirs already.
+        target = replace(job.target, path=job.target.path and job.target.path.absolute())
+        portable = replace(job, target=target)
         while waiting or running:
             while waiting and len(running) < most:
                 task = waiting.popleft()
-                future = client.submit(_run_remotely, portable, _absolute(task), pure=False)
+                future = client.submit(_run_remotely, portable, task, pure=False)
                 running.append((task, future))
             task, future = running.popleft()
             try:
@@ -60,30 +62,3 @@ def _staged(job: Job, files: list[Staged], contents: list[tuple[bytes, int]]) ->
             Path(file.path).write_bytes(data)
             os.chmod(file.path, mode)
     return here
-
-
-# A worker has a working folder of its own.
-
-
-def _absolute(task: Task) -> Task:
-    path, root = task.input.path, task.input.root
-    return replace(
-        task,
-        input=replace(task.input, path=str(Path(path).absolute()), root=root and root.absolute()),
-    )
-
-
-def _with_absolute_paths(job: Job) -> Job:
-    read, write, target = job.read, job.write, job.target
-    return replace(
-        job,
-        read=replace(
-            read,
-            add=[os.path.abspath(path) for path in read.add],
-            allow=[os.path.abspath(path) for path in read.allow],
-            text=read.text and os.path.abspath(read.text),
-            map=read.map and os.path.abspath(read.map),
-        ),
-        write=replace(write, xslt=write.xslt and os.path.abspath(write.xslt)),
-        target=replace(target, path=target.path and target.path.absolute()),
-    )

@@ -4,19 +4,20 @@ import os
 import shutil
 import sys
 from contextlib import ExitStack
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
 
-from standoff.batch.staging import Guard, Kind, Staged, staging_folder
+from standoff.batch.staging import Kind, OverwriteGuard, Staged, staging_folder
 from standoff.formats._shared.names import file_part
 from standoff.inputs.options import PathLike
 from standoff.model import Document
+from standoff.model.handler import Frame
 from standoff.pipeline.write import Writer
 from standoff.problems import UsageError, blaming
-from standoff.records import record
 
 
-@record
+@dataclass(eq=False)
 class Target:
     """What `-o` means for one output."""
 
@@ -47,15 +48,25 @@ class Target:
     def kind_for(self, is_one_of_many: bool, writer: Writer) -> Kind:
         if self.kind == "folder" or (is_one_of_many and self.is_folder_for_many):
             return "folder"
-        if is_one_of_many and writer.corpus is None:
+        if is_one_of_many and writer.frame is None:
             raise UsageError("this output takes a file per document; name a folder with -o FOLDER/")
         return self.kind
+
+    def must_know_of_more(self, writer: Writer) -> bool:
+        """Whether a document is written otherwise if another follows it.
+
+        Looking ahead holds a document back, which a stream of lines can do without.
+        """
+        if self.kind == "folder":
+            return False
+        is_stream_of_lines = self.kind == "stream" and writer.frame and not writer.frame.before
+        return not is_stream_of_lines
 
 
 class Destination:
     """Takes staged documents in order. A file is replaced only when all went well."""
 
-    def __init__(self, target: Target, writer: Writer, guard: Guard) -> None:
+    def __init__(self, target: Target, writer: Writer, guard: OverwriteGuard) -> None:
         self._target = target
         self._writer = writer
         self._guard = guard
@@ -99,7 +110,7 @@ class Destination:
                     self._append(file.path, is_one_of_many)
 
     def _append(self, staged: str, is_one_of_many: bool) -> None:
-        before, between, _ = self._writer.corpus or ("", "", "")
+        before, between, _ = self._writer.frame or Frame()
         self._is_corpus = is_one_of_many
         if self._joined:
             self._joined.write(between.encode())
@@ -123,8 +134,8 @@ class Destination:
         )
 
     def _finish(self, joined: IO[bytes]) -> None:
-        if self._is_corpus and self._writer.corpus:
-            joined.write(self._writer.corpus[2].encode())
+        if self._is_corpus and self._writer.frame:
+            joined.write(self._writer.frame.after.encode())
         joined.flush()
         if self._target.path and self._target.kind == "file":
             joined.close()

@@ -25,7 +25,7 @@ def run_all(job: Job, tasks: Sequence[Task]) -> list[Result]:
 
 
 def died(task: Task) -> Result:
-    return Result(task, error=StandoffError("the worker died on this document", task.input.path))
+    return Result(task, error=StandoffError("the worker died on this document", task.input.name))
 
 
 def in_pool(job: Job, tasks: Sequence[Task], workers: int) -> Iterator[Result]:

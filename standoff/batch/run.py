@@ -4,20 +4,23 @@ import os
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 
 from standoff.batch.destination import Destination, Target
-from standoff.batch.discovery import Input, discover
+from standoff.batch.discovery import discover
 from standoff.batch.job import Job, Result, Task
-from standoff.batch.staging import Guard
+from standoff.batch.staging import OverwriteGuard
+from standoff.inputs.file import STANDARD_INPUT
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import PathLike, ReadOptions
-from standoff.pipeline.write import WriteOptions, Writer
+from standoff.model import FileName
+from standoff.pipeline.load import Input
+from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import StandoffError, UsageError
-from standoff.records import record
 
 
-@record
+@dataclass(eq=False)
 class RunOptions:
     jobs: int = 1
     scheduler: str | None = None
@@ -28,23 +31,24 @@ class RunOptions:
 class Batch:
     def __init__(
         self,
-        paths: Sequence[PathLike],
+        names: Sequence[FileName],
         output: PathLike | None,
         read: ReadOptions,
         write: WriteOptions,
         run: RunOptions,
     ) -> None:
         self._read, self._write, self._run = read, write, run
-        self._writer = Writer(write)
+        self._writer = make_writer(write)
         self._target = Target.of(output, self._writer)
-        self.has_many_inputs = len(paths) > 1 or any(map(os.path.isdir, paths))
+        self.has_many_inputs = len(names) > 1 or any(map(os.path.isdir, names))
         self._target.kind_for(self.has_many_inputs, self._writer)
         if run.resume and not (self._target.kind == "folder" or self._target.is_folder_for_many):
             raise UsageError("--resume needs a folder: -o FOLDER/")
-        found = discover(paths, read, exclude=self._target.path)
+        found = discover(names, read, exclude=self._target.path)
         self.tasks = list(_tasks(found.inputs))
-        named = (*read.add, read.text, read.map, write.xslt)
-        self._guard = Guard([*found.files, *(os.fspath(path) for path in named if path)])
+        self._guard = OverwriteGuard([*found.files, *read.files])
+        if write.xslt:
+            self._guard.protect([write.xslt])
 
     def results(self) -> Generator[Result, None, None]:
         with Destination(self._target, self._writer, self._guard) as destination:
@@ -63,7 +67,7 @@ class Batch:
                     yield result
 
     def _work(self, job: Job) -> Generator[Result, None, None]:
-        is_remote_safe = all(task.input.path != "-" for task in self.tasks)
+        is_remote_safe = all(task.input.name != STANDARD_INPUT for task in self.tasks)
         if self._run.scheduler and not is_remote_safe:
             raise UsageError("--scheduler cannot read standard input")
         if self._run.scheduler:
@@ -83,7 +87,7 @@ class Batch:
         if result.files and not result.error:
             input_ = result.task.input
             try:
-                destination.add(result.files, input_.path, input_.subfolder, result.is_one_of_many)
+                destination.add(result.files, input_.name, input_.subfolder, result.is_one_of_many)
             except StandoffError as error:
                 if self._target.kind_for(result.is_one_of_many, self._writer) != "folder":
                     raise
@@ -93,6 +97,7 @@ class Batch:
 def _tasks(inputs: list[Input]) -> Iterator[Task]:
     seen: Counter[tuple[Path, str]] = Counter()
     for number, input_ in enumerate(inputs, 1):
-        key = input_.subfolder, split_name(os.path.basename(input_.path))[0].lower()
+        stem, _ = split_name(os.path.basename(input_.name))
+        key = input_.subfolder, stem.lower()
         seen[key] += 1
         yield Task(input_, number, f"-{seen[key]}" if seen[key] > 1 else "")

@@ -9,6 +9,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Literal, NamedTuple, Self, TextIO
 
+from standoff.model import FileName
 from standoff.problems import StandoffError, UsageError, blaming
 
 Kind = Literal["folder", "file", "stream"]
@@ -70,7 +71,7 @@ class StagedOutput:
             self._open.close()
 
 
-class Guard:
+class OverwriteGuard:
     """Moves staged files into place, unless that would replace an input or another output."""
 
     def __init__(self, inputs: Iterable[str] = ()) -> None:
@@ -115,7 +116,7 @@ class Guard:
 
 def _identity(path: str | Path) -> tuple[int, int] | None:
     try:
-        status = os.stat(path)
+        status = os.stat(FileName.of(path).path)
     except (OSError, ValueError):
         return None
     return status.st_dev, status.st_ino

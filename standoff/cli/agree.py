@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from standoff.batch.staging import Guard
+from standoff.batch.staging import OverwriteGuard
 from standoff.cli import options as shared
 from standoff.cli.console import Console, console
 from standoff.inputs.source import Source
@@ -89,7 +89,7 @@ def _compare(
     messages.show(found.errors)
     if found.errors and not found.corpus:
         return None
-    guard = Guard([*found.files, *filter(None, [matrix])])
+    guard = OverwriteGuard([*found.files, *filter(None, [matrix])])
     outputs.check(guard)
     report = agreement.agree(
         found.corpus,
@@ -103,5 +103,5 @@ def _compare(
         raise StandoffError("there are warnings, which --strict makes an error")
     outputs.write(report.alignments, guard)
     if messages.as_json:
-        return json.dumps(scores.as_record(report, measure))
+        return json.dumps(scores.as_json_object(report, measure))
     return scores.as_text(report, measure, details=options["breakdown"] == "documents")

@@ -9,23 +9,28 @@ from typing import Any
 from standoff.batch.run import Batch, RunOptions
 from standoff.cli import options as shared
 from standoff.cli.console import console
+from standoff.inputs.options import file_names
 from standoff.pipeline.write import WriteOptions
 from standoff.problems import counted, note, reporting
 
 
 def run_batch(inputs: Sequence[str], options: dict[str, Any]) -> None:
-    with console(options) as messages, reporting(lambda problem: messages.show([problem])):
-        read, jobs = shared.take_read_options(options), options.pop("jobs") or os.cpu_count() or 1
+    with console(options) as messages, reporting(messages.show_one):
+        read = shared.take_read_options(options)
+        jobs = options.pop("jobs") or os.cpu_count() or 1
         run = RunOptions(jobs, options.pop("scheduler"), messages.strict, options.pop("resume"))
         output, to = options.pop("output"), options.pop("to")
-        batch = Batch(inputs, output, read, WriteOptions.of(to, options), run)
+        batch = Batch(file_names(inputs), output, read, WriteOptions.of(to, options), run)
         outcomes: Counter[str] = Counter()
         with messages.progress(len(batch.tasks)) as advance, closing(batch.results()) as results:
             for result in results:
-                messages.show([*result.problems, *filter(None, [result.error])])
-                if result.error or result.was_finished or result.files:
-                    outcome = "skipped as finished" if result.was_finished else "written"
-                    outcomes["failed" if result.error else outcome] += 1
+                messages.show(result.problems)
+                if result.error:
+                    outcomes["failed"] += 1
+                elif result.was_finished:
+                    outcomes["skipped as finished"] += 1
+                elif result.files:
+                    outcomes["written"] += 1
                 advance(result.task.number)
         if batch.has_many_inputs or outcomes.total() > 1:
             parts = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())

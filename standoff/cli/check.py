@@ -4,8 +4,9 @@ from typing import Any
 import click
 
 from standoff.cli import options as shared
-from standoff.cli.console import Problem, as_record, console, printable
-from standoff.problems import counted
+from standoff.cli.console import as_json_object, console, printable
+from standoff.inputs.options import file_names
+from standoff.problems import Problem, counted
 
 
 @click.command()
@@ -27,14 +28,14 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
     with console(options) as messages:
         read = shared.take_read_options(options)
         documents, faults, records = 0, 0, []
-        for report in check_inputs(inputs, read, most=None if messages.as_json else 10):
+        for report in check_inputs(file_names(inputs), read, most=None if messages.as_json else 10):
             documents += report.documents
             faults += report.faults
             for finding in report.findings:
                 if messages.quiet and finding.problem.level == "note":
                     continue
                 if messages.as_json:
-                    records.append({**as_record(finding.problem), "context": finding.context})
+                    records.append({**as_json_object(finding.problem), "context": finding.context})
                 else:
                     _print(finding.problem, finding.context)
         if messages.as_json:

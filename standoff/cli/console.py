@@ -4,20 +4,17 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import click
 
-from standoff.problems import Digest, StandoffError, StandoffWarning, UsageError, reporting
-from standoff.records import record
-
-Problem = StandoffError | StandoffWarning
+from standoff.problems import Digest, Problem, StandoffError, UsageError, as_our_error, reporting
 
 
-def as_record(problem: Problem) -> dict[str, Any]:
+def as_json_object(problem: Problem) -> dict[str, Any]:
     place = {"file": problem.file, "line": problem.line}
-    kind = getattr(problem, "kind", "error")
-    return {"level": problem.level, "kind": kind, **place, "message": problem.message}
+    return {"level": problem.level, "kind": problem.kind, **place, "message": problem.message}
 
 
 def printable(text: str) -> str:
@@ -25,26 +22,31 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
-@record
+@dataclass(eq=False)
 class Console:
-    quiet: bool
-    as_json: bool
-    strict: bool
+    quiet: bool = False
+    as_json: bool = False
+    strict: bool = False
     has_failed: bool = False
 
     def show(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
-            name = problem.level
-            self.has_failed |= name == "error" or (name == "warning" and self.strict)
-            if name != "note" or not self.quiet:
-                line = json.dumps(as_record(problem)) if self.as_json else f"{name}: {problem}"
-                print(printable(line), file=sys.stderr)
+            self.show_one(problem)
+
+    def show_one(self, problem: Problem) -> None:
+        level = problem.level
+        if level == "error" or (level == "warning" and self.strict):
+            self.has_failed = True
+        if level == "note" and self.quiet:
+            return
+        line = json.dumps(as_json_object(problem)) if self.as_json else f"{level}: {problem}"
+        print(printable(line), file=sys.stderr)
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[int], object]]:
         """Gives a function that takes the number done. There is a bar on a terminal only."""
         if total < 2 or self.quiet or self.as_json or not sys.stderr.isatty():
-            yield int
+            yield lambda _done: None
             return
         from rich.console import Console as Terminal
         from rich.progress import MofNCompleteColumn, Progress
@@ -81,6 +83,8 @@ def console(options: dict[str, Any]) -> Iterator[Console]:
         sys.exit(0)
     except OSError as error:
         messages.show([StandoffError(error.strerror or str(error), error.filename)])
+    except Exception as error:
+        messages.show_one(as_our_error(error, None))
     except KeyboardInterrupt:
         sys.exit(130)
     if messages.has_failed:

@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 from standoff.cli import options as shared
-from standoff.formats.registry import names_with
+from standoff.formats.registry import writable
 
 
 @click.command()
@@ -12,7 +12,7 @@ from standoff.formats.registry import names_with
     "-t",
     "--to",
     required=True,
-    type=shared.Name(lambda: ["conllu", *names_with("write")]),
+    type=shared.Name(lambda: ["conllu", *writable()]),
     help="The stand-off format to write.",
 )
 @click.option(

@@ -6,8 +6,8 @@ import click
 
 from standoff.cli import options as shared
 from standoff.cli.console import console, printable
-from standoff.model import Document
-from standoff.problems import StandoffError, UsageError
+from standoff.model import Document, FileName
+from standoff.problems import catching
 
 if TYPE_CHECKING:
     from standoff.pipeline.inspect import LayerSummary
@@ -29,24 +29,15 @@ def layers(path: str, **options: Any) -> None:
     Example:
       standoff layers talk.anc
     """
-    from standoff.batch.discovery import discover
+    from standoff.batch.discovery import documents
     from standoff.pipeline.inspect import summarise
-    from standoff.pipeline.load import read_documents
 
     with console(options) as messages:
         read = shared.take_read_options(options)
-        for input_ in discover([path], read).inputs:
-            for document in read_documents(input_.path, read, input_.root, everything=True):
-                try:
-                    if isinstance(document, StandoffError):
-                        raise document
-                    (_print_json if messages.as_json else _print_table)(
-                        document, list(summarise(document))
-                    )
-                except UsageError:
-                    raise
-                except StandoffError as error:
-                    messages.show([error])
+        show = _print_json if messages.as_json else _print_table
+        for document in documents([FileName.of(path)], read, messages.show_one, everything=True):
+            with catching(messages.show_one):
+                show(document, list(summarise(document)))
 
 
 def _print_json(document: Document, found: list["LayerSummary"]) -> None:
@@ -70,8 +61,9 @@ def _print_table(document: Document, found: list["LayerSummary"]) -> None:
     for layer in found:
         types = [f"{name} {n:,}" for name, n in (*layer.types.items(), *layer.link_types.items())]
         shown = ", ".join(map(printable, types[:_TYPES_SHOWN]))
-        more = f" and {len(types) - _TYPES_SHOWN} more" * (len(types) > _TYPES_SHOWN)
+        if len(types) > _TYPES_SHOWN:
+            shown += f" and {len(types) - _TYPES_SHOWN} more"
         counts = (f"{count:,}" for count in (layer.spans, layer.links, layer.crossings))
-        table.add_row(printable(layer.name), *counts, shown + more)
+        table.add_row(printable(layer.name), *counts, shown)
     terminal = Console(markup=False, emoji=False, highlight=False)
     terminal.print(f"{printable(document.id)}: {len(document.text):,} characters", table)

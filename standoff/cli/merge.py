@@ -29,7 +29,7 @@ from standoff.handlers.registry import HANDLERS
 @click.option(
     "--rename",
     multiple=True,
-    callback=shared.pairs,
+    callback=shared.renames,
     metavar="TYPE=NAME",
     help="Another name for a type's elements.",
 )
@@ -48,7 +48,7 @@ from standoff.handlers.registry import HANDLERS
     "--param",
     "params",
     multiple=True,
-    callback=shared.pairs,
+    callback=shared.parameters,
     metavar="KEY=VALUE",
     help="A string parameter for the stylesheet.",
 )

@@ -7,8 +7,12 @@ from typing import Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
-from standoff.formats.registry import names_with
-from standoff.inputs.options import ReadOptions
+from standoff.cli.console import Console
+from standoff.formats.registry import readable
+from standoff.inputs.options import EVERY_LAYER, ReadOptions
+from standoff.model.ids import split_names
+from standoff.problems import reporting as reporting_to
+from standoff.problems import silence
 
 F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(allow_dash=True, readable=False)
@@ -23,27 +27,39 @@ class Name(click.types.StringParamType):
         self._names = names
 
     def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
-        return f"[{'|'.join(self._names())}]"
+        with reporting_to(Console().show_one):
+            return f"[{'|'.join(self._names())}]"
 
     def shell_complete(
         self, ctx: click.Context, param: click.Parameter, incomplete: str
     ) -> list[CompletionItem]:
-        return [CompletionItem(name) for name in self._names() if name.startswith(incomplete)]
+        with silence():
+            return [CompletionItem(name) for name in self._names() if name.startswith(incomplete)]
 
 
 def names(_: click.Context, __: click.Parameter, values: Sequence[str]) -> list[str] | None:
     """Names with commas between them, from an option that may be repeated."""
-    found = [name.strip() for value in values for name in value.split(",")]
-    return [name for name in found if name] if values else None
+    return split_names(",".join(values)) if values else None
 
 
-def pairs(_: click.Context, param: click.Parameter, values: Sequence[str]) -> dict[str, str]:
-    """`KEY=VALUE`, repeated. A type to be renamed may itself hold `=`, and a value a comma."""
-    is_rename = param.name == "rename"
+def renames(_: click.Context, param: click.Parameter, values: Sequence[str]) -> dict[str, str]:
+    """`TYPE=NAME`, repeated or with commas. A type may itself hold `=`."""
     found = {}
-    for pair in (pair for value in values for pair in (value.split(",") if is_rename else [value])):
-        key, equals, value = pair.rpartition("=") if is_rename else pair.partition("=")
-        if not (key and equals) or (is_rename and not value):
+    for value in values:
+        for pair in value.split(","):
+            type_, _equals, name = pair.rpartition("=")
+            if not type_ or not name:
+                raise click.BadParameter(f"{pair!r} is not of the form {param.metavar}")
+            found[type_] = name
+    return found
+
+
+def parameters(_: click.Context, param: click.Parameter, values: Sequence[str]) -> dict[str, str]:
+    """`KEY=VALUE`, repeated. A value may hold anything."""
+    found = {}
+    for pair in values:
+        key, equals, value = pair.partition("=")
+        if not key or not equals:
             raise click.BadParameter(f"{pair!r} is not of the form {param.metavar}")
         found[key] = value
     return found
@@ -51,7 +67,7 @@ def pairs(_: click.Context, param: click.Parameter, values: Sequence[str]) -> di
 
 def _offsets(_: click.Context, __: click.Parameter, values: Sequence[str]) -> dict[str, str] | None:
     parts = (value.rpartition("=") for value in values)
-    return {layer or "*": words for layer, _, words in parts} or None
+    return {layer or EVERY_LAYER: words for layer, _, words in parts} or None
 
 
 def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
@@ -71,7 +87,7 @@ reading = _together(
                  help="The layers to load, in order. Default: all that the input lists."),
     click.option("-a", "--add", multiple=True, type=FILE, metavar="FILE",
                  help="One more layer file, of any format."),
-    click.option("-f", "--from", "format", type=Name(lambda: names_with("read")),
+    click.option("-f", "--from", "format", type=Name(readable),
                  help="The input's format, which is otherwise detected."),
     click.option("--text", type=FILE, metavar="FILE",
                  help="The text that an annotation file belongs to."),
@@ -109,4 +125,4 @@ reporting = _together(
 def take_read_options(options: dict[str, Any]) -> ReadOptions:
     """Take what `reading` has put among a command's options."""
     given = {each.name: options.pop(each.name, None) for each in fields(ReadOptions)}
-    return ReadOptions(**{name: value for name, value in given.items() if value is not None})
+    return ReadOptions.of(**given)

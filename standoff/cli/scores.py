@@ -11,7 +11,7 @@ from standoff.cli.console import printable
 from standoff.problems import counted
 
 
-def as_record(report: Report, measure: Measure) -> dict[str, Any]:
+def as_json_object(report: Report, measure: Measure) -> dict[str, Any]:
     settings = {"alpha": measure.alpha, "beta": measure.beta, "delta": measure.empty_cost}
     return {
         **_scores(report),

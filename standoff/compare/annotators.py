@@ -12,16 +12,15 @@ from more_itertools import ilen
 
 from standoff.agreement import Annotations, Unit
 from standoff.agreement.annotations import layer_units
-from standoff.batch.discovery import discover
+from standoff.batch.discovery import discover, documents
 from standoff.compare.tables import Annotators, is_unit_table, read_units
 from standoff.formats import registry
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import ReadOptions
 from standoff.inputs.primary import read_primary, text_beside
-from standoff.inputs.raw import is_pipe
-from standoff.inputs.source import Corpus, Source
-from standoff.model import Document
+from standoff.inputs.source import ReadContext, Source
+from standoff.model import Document, FileName
 from standoff.model.ids import UniqueIds
 from standoff.pipeline.load import read_documents
 from standoff.problems import StandoffError, UsageError, blaming, note, shortened, warn
@@ -51,9 +50,11 @@ class Gathering:
             raise UsageError("-a adds to one input; of several inputs, each is an annotator")
         texts = [path for path in paths if split_name(path)[1] == ".txt"]
         if len(texts) == 1 and len(paths) > 2 and not self.options.text:
-            self.options = replace(self.options, text=texts[0])
+            self.options = replace(self.options, text=FileName.of(texts[0]))
             paths = [path for path in paths if path not in texts]
-        sources = [Source(path, Corpus(self.options)) for path in paths if not os.path.isdir(path)]
+        sources = [
+            Source(path, ReadContext(self.options)) for path in paths if not os.path.isdir(path)
+        ]
         if len(sources) == len(paths) and all(self._is_table(each, paths) for each in sources):
             self._from_tables(sources)
         elif len(paths) == 1:
@@ -74,7 +75,7 @@ class Gathering:
             format_ = format_ or registry.detect(source)
         if format_ in (None, "text", "csv") and is_unit_table(source):
             return True
-        if os.fspath(source.path) == "-" or is_pipe(source.path):
+        if source.is_pipe:
             # The look that we took cannot be put back for the loader.
             if format_ not in (None, "text", "csv"):
                 raise UsageError(f"what comes through a pipe needs its format named: -f {format_}")
@@ -88,7 +89,7 @@ class Gathering:
         if self.options.text:
             self.files.add(name := os.fspath(self.options.text))
             with blaming(name):
-                text = read_primary(Source(name, Corpus(self.options))).text
+                text = read_primary(Source(name, ReadContext(self.options))).text
         found = []
         for source in sources:
             with blaming(source.name):
@@ -171,27 +172,20 @@ class Gathering:
         return work
 
     def _over_text_of(self, lender: str, path: str) -> Document | None:
-        if not os.path.isfile(path) or text_beside(Source(path, Corpus(self.options))):
+        if not os.path.isfile(path) or text_beside(Source(path, ReadContext(self.options))):
             return None
-        for input_ in discover([lender], self.options).inputs:
-            options = replace(self.options, add=[path])
-            for document in read_documents(input_.path, options, input_.root):
-                if isinstance(document, Document):
-                    own = [layer for layer in document.layers if layer.file == path]
-                    note(f"has no text; it is read over that of {lender}", path, kind="text")
-                    return replace(document, layers=own, markup=None)
+        options = replace(self.options, add=[FileName.of(path)])
+        for document in documents([FileName.of(lender)], options, lambda _error: None):
+            own = [layer for layer in document.layers if layer.file == path]
+            note(f"has no text; it is read over that of {lender}", path, kind="text")
+            return replace(document, layers=own, markup=None)
         return None
 
     def _documents(self, path: str) -> list[Document]:
-        found, documents = discover([path], self.options), []
+        found, documents = discover([FileName.of(path)], self.options), []
         self.files.update(found.files)
         for input_ in found.inputs:
-            for document in read_documents(input_.path, self.options, input_.root):
-                if isinstance(document, UsageError):
-                    raise document
-                if isinstance(document, StandoffError):
-                    self.errors.append(document)
-                    continue
+            for document in read_documents(input_, self.options, self.errors.append):
                 self.files.update(document.sources)
                 if input_.subfolder.parts:
                     document.id = f"{input_.subfolder.as_posix()}/{document.id}"

@@ -11,11 +11,11 @@ from pathlib import Path
 
 from standoff.agreement import Alignment, consensus, plot
 from standoff.agreement.drawing import FORMATS as PLOT_FORMATS
-from standoff.batch.staging import Guard, StagedOutput, staging_folder
+from standoff.batch.staging import OverwriteGuard, StagedOutput, staging_folder
 from standoff.formats._shared.names import file_part
-from standoff.formats.registry import FORMATS
 from standoff.inputs.limits import WHOLE_FILE
 from standoff.model import Document, Layer, Span
+from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import StandoffError, UsageError, blaming
 
 LAYER = "consensus"
@@ -46,13 +46,13 @@ class Outputs:
                 kinds = ", ".join(suffixes)
                 raise UsageError(f"{option} takes a file that ends in {kinds}, or a FOLDER/")
 
-    def check(self, guard: Guard) -> None:
+    def check(self, guard: OverwriteGuard) -> None:
         """Before the work, which may be long."""
         for given in (self.alignment, self.plot, self.consensus):
             if given and (given == self.alignment or not _is_folder(given)):
                 guard.check(Path(given))
 
-    def write(self, alignments: Sequence[Alignment], guard: Guard) -> None:
+    def write(self, alignments: Sequence[Alignment], guard: OverwriteGuard) -> None:
         """Nothing is written unless all of it could be made."""
         files: dict[str, list[File]] = {}
         if self.alignment:
@@ -78,7 +78,7 @@ def _in_folder(folder: str, alignment: Alignment, suffix: str) -> Path:
     return Path(folder, *subfolders, name + suffix)
 
 
-def _put(path: Path, content: bytes, guard: Guard, owner: str) -> None:
+def _put(path: Path, content: bytes, guard: OverwriteGuard, owner: str) -> None:
     with blaming(str(path)):
         if str(path) == "-":
             sys.stdout.buffer.write(content)
@@ -162,5 +162,5 @@ def _consensus(alignment: Alignment, suffix: str) -> bytes:
     document = Document(text or " " * last, [Layer(LAYER, spans)], alignment.annotations.id)
     with staging_folder(None) as folder:
         with StagedOutput(folder / "0", "", "folder", ending) as output:
-            FORMATS[format_].write(document, output)
+            make_writer(WriteOptions(format_)).write(document, output)
         return next(Path(file.path).read_bytes() for file in output.files if file.name == ending)

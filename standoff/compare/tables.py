@@ -4,14 +4,13 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
 from typing import TypeAlias
 from unicodedata import normalize
 
 from standoff.agreement import Unit
 from standoff.inputs.source import Source
-from standoff.inputs.table import Row, column_key, rows
-from standoff.problems import StandoffError, note, reporting, shortened
+from standoff.inputs.table import Row, column_key, first_rows, rows
+from standoff.problems import StandoffError, note, shortened, silence
 
 Annotators: TypeAlias = dict[str, list[Unit]]
 
@@ -32,8 +31,10 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
 def is_unit_table(source: Source) -> bool:
-    with suppress(StandoffError), reporting(lambda _: None):
-        return bool(_layout(list(islice(rows(source), 5)), source))
+    with suppress(StandoffError):
+        sample = first_rows(source, 5)
+        with silence():  # how the columns are read is reported when they are
+            return bool(_layout(sample, source))
     return False
 
 

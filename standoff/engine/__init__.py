@@ -5,7 +5,7 @@ placement   one generator per class, strongest first: who crosses what is alread
 overlap     what becomes of a span that does
 nesting     the placed elements, as balanced events with the text between them
 plan        ties these together for one document
-emitter     the events as SAX calls, with `naming` and `namespaces`
+emitter     the events as SAX calls, with `naming`, `namespaces` and `links_xml`
 """
 
 from standoff.engine.emitter import merge

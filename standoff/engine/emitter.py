@@ -5,13 +5,16 @@ from typing import Any
 from xml.parsers import expat
 from xml.sax.handler import ContentHandler
 
+from standoff.engine.links_xml import LinkWriter
 from standoff.engine.namespaces import NamespaceFilter, wants_namespaces
 from standoff.engine.naming import TOP_SCOPE, Namer, Scope, Shape, are_plain, is_plain_name
 from standoff.engine.overlap import Overlap
 from standoff.engine.plan import Plan
-from standoff.model import SPELLING, Document, Value
-from standoff.model.attributes import Attributes
+from standoff.model import Document
+from standoff.model.attributes import Attributes, LendingAttributes
 from standoff.model.events import Aside, Comment, End, Event, Instruction, Linked, Start
+from standoff.model.handler import Traits
+from standoff.model.vocabulary.tei import links_to_add
 from standoff.model.xmltext import FORBIDDEN, without_forbidden
 from standoff.problems import StandoffError, counted, note, warn
 
@@ -32,214 +35,196 @@ def merge(
 
     The handler gets `startElementNS` if `namespaces` is true, or if it is written for that alone.
     """
+    plan = Plan(document, overlap, priority, lends_spans=True)
     shape = Shape(rename or {}, with_offsets, header, root)
-    drive(Plan(document, overlap, priority), shape, handler, namespaces)
-
-
-def drive(
-    plan: Plan, shape: Shape, handler: ContentHandler, namespaces: bool | None = None
-) -> None:
-    with_uris = wants_namespaces(handler) if namespaces is None else namespaces
-    elements = NamespaceFilter(handler) if with_uris else handler
-    Emitter(plan, shape, handler, elements).run()
+    Emitter(plan, shape, handler, namespaces).run(plan.events())
 
 
 class Emitter:
-    """`elements` gets the elements and the text: it is the handler, or a filter in front of it."""
+    """Makes the SAX calls for one pass over a document."""
 
     def __init__(
-        self, plan: Plan, shape: Shape, handler: ContentHandler, elements: ContentHandler
+        self, plan: Plan, shape: Shape, handler: ContentHandler, namespaces: bool | None = None
     ) -> None:
-        self.comment: Callable[[str], object] | None = getattr(handler, "comment", None)
+        if namespaces is None:
+            namespaces = wants_namespaces(handler)
         self._plan = plan
         self._shape = shape
         self._handler = handler
-        self._elements = elements
-        self._clean: bool = getattr(handler, "writes_xml", True)
-        self._namer = Namer(plan.outline, shape, clean=self._clean)
+        self._traits = Traits.of(handler)
+        # This gets the elements and the text.
+        self._target = NamespaceFilter(handler) if namespaces else handler
+        self._namer = Namer(plan.outline, shape, clean=self._traits.writes_xml)
+        self._new_attributes: Callable[[Mapping[str, Any]], Attributes] = Attributes
+        if plan.lends_spans:
+            self._new_attributes = self._lending_attributes
         self._scope = TOP_SCOPE
+        self._outer_scopes: list[tuple[Start, Scope]] = []
+        """Each open element that began a scope, with the scope outside it."""
         self._links: list[Linked] = []
 
-    def run(self, events: Iterator[Event] | None = None) -> None:
-        events = events or self._plan.events()
-        if self._clean and (first := FORBIDDEN.search(self._plan.outline.text)):
-            events = self._with_legal_text(events, first.start())
+    def run(self, events: Iterator[Event]) -> None:
+        outline = self._plan.outline
+        if self._traits.writes_xml and (first := FORBIDDEN.search(outline.text)):
+            self._report_forbidden_text(first.start())
+            events = map(_with_legal_text, events)
         self._handler.startDocument()
         self._dispatch(events)
         for layer, count in (+self._namer.replaced).items():
             message = f"{counted(count, 'character')} that XML forbids, in features, became U+FFFD"
-            warn(message, self._plan.outline.files.get(layer), kind="forbidden")
+            warn(message, outline.files.get(layer), kind="forbidden")
         self._handler.endDocument()
 
     def _dispatch(self, events: Iterator[Event]) -> None:
-        start_element, end_element = self._elements.startElement, self._elements.endElement
-        characters = self._elements.characters
-        plain_types, is_plain_layer = self._namer.plain_types(), self._plain_layers()
-        shared_types, markup = self._namer.shared_types, self._plan.outline.markup
-        names: list[str] = []
-        scopes: list[tuple[Start, Scope]] = []  # the elements that began one, and the one outside
-        innermost_scope, is_direct = None, False
+        """The loop that every event goes through, so what it needs is held in local names.
 
+        For most spans the type is the element's name, and the features are its attributes. These
+        take a short way. `Namer.element` gives the same for them, and deals with all others.
+        """
+        start_element = self._target.startElement
+        end_element = self._target.endElement
+        characters = self._target.characters
+        new_attributes = self._new_attributes
+        plain_types = self._namer.plain_types()
+        plain_layers = self._plain_layers()
+        shared_types = self._namer.shared_types
+        markup = self._plan.outline.markup
+        open_names: list[str] = []
+        scope_owner = None
+        has_short_way = False  # not for the root, nor where new elements need a prefix
         for event in events:
             if type(event) is str:
                 characters(event)
             elif type(event) is End:
-                if event.element is innermost_scope:
-                    self._end_scope(names.pop(), scopes)
-                    innermost_scope = scopes[-1][0] if scopes else None
-                    is_direct = not self._scope.prefix
+                if event.element is scope_owner:
+                    self._end_scope(open_names.pop())
+                    scope_owner, has_short_way = self._scope_owner(), not self._scope.prefix
                 else:
-                    end_element(names.pop())
+                    end_element(open_names.pop())
             elif type(event) is Start:
-                span: Any = event.span
-                # For most spans, the type is the name and the features are the attributes.
-                name = is_direct and plain_types[event.layer].get(span.type)
-                if (
-                    name
-                    and event.id is event.pair is None
-                    and (
-                        is_plain_layer[event.layer]
-                        or are_plain(span.features, in_markup=event.layer == markup)
-                    )
+                span, layer = event.span, event.layer
+                name = None
+                if has_short_way and event.id is None and event.pair is None:
+                    name = plain_types[layer].get(span.type)
+                if name and (
+                    layer in plain_layers or are_plain(span.features, in_markup=layer == markup)
                 ):
-                    attributes = Attributes(span.features)
+                    attributes = new_attributes(span.features)
                     attributes.event = event
                     if span.type in shared_types:
-                        attributes["layer"] = event.layer
+                        attributes["layer"] = layer
                     start_element(name, attributes)
-                    names.append(name)
                 else:
-                    names.append(self._start_named(event, scopes))
-                    innermost_scope, is_direct = scopes[-1][0], not self._scope.prefix
+                    name = self._start_any(event)
+                    scope_owner, has_short_way = self._scope_owner(), not self._scope.prefix
+                open_names.append(name)
             else:
                 self._other(event)
 
-    def _plain_layers(self) -> dict[str, bool]:
-        """Whether all of a layer's features are attributes as they are."""
-        found = {
-            layer: self._plan.plain_feature_names(layer) for layer in self._plan.outline.layers
-        }
-        return {
-            layer: names is not None and all(map(is_plain_name, names))
-            for layer, names in found.items()
-        }
+    def _plain_layers(self) -> set[str]:
+        """The layers of which every feature is an attribute as it is."""
+        found = set()
+        for layer in self._plan.outline.layers:
+            names = self._plan.plain_feature_names(layer)
+            if names is not None and all(map(is_plain_name, names)):
+                found.add(layer)
+        return found
 
-    def _start_named(self, event: Start, scopes: list[tuple[Start, Scope]]) -> str:
-        is_root = not scopes
+    def _scope_owner(self) -> Start | None:
+        if not self._outer_scopes:
+            return None
+        element, _ = self._outer_scopes[-1]
+        return element
+
+    def _start_any(self, event: Start) -> str:
+        is_root = not self._outer_scopes
         name, values, scope = self._namer.element(event, self._scope, is_root)
         if is_root or scope is not self._scope:
-            scopes.append((event, self._scope))
+            self._outer_scopes.append((event, self._scope))
             self._scope = scope
-        (self._start_root if is_root else self._elements.startElement)(
-            name, _attributes(values, event)
-        )
+        attributes = self._attributes(values, event)
+        if is_root:
+            attributes.outline = self._plan.outline
+        self._target.startElement(name, attributes)
+        if is_root and self._shape.header:
+            self._write_header()
         return name
 
-    def _end_scope(self, name: str, scopes: list[tuple[Start, Scope]]) -> None:
-        if len(scopes) == 1:
+    def _end_scope(self, name: str) -> None:
+        is_root = len(self._outer_scopes) == 1
+        if is_root:
             self._write_links()
-        self._elements.endElement(name)
-        self._scope = scopes.pop()[1]
+        self._target.endElement(name)
+        _, self._scope = self._outer_scopes.pop()
 
     def _other(self, event: Event) -> None:
         match event:
             case Linked():
                 self._links.append(event)
+            case Aside(text) if self._traits.aside:
+                self._traits.aside(text)
             case Aside(text):
-                getattr(self._handler, "aside", self._elements.characters)(text)
+                self._target.characters(text)
             case Instruction(target, data):
                 self._handler.processingInstruction(target, data)
-            case Comment(text) if self.comment:
-                self.comment(text)
+            case Comment(text) if self._traits.comment:
+                self._traits.comment(text)
 
-    def _start_root(self, name: str, attributes: Attributes) -> None:
-        outline = attributes.outline = self._plan.outline
-        self._elements.startElement(name, attributes)
-        if self._shape.header and outline.header is None:
-            note(f"{outline.id} has no header for --header to add", kind="header")
-        elif self._shape.header and outline.header:
-            parser = expat.ParserCreate()
-            parser.StartElementHandler = lambda tag, given: self._elements.startElement(
-                tag, _attributes(given)
-            )
-            parser.EndElementHandler = self._elements.endElement
-            parser.CharacterDataHandler = lambda text: self._other(Aside(text))
-            try:
-                parser.Parse(outline.header, True)
-            except expat.ExpatError as error:
-                raise StandoffError(f"the header of {outline.id} is not XML: {error}") from error
-
-    def _with_legal_text(self, events: Iterator[Event], first: int) -> Iterator[Event]:
+    def _write_header(self) -> None:
         outline = self._plan.outline
-        count = counted(len(FORBIDDEN.findall(outline.text)), "character")
-        message = (
-            f"{count} that XML forbids became U+FFFD; the first is U+{ord(outline.text[first]):04X}"
-        )
-        warn(
-            message,
-            outline.text_file or outline.id,
-            outline.text.count("\n", 0, first) + 1,
-            kind="forbidden",
-        )
-        return (
-            without_forbidden(event)[0] if isinstance(event, str) else event for event in events
-        )
+        if outline.header is None:
+            note(f"{outline.id} has no header for --header to add", kind="header")
+        if not outline.header:
+            return
+
+        def start(name: str, values: dict[str, str]) -> None:
+            self._target.startElement(name, self._attributes(values, None))
+
+        parser = expat.ParserCreate()
+        parser.StartElementHandler = start
+        parser.EndElementHandler = self._target.endElement
+        parser.CharacterDataHandler = lambda text: self._other(Aside(text))
+        try:
+            parser.Parse(outline.header, True)
+        except expat.ExpatError as error:
+            raise StandoffError(f"the header of {outline.id} is not XML: {error}") from error
 
     def _write_links(self) -> None:
-        """The links in the URS form: a `linkGrp` for each layer and kind, then their features."""
-        if self._links and not getattr(self._handler, "needs_every_link", False):
-            self._links = self._plan.links_not_in_markup(self._links)
-        if not self._links:
-            return
-        groups: dict[tuple[str, str], list[Linked]] = {}
-        for linked in self._links:
-            groups.setdefault((linked.layer, linked.link.kind), []).append(linked)
-        ids = self._plan.outline.ids
-        described = {
-            each.id: ids.claim(f"{each.id}-fs") for each in self._links if each.link.features
-        }
+        links = self._links
+        if links and not self._traits.needs_every_link:
+            links = links_to_add(links, self._plan.markup_nodes)
+        prefix = self._scope.prefix
 
-        self._open("standOff", {})
-        for (layer, kind), members in groups.items():
-            self._open("linkGrp", {"type": kind, "n": layer}, layer)
-            for each in members:
-                attributes = {"xml:id": each.id, "type": kind, "subtype": each.link.type}
-                if each.targets:
-                    attributes["target"] = " ".join(f"#{target}" for target in each.targets)
-                if each.id in described:
-                    attributes["ana"] = f"#{described[each.id]}"
-                self._open("link", attributes, layer, each)
-                self._close("link")
-            self._close("linkGrp")
-        for each in self._links:
-            if each.id in described:
-                self._write_value(each.link.features, each.layer, {"xml:id": described[each.id]})
-        self._close("standOff")
+        def start(name: str, values: dict[str, str], layer: str, event: Linked | None) -> None:
+            values = self._namer.cleaned(values, layer)
+            self._target.startElement(prefix + name, self._attributes(values, event))
 
-    def _write_value(self, value: Value, layer: str, attributes: dict[str, str]) -> None:
-        name = "fs" if isinstance(value, dict) else "vColl" if isinstance(value, list) else "symbol"
-        self._open(name, {"value": str(value)} if name == "symbol" else attributes, layer)
-        if isinstance(value, dict):
-            for feature in (feature for feature in value if feature != SPELLING):
-                self._open("f", {"name": feature}, layer)
-                self._write_value(value[feature], layer, {})
-                self._close("f")
-        elif isinstance(value, list):
-            for inner in value:
-                self._write_value(inner, layer, {})
-        self._close(name)
+        def end(name: str) -> None:
+            self._target.endElement(prefix + name)
 
-    def _open(
-        self, name: str, attributes: dict[str, str], layer: str = "", event: Linked | None = None
-    ) -> None:
-        cleaned = _attributes(self._namer.cleaned(attributes, layer), event)
-        self._elements.startElement(self._scope.prefix + name, cleaned)
+        if links:
+            LinkWriter(start, end).write(links, self._plan.outline.ids)
 
-    def _close(self, name: str) -> None:
-        self._elements.endElement(self._scope.prefix + name)
+    def _attributes(self, values: dict[str, str], event: Start | Linked | None) -> Attributes:
+        attributes = self._new_attributes(values)
+        attributes.event = event
+        return attributes
+
+    def _lending_attributes(self, values: Mapping[str, Any]) -> Attributes:
+        attributes = LendingAttributes(values)
+        attributes.hand_out = self._plan.hand_out
+        return attributes
+
+    def _report_forbidden_text(self, first: int) -> None:
+        outline = self._plan.outline
+        count = counted(len(FORBIDDEN.findall(outline.text)), "character")
+        code = ord(outline.text[first])
+        message = f"{count} that XML forbids became U+FFFD; the first is U+{code:04X}"
+        line = outline.text.count("\n", 0, first) + 1
+        warn(message, outline.text_file or outline.id, line, kind="forbidden")
 
 
-def _attributes(values: dict[str, str], event: Start | Linked | None = None) -> Attributes:
-    attributes = Attributes(values)
-    attributes.event = event
-    return attributes
+def _with_legal_text(event: Event) -> Event:
+    if isinstance(event, str):
+        event, _ = without_forbidden(event)
+    return event

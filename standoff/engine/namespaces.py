@@ -45,11 +45,10 @@ class NamespaceFilter(ContentHandler):
             for key in given.getNames()
             if key not in declarations
         }
-        attributes = AttributesNS({key: given[qname] for key, qname in qnames.items()}, qnames)
-        attributes.event, attributes.span = given.event, given.span
-        attributes.outline = given.outline
-        self._open.append((self._expand(name), declared, outer))
-        self._handler.startElementNS(self._open[-1][0], name, attributes)
+        values = {key: given[qname] for key, qname in qnames.items()}
+        expanded = self._expand(name)
+        self._open.append((expanded, declared, outer))
+        self._handler.startElementNS(expanded, name, AttributesNS(values, qnames, given))
 
     def endElement(self, name: str) -> None:
         expanded, declared, self._bound = self._open.pop()

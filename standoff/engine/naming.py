@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 from lxml import etree
 
 from standoff.model.events import Outline, Start
+from standoff.model.vocabulary.types import XCES_ROOT
 from standoff.model.xmltext import (
     XCES_NAMESPACE,
     XML_NAMESPACE,
@@ -16,12 +17,11 @@ from standoff.model.xmltext import (
     without_forbidden,
     xml_name,
 )
-from standoff.records import record
 
 _RESERVED_URIS = (XML_NAMESPACE, "http://www.w3.org/2000/xmlns/")
 
 
-@record
+@dataclass(eq=False)
 class Shape:
     """The options that shape inline XML."""
 
@@ -31,7 +31,7 @@ class Shape:
     root: str | None = None
 
 
-@record
+@dataclass(eq=False)
 class Scope:
     """The namespace prefixes that hold inside an element, and the one that new elements take."""
 
@@ -72,9 +72,7 @@ class Namer:
         self._outline = outline
         self._shape = shape
         self._clean = clean
-        layers = (types for name, types in outline.layers.items() if name != outline.markup)
-        uses = Counter(type_ for types in layers for type_ in types)
-        self.shared_types = {type_ for type_, count in uses.items() if count > 1}
+        self.shared_types = outline.shared_types
 
     def plain_types(self) -> dict[str, dict[str, str]]:
         """Per layer, the types that add no attribute but `layer`, with their elements' names."""
@@ -95,7 +93,7 @@ class Namer:
         """The name and attributes of an element, and the scope inside it."""
         span, is_markup = event.span, event.layer == self._outline.markup
         features = list(flattened(span.features))
-        if is_root and span.type == "cesDoc" and not is_markup and "xmlns" not in span.features:
+        if is_root and span.type == XCES_ROOT and not is_markup and "xmlns" not in span.features:
             features.append(("xmlns", XCES_NAMESPACE))
         declarations = {
             name: uri for name, uri in features if self._declares(name, uri, scope, is_markup)

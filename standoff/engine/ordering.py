@@ -7,16 +7,16 @@ sorted by strength, and can be placed as it streams by.
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from itertools import count
 from typing import TypeAlias
 
 from standoff.model import Span
 from standoff.model.events import Start
-from standoff.model.store import SpanStore
+from standoff.model.store import SpanStore, by_offset
+from standoff.model.vocabulary.tei import WORDS
 from standoff.model.vocabulary.types import tier
 from standoff.model.xmltext import local_name
-from standoff.records import record
 
 Item: TypeAlias = tuple[int, int, int, Start]
 """(start, -end, rank, element), which sorts in the order in which elements open.
@@ -37,7 +37,7 @@ def item(element: Start, rank: int) -> Item:
     return start, -end if end > start else POINT, rank, element
 
 
-@record
+@dataclass(eq=False)
 class Chain:
     """The elements that the fragments of one discontinuous span have become so far."""
 
@@ -45,7 +45,7 @@ class Chain:
     items: list[Item] = field(default_factory=list)
 
 
-@record
+@dataclass(eq=False)
 class StrengthClass:
     number: int
     layer: str
@@ -80,6 +80,13 @@ class StrengthClass:
             if len(element.span.extents) > 1:
                 chains[rank] = chain
             yield item(element, rank)
+
+    def places_in(self, layer: SpanStore) -> list[int]:
+        """Where each of this class's spans is in its layer, in the order of their ranks."""
+        keys = {
+            place: by_offset(span) for place, span in enumerate(layer) if span.type in self.types
+        }
+        return sorted(keys, key=keys.__getitem__)
 
     def ends_of_spans_longer_than(self, length: int) -> list[int]:
         spans = (span for span in self.spans.longer_than(length) if span.type in self.types)
@@ -118,7 +125,7 @@ def markup_items(layer: str, nodes: Sequence[Span]) -> list[Item]:
     items = []
     for rank, span in enumerate(nodes):
         extent = span.start, span.end
-        is_word = local_name(span.type) in ("w", "pc") or words.get(span.parent) == extent
+        is_word = local_name(span.type) in WORDS or words.get(span.parent) == extent
         if is_word and span.end > span.start:
             words[span.id] = extent
             rank += _AFTER_ALL_CLASSES

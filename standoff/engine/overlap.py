@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, get_args
 
@@ -14,6 +15,16 @@ Overlap = Literal["milestone", "truncate", "fragment", "discard", "error"]
 MODES: tuple[Overlap, ...] = get_args(Overlap)
 
 
+@dataclass
+class Crossings:
+    """The spans of one layer that have yielded."""
+
+    count: int
+    first: Start
+    crossed: Start
+    """What the first of them crosses."""
+
+
 class OverlapRule:
     """Applies one mode during one pass over a document, and counts the spans that yield."""
 
@@ -21,8 +32,7 @@ class OverlapRule:
         self, mode: Overlap, text: str, files: Mapping[str, str | None], stem: str
     ) -> None:
         self.mode = mode
-        self.yielded: dict[str, tuple[int, Start, Start]] = {}
-        """Per layer: how many spans yielded, the first of them, and what it crossed."""
+        self.crossings: dict[str, Crossings] = {}
         self.chains: dict[int, Chain] = {}
         self._text = text
         self._files = files
@@ -33,8 +43,9 @@ class OverlapRule:
         _, _, rank, element = candidate
         span, layer, start, end = element.span, element.layer, element.start, element.end
         cut, crossed = next(cuts)
-        so_far, *first = self.yielded.get(layer, (0, element, crossed))
-        self.yielded[layer] = so_far + 1, first[0], first[1]
+        if layer not in self.crossings:
+            self.crossings[layer] = Crossings(0, element, crossed)
+        self.crossings[layer].count += 1
 
         if self.mode == "milestone":
             pair = f"{self._id(rank)}m"
@@ -83,12 +94,15 @@ class OverlapRule:
 
     def report_losses(self) -> None:
         verb = {"truncate": "cut", "discard": "dropped"}.get(self.mode)
-        for layer, (count, element, crossed) in self.yielded.items() if verb else ():
+        if verb is None:
+            return
+        for layer, found in self.crossings.items():
+            first, crossed = self._describe(found.first), self._describe(found.crossed)
             message = (
-                f"--overlap {self.mode} {verb} {counted(count, 'span')} of layer {layer};"
-                f" the first, {self._describe(element)}, crosses {self._describe(crossed)}"
+                f"--overlap {self.mode} {verb} {counted(found.count, 'span')} of layer {layer};"
+                f" the first, {first}, crosses {crossed}"
             )
-            warn(message, self._files[layer], element.span.line, kind="overlap")
+            warn(message, self._files[layer], found.first.span.line, kind="overlap")
 
     def _tie(self, items: list[Item]) -> None:
         parts = [each[3] for each in items if each[3].milestone != "end"]

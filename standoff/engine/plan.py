@@ -4,43 +4,64 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, count
 
-from more_itertools import consume, side_effect
+from more_itertools import consume
 
 from standoff.engine import placement
 from standoff.engine.nesting import nest, non_element
-from standoff.engine.ordering import Item, markup_items, strength_classes
-from standoff.engine.overlap import MODES, Overlap, OverlapRule
-from standoff.model import Document, Span, links
+from standoff.engine.ordering import CLASS_SIZE, Item, markup_items, strength_classes
+from standoff.engine.overlap import MODES, Crossings, Overlap, OverlapRule
+from standoff.model import Document, Layer, Span, bring_into_memory, links, peek_at_spans
 from standoff.model.events import End, Event, Linked, Outline, Start
-from standoff.model.ids import UniqueIds
+from standoff.model.ids import UniqueIds, split_names
 from standoff.model.store import SpanStore, usable_spans
-from standoff.model.xmltext import flattened, local_name, xml_name
+from standoff.model.vocabulary.types import XCES_ROOT
+from standoff.model.xmltext import flattened, xml_name
 from standoff.problems import StandoffError, UsageError, warn
+
+LONGEST_CHAIN = 100
+"""Generators that feed each other count towards Python's limit on recursion. So after this many
+classes, what has been placed is gathered in a list, and a new chain begins."""
 
 
 def events(
     document: Document, *, overlap: Overlap = "milestone", priority: Sequence[str] = ()
 ) -> Iterator[Event]:
-    """The document as balanced events: one root, with the text and all its spans, then links."""
+    """The document as balanced events: one root, with the text and all its spans, then links.
+
+    The spans are the layers' own, and can be changed. So the layers come into memory.
+    """
+    for layer in document.all_layers:
+        bring_into_memory(layer)
     yield from Plan(document, overlap, priority).events()
 
 
 class Plan:
-    """Reads the layers, so that bad input fails before the first event."""
+    """Reads the layers, so that bad input fails before the first event.
+
+    With `lends_spans`, `hand_out` can be called for the events.
+    """
 
     def __init__(
-        self, document: Document, overlap: Overlap, priority: Sequence[str], id_prefix: str = ""
+        self,
+        document: Document,
+        overlap: Overlap,
+        priority: Sequence[str],
+        id_prefix: str = "",
+        *,
+        lends_spans: bool = False,
     ) -> None:
         if overlap not in MODES:
             raise UsageError(f"no overlap mode {overlap!r}; choose from {', '.join(MODES)}")
         layers = document.all_layers
         links.require_distinct_names(layers)
+        self.lends_spans = lends_spans
         self._document = document
         self._mode = overlap
+        self._stored = _layers_left_stored(document) if lends_spans else {}
         self._spans = {layer.name: usable_spans(layer, len(document.text)) for layer in layers}
         self._links = links.resolve(layers, self._spans)
-        self._nodes = list(self._spans[document.markup.name]) if document.markup else []
-        self._stem, ids = self._id_space(id_prefix)
+        self.markup_nodes = list(self._spans[document.markup.name]) if document.markup else []
+        self._id_stem, ids = self._id_space(id_prefix)
         self.outline = Outline(
             id=document.id,
             text=document.text,
@@ -55,64 +76,90 @@ class Plan:
             id_prefix=id_prefix,
         )
         selected = {layer.name: self._spans[layer.name] for layer in document.layers}
-        self._root = self._find_root(selected)
-        priority = priority.split(",") if isinstance(priority, str) else priority
+        self._root, self._place_of_root = self._find_root(selected)
+        priority = split_names(priority)
         self._check_priority(priority)
         self._classes = strength_classes(selected, priority)
         self._surveys: list[Mapping[int, placement.Enclosure | None]] = []
+        self._places: dict[int, list[int]] = {}
 
     def events(self) -> Iterator[Event]:
         return chain.from_iterable(self._stretches())
 
-    def crossings(self) -> dict[str, tuple[int, Start, Start]]:
-        """Per layer: how many spans yield, the first that does, and what it crosses."""
+    def crossings(self) -> dict[str, Crossings]:
+        """For each layer that has spans which yield."""
         rule = self._rule()
         consume(self._placed(rule))
-        return rule.yielded
+        return rule.crossings
 
     def plain_feature_names(self, layer: str) -> set[str] | None:
         return self._spans[layer].plain_feature_names
 
-    def links_not_in_markup(self, found: list[Linked]) -> list[Linked]:
-        """Leave out links that were read from `link` or `join` elements which the markup keeps."""
-        held = {
-            tuple(target.rpartition("#")[2] for target in str(node.features["target"]).split())
-            for node in self._nodes
-            if local_name(node.type) in ("link", "join") and "target" in node.features
-        }
-        new = [each for each in found if tuple(each.targets) not in held]
-        pointed_at = {target for each in new for target in each.targets}
-        return [each for each in found if tuple(each.targets) not in held or each.id in pointed_at]
+    def hand_out(self, element: Start) -> None:
+        """Give an element its layer's own span, so that a change to the span holds.
+
+        A stored span is made anew in each pass. This brings its layer into memory, and finds the
+        span there by its rank.
+        """
+        layer = self._stored.get(element.layer)
+        if layer is None:
+            return
+        bring_into_memory(layer)
+        store = self._spans[element.layer]
+        if element is self._root:
+            place = self._place_of_root
+        else:
+            number, place_in_class = divmod(element._rank, CLASS_SIZE)
+            if number not in self._places:
+                self._places[number] = self._classes[number - 1].places_in(store)
+            place = self._places[number][place_in_class]
+        element.span = store.in_memory()[place]
 
     def _stretches(self) -> Iterator[Iterator[Event] | list[Event]]:
-        rule, root = self._rule(), self._root
+        rule = self._rule()
         placed = self._placed(rule)
-        given: dict[links.Key, str] = {}
+        target_ids: dict[links.Key, str] = {}
+        if self._stored:
+            placed = _noting_ranks(placed)
         if self._links:
             targets = {key for each in self._links for key in each.targets}
-            self._give_id(root, targets, given)
-            placed = side_effect(lambda each: self._give_id(each[3], targets, given), placed)
-
-        outside = [node for node in self._nodes if node.parent is None]
-        place = next((place for place, node in enumerate(outside) if node is root.span), 0)
-        yield [*filter(None, map(non_element, outside[:place])), root]
+            self._give_id(self._root, targets, target_ids)
+            placed = self._giving_ids(placed, targets, target_ids)
+        before_root, after_root = self._around_root()
+        yield [*before_root, self._root]
         yield nest(placed, self._document.text, self.outline.markup)
         rule.report_losses()
-        yield self._link_events(given)
-        yield [End(root), *filter(None, map(non_element, outside[place:]))]
+        yield self._link_events(target_ids)
+        yield [End(self._root), *after_root]
+
+    def _around_root(self) -> tuple[list[Event], list[Event]]:
+        """The comments and instructions of an XML primary before its root, and those after it."""
+        before: list[Event] = []
+        after: list[Event] = []
+        side = before
+        for node in self.markup_nodes:
+            if node.parent is not None:
+                continue
+            if event := non_element(node):
+                side.append(event)
+            else:
+                side = after
+        return before, after
 
     def _placed(self, rule: OverlapRule) -> Iterator[Item]:
         # A class's long spans learn what encloses their ends from a pass of their own, since
         # reading ahead that far would hold all that lies inside them.
         for class_ in self._classes[len(self._surveys) :]:
-            ends = class_.ends_of_spans_longer_than(placement.WINDOW)
-            self._surveys.append(placement.survey(self._chain(self._rule()), ends) if ends else {})
+            if ends := class_.ends_of_spans_longer_than(placement.WINDOW):
+                self._surveys.append(placement.survey(self._chain(self._rule()), ends))
+            else:
+                self._surveys.append({})
         return self._chain(rule)
 
     def _chain(self, rule: OverlapRule) -> Iterator[Item]:
         """One generator per class that has been surveyed, each fed by the stronger ones."""
-        inside = [node for node in self._nodes if node.parent is not None]
-        placed: Iterator[Item] = iter(markup_items(self.outline.markup or "", inside))
+        inside_root = [node for node in self.markup_nodes if node.parent is not None]
+        placed: Iterator[Item] = iter(markup_items(self.outline.markup or "", inside_root))
         for class_, surveyed in zip(self._classes, self._surveys, strict=False):
             candidates = class_.candidates(rule.chains)
             if class_.layer == self._root.layer and self._root.span.type in class_.types:
@@ -122,24 +169,30 @@ class Plan:
             placed = placement.place(placed, candidates, surveyed, rule.give_way)
             if class_.spans.has_fragments:
                 placed = rule.when_chained(placed)
+            if class_.number % LONGEST_CHAIN == 0:
+                placed = iter(list(placed))
         return placed
 
     def _rule(self) -> OverlapRule:
-        return OverlapRule(self._mode, self._document.text, self.outline.files, self._stem)
+        return OverlapRule(self._mode, self._document.text, self.outline.files, self._id_stem)
 
-    def _find_root(self, selected: Mapping[str, SpanStore]) -> Start:
+    def _find_root(self, selected: Mapping[str, SpanStore]) -> tuple[Start, int]:
+        """The root element, and the place of its span in its layer if a layer has it."""
         length = len(self._document.text)
         if markup := self._document.markup:
-            tops = [node for node in self._nodes if node.parent is None and not non_element(node)]
-            if len(tops) != 1:
-                raise StandoffError(f"the markup has {len(tops)} root elements", markup.file)
-            return Start(tops[0], markup.name, 0, length)
-        total = sum(spans.types["cesDoc"] for spans in selected.values())
+            outermost = (node for node in self.markup_nodes if node.parent is None)
+            roots = [node for node in outermost if not non_element(node)]
+            if len(roots) != 1:
+                raise StandoffError(f"the markup has {len(roots)} root elements", markup.file)
+            return Start(roots[0], markup.name, 0, length), 0
+        total = sum(spans.types[XCES_ROOT] for spans in selected.values())
         for name, spans in selected.items():
-            for span in spans if "cesDoc" in spans.types else ():
-                if span.type == "cesDoc" and (total == 1 or span.extents == ((0, length),)):
-                    return Start(span, name, 0, length)
-        return Start(Span(0, length, self._document.root), "", 0, length)
+            if XCES_ROOT not in spans.types:
+                continue
+            for place, span in enumerate(spans):
+                if span.type == XCES_ROOT and (total == 1 or span.extents == ((0, length),)):
+                    return Start(span, name, 0, length), place
+        return Start(Span(0, length, self._document.root), "", 0, length), 0
 
     def _check_priority(self, priority: Sequence[str]) -> None:
         known = set(self._spans).union(*self.outline.layers.values())
@@ -151,27 +204,42 @@ class Plan:
                 warn(message, kind="priority")
 
     def _id_space(self, prefix: str) -> tuple[str, UniqueIds]:
-        """How the ids of milestones and fragments start, and the source of all other ids."""
-        taken = {
-            str(node.features[name])
-            for node in self._nodes
-            for name in ("xml:id", "sID")
-            if name in node.features
-        }
-        stems = (f"{prefix}so{number if number > 1 else ''}-" for number in count(1))
-        stem = next(stem for stem in stems if not any(id_.startswith(stem) for id_ in taken))
+        """How the ids of milestones and fragments start, and what hands out all other ids."""
+        taken = set()
+        for node in self.markup_nodes:
+            for name in ("xml:id", "sID"):
+                if name in node.features:
+                    taken.add(str(node.features[name]))
+        stem = f"{prefix}so-"
+        numbers = count(2)
+        while any(id_.startswith(stem) for id_ in taken):
+            stem = f"{prefix}so{next(numbers)}-"
         return stem, UniqueIds(taken, reserved=(stem,))
 
     def _claim(self, wish: str) -> str:
         return self.outline.ids.claim(xml_name(self.outline.id_prefix + wish))
 
+    def _giving_ids(
+        self, placed: Iterator[Item], targets: set[links.Key], given: dict[links.Key, str]
+    ) -> Iterator[Item]:
+        for item in placed:
+            _, _, _, element = item
+            self._give_id(element, targets, given)
+            yield item
+
     def _give_id(
         self, element: Start, targets: set[links.Key], given: dict[links.Key, str]
     ) -> None:
-        key = element.layer, element.span.id or ""
-        if key in targets and key not in given and element.is_first:
-            own = element.span.features.get("xml:id") if key[0] == self.outline.markup else None
-            element.id = given[key] = element.id or str(own or self._claim(key[1]))
+        """An element that a link points at needs an id. `given` records which it got."""
+        span_id = element.span.id or ""
+        key = element.layer, span_id
+        if key not in targets or key in given or not element.is_first:
+            return
+        if not element.id and element.layer == self.outline.markup:
+            element.id = str(element.span.features.get("xml:id", ""))
+        if not element.id:
+            element.id = self._claim(span_id)
+        given[key] = element.id
 
     def _link_events(self, given: dict[links.Key, str]) -> Iterator[Linked]:
         link_keys = {(each.layer.name, each.link.id) for each in self._links}
@@ -189,10 +257,32 @@ class Plan:
         return list(dict.fromkeys(name for span in spans for name, _ in flattened(span.features)))
 
 
-def _without_first(candidates: Iterator[Item], span: Span) -> Iterator[Item]:
+def _layers_left_stored(document: Document) -> dict[str, Layer]:
+    """Those whose spans `Plan.hand_out` can find by their ranks. The others come into memory."""
+    stored = {}
+    for layer in document.layers:
+        spans = peek_at_spans(layer)
+        if not isinstance(spans, SpanStore):
+            continue
+        if spans.has_fragments or not spans.all_fit(len(document.text)):
+            bring_into_memory(layer)
+        else:
+            stored[layer.name] = layer
+    return stored
+
+
+def _noting_ranks(placed: Iterator[Item]) -> Iterator[Item]:
+    for item in placed:
+        _, _, rank, element = item
+        element._rank = rank
+        yield item
+
+
+def _without_first(candidates: Iterator[Item], root: Span) -> Iterator[Item]:
     """Leave out the span that became the root."""
     for candidate in candidates:
-        if candidate[3].span == span:
+        _, _, _, element = candidate
+        if element.span == root:
             break
         yield candidate
     yield from candidates

@@ -1,31 +1,69 @@
-"""What a format is. A format is a module with these members, of which each is optional:
+"""What a format is. This module is the whole contract.
 
-``detect(source: Source) -> bool``
-    Whether the file is of this format, from a look at `source.suffix`, `.root` and `.head`.
-``read(source: Source) -> Iterator[Draft | StandoffError]``
-    The file's documents, one at a time. An error that is yielded costs one document, and one that
-    is raised costs the rest. If `source.primary` is set, the file annotates that text.
-``claims(source: Source) -> Iterable[Path]``
-    The other files that are part of this file's document, so that a folder gives it once. Those
-    that begin with this file's stem are claimed without asking. A file that claims itself is no
-    document: a corpus header, say.
-``write(document: Document, out: Output) -> None``, with ``SUFFIX``, the main file's ending
-    Whatever the format cannot hold is reported, with how much of it there was.
-``SEVERAL_FILES = True`` if a document may take more than one file, and ``CONCATENATES = True`` if
-the files of many documents, end to end, are a file of this format.
+A format is a `Format`: a few functions, each of them optional, and what is known of its files.
+A reader gives `Draft`s, with offsets as its file has them. The loader detects their convention,
+converts them, checks ranges and quotes, and reports dangling links. Which layers are loaded is the
+loader's business too, so a reader offers all that it finds, and looks at no option.
 
-A reader takes offsets as its file has them. The loader detects their convention, converts them,
-checks ranges and quotes, and reports dangling links.
+`plug_in.py` says how a module of another package becomes a `Format`.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
 from typing import Literal, Protocol, TextIO
 
 from standoff.inputs.primary import Element, Primary
+from standoff.inputs.source import Source
 from standoff.model import Features, Link, Span
-from standoff.offsets.convention import Convention
+from standoff.offsets.convention import Convention, Stated
 from standoff.problems import StandoffError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    detect: Callable[[Source], bool] | None = None
+    """Whether a file is of this format, from a look at `source.suffix`, `.root` and `.head`."""
+
+    read: Callable[[Source], Iterator["Draft | StandoffError"]] | None = None
+    """The file's documents, one at a time. If `source.primary` is set, the file annotates that.
+
+    With an error that is yielded, one document is skipped. With one that is raised, all the rest.
+    """
+
+    claims: Callable[[Source], Iterable[Path]] | None = None
+    """The other files that are part of this file's document, so that a folder gives it once.
+
+    A file that claims itself is no document: a corpus header, say.
+    """
+
+    beside_text: tuple[str, ...] = ()
+    """A file with one of these suffixes, named like a text and beside it, has layers of it."""
+
+    header_suffix: str | None = None
+    """A file with this suffix, named like a text and beside it, lists all the layers of it."""
+
+    write: Callable[..., None] | None = None
+    """Takes a `Document`, an `Output`, and the format's own options as keywords.
+
+    Whatever the format cannot hold is reported, with how much of it there was.
+    """
+
+    suffix: str = ""
+    """The ending of the main file that `write` opens."""
+
+    several_files: bool = False
+    """Whether a document may take more than one file."""
+
+    concatenates: bool = False
+    """Whether the files of many documents, end to end, are a file of this format."""
+
+
+class MissingDependency(StandoffError):
+    """A layer that a header lists needs a file that is not there.
+
+    That is an error if the user named the layers. Otherwise the layer is left out, with a warning.
+    """
 
 
 @dataclass(eq=False)
@@ -34,10 +72,13 @@ class LayerDraft:
 
     name: str
     read: Callable[[], Iterable[Span | Link]]
+    """What it reads from an element of an XML primary gets its `origin` from that primary."""
     file: str | None = None
     _: KW_ONLY
-    convention: Convention | None = field(default_factory=Convention)
-    """What the format prescribes; None if the reader worked the offsets out from the text."""
+    convention: Convention | Stated | None = field(default_factory=Convention)
+    """How its numbers count. A `Convention` is the format's usual one, which evidence may overrule.
+    `Stated` is one that this file vouches for. None says that the reader counted nothing, and
+    worked the offsets out from the text."""
     default: bool = True
     """Whether it is loaded when the user names no layers."""
     problem: StandoffError | None = None

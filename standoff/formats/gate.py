@@ -16,7 +16,7 @@ from lxml import etree
 
 from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
-from standoff.formats.contract import Draft, LayerDraft, Output
+from standoff.formats.contract import Draft, Format, LayerDraft, Output
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.primary import Element, Primary
 from standoff.inputs.source import Source
@@ -289,3 +289,6 @@ def _relation_set(layer: Layer, ids: dict[str | None, str], losses: Losses) -> I
         yield from feature_lines(link.features, losses)
         yield "</Relation>\n"
     yield "</RelationSet>\n"
+
+
+FORMAT = Format(detect=detect, read=read, write=write, suffix=SUFFIX)

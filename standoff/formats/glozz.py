@@ -15,24 +15,23 @@ from lxml import etree
 from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.formats._shared.names import layer_name
-from standoff.formats.contract import Draft, LayerDraft, Output
+from standoff.formats.contract import Draft, Format, LayerDraft, Output
+from standoff.inputs.folders import shorter_stems
 from standoff.inputs.primary import Element, Primary, plain_primary, text_beside
 from standoff.inputs.source import Source
 from standoff.model import Document, Features, Link, Span
 from standoff.model.links import identified
 from standoff.model.xmltext import (
     DECLARATION,
+    element_name,
     escape_text,
     flattened,
     free_name,
-    local_name,
     xml_name,
 )
-from standoff.offsets.convention import Convention
+from standoff.offsets.convention import Convention, Stated
 from standoff.offsets.ruler import Ruler
 
-SUFFIX = ".aa"
-SEVERAL_FILES = True
 JAVA = Convention(unit="utf16")
 
 STAMP = "metadata"
@@ -81,19 +80,19 @@ def read(source: Source) -> Iterator[Draft]:
     if source.suffix == ".ac":
         source = _annotation_file(source)
     root = source.xml().getroot()
-    if (name := local_name(str(root.tag))) != "annotations":
+    if (name := element_name(root)) != "annotations":
         message = f"holds no Glozz annotations: its root is <{name}>, not <annotations>"
         raise source.error(message, root.sourceline)
-    primary = source.primary = source.primary or _primary(source)
+    primary = source.primary or _primary(source)
+    name = layer_name(source.with_primary(primary))
     # Offsets that we wrote for this very text need no second look.
-    ruler = Ruler(primary.text, JAVA) if _is_ours(root, primary.text) else None
-    layer = LayerDraft(layer_name(source), partial(_annotations, source, ruler), source.name)
-    layer.convention = None if ruler else JAVA
+    convention = Stated(JAVA, is_ours=True) if _is_ours(root, primary.text) else JAVA
+    layer = LayerDraft(name, partial(_annotations, source), source.name, convention=convention)
     yield Draft((primary.source or source).stem, primary, [layer])
 
 
 def _annotation_file(text: Source) -> Source:
-    text.primary = text.primary or plain_primary(text)
+    text = text.with_primary(text.primary or plain_primary(text))
     if found := text.beside(f"{text.stem}.aa"):
         return found
     raise text.error(f"has no annotations beside it ({text.stem}.aa)")
@@ -107,11 +106,11 @@ def _primary(source: Source) -> Primary:
 
 def _text_file(source: Source) -> Source | None:
     """`talk.ac` for `talk.aa` or `talk-second.aa`; ANCOR has `aa_fichiers` and `ac_fichiers`."""
-    stem, folder = source.stem, source.path.absolute().parent.name
+    stem, folder = source.stem, source.path.parent.name
     names = [stem]
     if folder.startswith("aa"):
         names.append(f"../ac{folder[2:]}/{stem}")
-    names += [stem[:cut] for cut in range(len(stem) - 1, 0, -1) if stem[cut] in "-._"]
+    names += shorter_stems(stem)
     found = next(filter(None, (source.beside(f"{name}.ac") for name in names)), None)
     return found or text_beside(source)
 
@@ -123,11 +122,11 @@ def _is_ours(root: Element, text: str) -> bool:
     return checksum(text) in (each.get("corpusHashcode") for each in root.iterfind("{*}metadata"))
 
 
-def _annotations(source: Source, ruler: Ruler | None) -> Iterator[Span | Link]:
+def _annotations(source: Source) -> Iterator[Span | Link]:
     root = source.xml().getroot()
     pointed_at = {member.get("id") for member in root.iterfind("*/{*}positioning/*")}
     for element in root.iterchildren(etree.Element):
-        name, id_, line = local_name(str(element.tag)), element.get("id"), element.sourceline
+        name, id_, line = element_name(element), element.get("id"), element.sourceline
         type_ = element.findtext("{*}characterisation/{*}type", "").strip() or name
         if element.findtext("{*}metadata/{*}author") == LAYOUT_AUTHOR and id_ not in pointed_at:
             continue
@@ -139,7 +138,7 @@ def _annotations(source: Source, ruler: Ruler | None) -> Iterator[Span | Link]:
             )
         elif name == "unit":
             try:
-                start, end = _extent(element, ruler)
+                start, end = _extent(element)
             except ValueError:
                 message = f"{type_} {id_} has no start and end in numbers; skipped"
                 source.warn(message, line, kind="malformed")
@@ -150,10 +149,9 @@ def _annotations(source: Source, ruler: Ruler | None) -> Iterator[Span | Link]:
             source.warn(message, line, kind="unknown-element")
 
 
-def _extent(element: Element, ruler: Ruler | None) -> list[int]:
+def _extent(element: Element) -> list[int]:
     ends = (element.find(f"{{*}}positioning/{{*}}{name}/*") for name in ("start", "end"))
-    counts = [int("" if each is None else each.get("index", "")) for each in ends]
-    return [ruler.offset(count)[0] for count in counts] if ruler else counts
+    return [int("" if each is None else each.get("index", "")) for each in ends]
 
 
 def _features(element: Element) -> Features:
@@ -162,7 +160,7 @@ def _features(element: Element) -> Features:
     for feature in element.iterfind("{*}characterisation/{*}featureSet/{*}feature"):
         add_feature(features, feature.get("name", ""), "".join(feature.itertext()), repeated)
     stamp: Features = {
-        local_name(str(entry.tag)): (entry.text or "").strip()
+        element_name(entry): (entry.text or "").strip()
         for entry in element.iterfind("{*}metadata/*")
     }
     # What the writer made up for an annotation from another format tells nothing.
@@ -317,3 +315,14 @@ def _characterisation(type_: str, features: Features, losses: Losses) -> Iterato
 
 def _element(tag: str, content: str, losses: Losses, **attributes: str) -> str:
     return f"{losses.tag(tag, attributes)}{escape_text(losses.legal(content))}</{tag}>"
+
+
+FORMAT = Format(
+    detect=detect,
+    read=read,
+    claims=claims,
+    beside_text=(".aa",),
+    write=write,
+    suffix=".aa",
+    several_files=True,
+)

@@ -1,64 +1,83 @@
 """The formats by name, and which of them a file is."""
 
 from collections.abc import Iterator
-from typing import Any
 
+from standoff.formats.contract import Draft, Format
+from standoff.formats.plug_in import as_format
 from standoff.inputs.source import Source
 from standoff.plugins import Registry
-from standoff.problems import StandoffError, warn
+from standoff.problems import StandoffError, UsageError
 
-# In the order in which they are asked. The last two take what no other format does.
+# In the order in which they are asked about a file, and in which the layers beside a text load.
 FORMATS = Registry(
     "standoff.formats",
     "format",
+    as_format,
     {
-        "xces": "standoff.formats.xces",
-        "graf": "standoff.formats.graf",
-        "tei": "standoff.formats.tei",
-        "glozz": "standoff.formats.glozz",
-        "gate": "standoff.formats.gate",
-        "brat": "standoff.formats.brat",
-        "conllu": "standoff.formats.conllu",
-        "jsonl": "standoff.formats.jsonl",
-        "smaf": "standoff.formats.delphin.smaf",
-        "pic": "standoff.formats.delphin.pic",
-        "yy": "standoff.formats.delphin.yy",
-        "csv": "standoff.formats.csv",
-        "xml": "standoff.formats.xml",
-        "text": "standoff.formats.text",
+        "xces": "standoff.formats.xces:FORMAT",
+        "brat": "standoff.formats.brat:FORMAT",
+        "graf": "standoff.formats.graf:FORMAT",
+        "glozz": "standoff.formats.glozz:FORMAT",
+        "tei": "standoff.formats.tei:FORMAT",
+        "gate": "standoff.formats.gate:FORMAT",
+        "conllu": "standoff.formats.conllu:FORMAT",
+        "jsonl": "standoff.formats.jsonl:FORMAT",
+        "smaf": "standoff.formats.delphin.smaf:FORMAT",
+        "pic": "standoff.formats.delphin.pic:FORMAT",
+        "yy": "standoff.formats.delphin.yy:FORMAT",
+        "csv": "standoff.formats.csv:FORMAT",
+        "xml": "standoff.formats.xml:FORMAT",
+        "text": "standoff.formats.text:FORMAT",
     },
 )
 BARE = ("xml", "text")
-_LIKELIEST = {".ann": "brat", ".a1": "brat", ".a2": "brat", ".aa": "glozz", ".hdr": "graf"}
+"""These are a primary and nothing more. They take what no other format does."""
 
 
 def detect(source: Source) -> str | None:
     """A `.txt` file is a text, whatever it holds."""
     if source.suffix == ".txt":
         return "text"
-    return next((name for name, format_ in _asked(source) if format_.detect(source)), None)
+    for name, format_ in _in_order_of_asking(source):
+        if format_.detect and format_.detect(source):
+            return name
+    return None
 
 
-def _asked(source: Source) -> Iterator[tuple[str, Any]]:
-    # Asking a format imports it, so the one that the name suggests goes first.
-    likeliest = _LIKELIEST.get(source.suffix, source.suffix[1:])
-    names = sorted(FORMATS.built_in, key=lambda name: name != likeliest)
-    yield from _detectors([name for name in names if name not in BARE])
-    yield from _detectors(sorted(FORMATS.plug_ins))
-    yield from _detectors(list(BARE))
+def _in_order_of_asking(source: Source) -> Iterator[tuple[str, Format]]:
+    # Asking a format imports it, so one that is called like the file's suffix goes first.
+    ours = [name for name in FORMATS.built_in if name not in BARE]
+    yield from FORMATS.usable(sorted(ours, key=lambda name: f".{name}" != source.suffix))
+    yield from FORMATS.usable(sorted(FORMATS.plug_ins))
+    yield from FORMATS.usable(BARE)
 
 
-def _detectors(names: list[str]) -> Iterator[tuple[str, Any]]:
-    for name in names:
-        try:
-            format_ = FORMATS[name]
-        except StandoffError as error:
-            warn(error.message, kind="plug-in")
-            continue
-        if hasattr(format_, "detect"):
-            yield name, format_
+def read(name: str, source: Source) -> Iterator[Draft | StandoffError]:
+    reader = FORMATS[name].read
+    if reader is None:
+        raise UsageError(f"the format {name!r} cannot be read")
+    return reader(source)
 
 
-def names_with(member: str) -> list[str]:
-    """The formats that can "read" or "write"."""
-    return [name for name in FORMATS.names() if hasattr(FORMATS[name], member)]
+def read_whole(name: str, source: Source) -> Iterator[Draft]:
+    """The same for a file that is of use only if all of it can be read."""
+    for draft in read(name, source):
+        if isinstance(draft, StandoffError):
+            raise draft
+        yield draft
+
+
+def readable() -> list[str]:
+    return [name for name, format_ in FORMATS.usable() if format_.read]
+
+
+def writable() -> list[str]:
+    return [name for name, format_ in FORMATS.usable() if format_.write]
+
+
+def header_suffixes() -> list[str]:
+    return [format_.header_suffix for _, format_ in FORMATS.usable() if format_.header_suffix]
+
+
+def suffixes_beside_text() -> list[str]:
+    return [suffix for _, format_ in FORMATS.usable() for suffix in format_.beside_text]

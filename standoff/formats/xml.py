@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from standoff.formats.contract import Draft
+from standoff.formats.contract import Draft, Format
 from standoff.inputs.primary import is_xml, xml_primary
 from standoff.inputs.source import Source
 
@@ -12,4 +12,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Draft]:
-    yield Draft(source.stem, xml_primary(source.xml(), source))
+    yield Draft(source.stem, xml_primary(source.parse_xml(), source))
+
+
+FORMAT = Format(detect=detect, read=read)

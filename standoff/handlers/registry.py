@@ -1,10 +1,28 @@
 """The outputs by name."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
+from xml.sax.handler import ContentHandler
+
+from standoff.model.handler import Traits
 from standoff.plugins import Registry
+
+
+@dataclass(frozen=True)
+class InlineOutput:
+    make: Callable[..., ContentHandler]
+    """Takes the file to write to, and the output's own options as keywords."""
+    traits: Traits
+
+
+def _inline_output(_name: str, handler_class: Callable[..., ContentHandler]) -> InlineOutput:
+    return InlineOutput(handler_class, Traits.of(handler_class))
+
 
 HANDLERS = Registry(
     "standoff.handlers",
     "output",
+    _inline_output,
     {
         "xml": "standoff.handlers.xml:XmlHandler",
         "tei": "standoff.handlers.tei:TeiHandler",

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from typing import TextIO
 
 from standoff.handlers.tokens import Token, TokenHandler
-from standoff.model.vocabulary.types import tag_feature
+from standoff.model.vocabulary.features import tag_feature
 from standoff.problems import StandoffError, counted
 
 

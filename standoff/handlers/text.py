@@ -1,6 +1,6 @@
 """The plain text, exactly as offsets count it."""
 
-from standoff.handlers.base import Handler
+from standoff.model.handler import Handler
 
 
 class TextHandler(Handler):

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from typing import Any, TextIO
 
-from standoff.handlers.base import Handler
 from standoff.model.events import Outline, Start
+from standoff.model.handler import Handler
 from standoff.model.vocabulary.types import SENTENCE_TYPES, TOKEN_TYPES
 from standoff.model.xmltext import flattened, local_name
 from standoff.problems import StandoffError, counted, note, warn

@@ -3,7 +3,7 @@
 import re
 from typing import Any, TextIO
 
-from standoff.handlers.base import Handler
+from standoff.model.handler import Handler
 from standoff.model.xmltext import DECLARATION, escape_attribute, escape_text
 
 _needs_escape_in_text = re.compile("[&<>\r]").search
@@ -31,7 +31,7 @@ class XmlHandler(Handler):
 
     def startElement(self, name: str, attrs: Any) -> None:
         tag = f"<{name}"
-        for key, value in attrs.items():
+        for key, value in dict.items(attrs):  # quicker than the list that SAX asks for
             if not value.isalnum() and _needs_escape_in_attribute(value):
                 value = escape_attribute(value)
             tag = f'{tag} {key}="{value}"'

@@ -6,7 +6,6 @@ import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterable
 from functools import lru_cache
-from itertools import takewhile
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -19,17 +18,25 @@ def split_name(name: str) -> tuple[str, str]:
     return stem, suffix.lower()
 
 
+def shorter_stems(stem: str, joints: str = "-._") -> list[str]:
+    """`talk-2` and `talk` for `talk-2.np`: the names that a layer's name may be made from."""
+    return [stem[:cut] for cut in range(len(stem) - 1, 0, -1) if stem[cut] in joints]
+
+
 def names(folder: Path, prefix: str = "") -> list[str]:
-    listing = _listing(folder)[0]
-    later = map(listing.__getitem__, range(bisect_left(listing, prefix), len(listing)))
-    return list(takewhile(lambda name: name.startswith(prefix), later))
+    """The names in a folder that start with `prefix`, sorted."""
+    listing, _ = _listing(folder)
+    first = last = bisect_left(listing, prefix)
+    while last < len(listing) and listing[last].startswith(prefix):
+        last += 1
+    return listing[first:last]
 
 
 def find(path: Path) -> Path | None:
     """The file of that name, also if it is gzipped, or its name has another case or normal form."""
     if os.path.isfile(path):
         return path
-    by_folded = _listing(path.parent)[1]
+    _, by_folded = _listing(path.parent)
     name = by_folded.get(_folded(path.name)) or by_folded.get(_folded(f"{path.name}.gz"))
     return path.parent / name if name and os.path.isfile(path.parent / name) else None
 
@@ -38,9 +45,8 @@ def local_path(reference: str, base: Path) -> Path | None:
     """Where a relative reference or a `file:` URL leads; None for any other URL."""
     scheme, colon, rest = reference.partition(":")
     if scheme.lower() == "file" and colon:
-        reference = (
-            rest.removeprefix("//localhost").removeprefix("//") if rest[2:3] in "/l" else rest
-        )
+        has_this_host = rest.startswith(("///", "//localhost/"))
+        reference = rest.removeprefix("//").removeprefix("localhost") if has_this_host else rest
     if "://" in reference or reference.startswith(("//", "\\\\")) or "\0" in unquote(reference):
         return None
     literal = base / reference.replace("\\", "/")
@@ -62,12 +68,17 @@ def _listing(folder: Path) -> tuple[list[str], dict[str, str]]:
     try:
         changed = folder.stat().st_mtime
         is_settled = time.time() - changed > _SETTLED_SECONDS
-        return (_list if is_settled else _list.__wrapped__)(os.path.abspath(folder), changed)
+        return _remembered(folder, changed) if is_settled else _list(folder)
     except (OSError, ValueError):
         return [], {}
 
 
 @lru_cache(maxsize=8)
-def _list(folder: str, _changed: float) -> tuple[list[str], dict[str, str]]:
+def _remembered(folder: Path, _changed: float) -> tuple[list[str], dict[str, str]]:
+    return _list(folder)
+
+
+def _list(folder: Path) -> tuple[list[str], dict[str, str]]:
+    """The names, sorted; and each by its form without case."""
     found = sorted(os.listdir(folder))
     return found, {_folded(name): name for name in found}

@@ -2,44 +2,72 @@
 
 import codecs
 import os
-from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Self, TypeAlias
 
+from standoff.model import FileName
+from standoff.model.ids import split_names
 from standoff.problems import UsageError
-from standoff.records import record
 
 PathLike: TypeAlias = str | os.PathLike[str]
+EVERY_LAYER = "*"
 
 
-@record
+@dataclass(frozen=True)
 class ReadOptions:
     layers: Sequence[str] | None = None
     """The layers to load, in order; None for those that the input lists."""
-    add: Sequence[PathLike] = ()
+    add: Sequence[FileName] = ()
     format: str | None = None
-    text: PathLike | None = None
+    text: FileName | None = None
     encoding: str | None = None
-    offsets: str | Mapping[str, str] | None = None
-    """One convention for all layers, or one per layer's name, with "*" for the others."""
+    offsets: Mapping[str, str] = field(default_factory=dict)
+    """The words for a convention, by the name of a layer or under EVERY_LAYER."""
     skip: Sequence[str] = ()
     """Elements of an XML primary whose content the offsets do not count."""
-    allow: Sequence[PathLike] = ()
+    allow: Sequence[FileName] = ()
     """Folders outside the corpus that headers and pointers may lead to."""
-    confine: PathLike | None = None
+    confine: FileName | None = None
     """If set, no file outside this folder is read, whatever leads to it."""
-    map: PathLike | None = None
+    map: FileName | None = None
     best_path: bool = False
 
-    def __post_init__(self) -> None:
-        for name in ("layers", "skip"):
-            if isinstance(names := getattr(self, name), str):
-                setattr(self, name, [each for each in names.split(",") if each])
-        for name in ("add", "allow"):
-            if isinstance(path := getattr(self, name), str | os.PathLike):
-                setattr(self, name, [path])
-        if self.encoding:
-            try:
-                "".encode(self.encoding)
-                self.encoding = codecs.lookup(self.encoding).name
-            except (LookupError, ValueError):
-                raise UsageError(f"no encoding is called {self.encoding!r}") from None
+    @classmethod
+    def of(cls, **given: Any) -> Self:
+        """From the forms in which a command or a call may give them. None is as not given."""
+        values = {name: value for name, value in given.items() if value is not None}
+        for name, value in values.items():
+            if name in ("layers", "skip"):
+                values[name] = split_names(value)
+            elif name in ("add", "allow"):
+                values[name] = file_names(value)
+            elif name in ("text", "confine", "map"):
+                values[name] = FileName.of(value)
+            elif name == "offsets" and isinstance(value, str):
+                values[name] = {EVERY_LAYER: value}
+            elif name == "encoding" and value:
+                values[name] = _codec_name(value)
+        return cls(**values)
+
+    @property
+    def files(self) -> list[FileName]:
+        """The files that the options name."""
+        return [name for name in (self.text, *self.add, self.map) if name]
+
+    def offsets_for(self, layer: str) -> str | None:
+        return self.offsets.get(layer, self.offsets.get(EVERY_LAYER))
+
+
+def file_names(paths: PathLike | Iterable[PathLike]) -> list[FileName]:
+    if isinstance(paths, str | os.PathLike):
+        paths = [paths]
+    return [FileName.of(path) for path in paths]
+
+
+def _codec_name(encoding: str) -> str:
+    try:
+        "".encode(encoding)  # some codecs are no text encodings
+        return codecs.lookup(encoding).name
+    except (LookupError, ValueError):
+        raise UsageError(f"no encoding is called {encoding!r}") from None

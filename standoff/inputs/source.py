@@ -1,69 +1,148 @@
-"""One input file: its characters whatever way it was saved, and the files beside it."""
+"""One input file as a reader sees it: its characters, however it was saved, and its neighbours."""
 
 import codecs
 import io
-import os
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import field
+from copy import copy
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from more_itertools import last
 
-from standoff.inputs import encoding, folders, limits, raw, xmlfile
+from standoff.inputs import encoding, folders, limits, xmlfile
+from standoff.inputs.file import STANDARD_INPUT, InputFile
 from standoff.inputs.options import PathLike, ReadOptions
-from standoff.problems import StandoffError, blaming, note, shortened, warn
-from standoff.records import record
+from standoff.model import FileName
+from standoff.problems import StandoffError, shortened, warn
 
 if TYPE_CHECKING:
     from lxml import etree
 
     from standoff.inputs.primary import Primary
 
+TEXT_SUFFIXES = (".txt", ".text", ".md", ".ac")
+"""Such a file is a text, whatever its lines look like."""
 
-@record
-class Corpus:
+
+@dataclass(frozen=True)
+class ReadContext:
     """What the sources of one input share."""
 
     options: ReadOptions = field(default_factory=ReadOptions)
-    roots: list[Path] = field(default_factory=list)
+    roots: tuple[Path, ...] = ()
     """The folders that a header or a pointer may lead into."""
-    files: dict[str, None] = field(default_factory=dict)
-    """Every file that belongs to the input, in the order found."""
+    files: dict[FileName, None] = field(default_factory=dict)
+    """A log of the files that have turned out to belong to the input. No output may replace one."""
 
-    def named(self, path: PathLike) -> "Source":
-        """A file that the user named, which makes its folder part of the corpus."""
-        source = Source(path, self)
-        self.roots.append(source.path.parent)
+    @classmethod
+    def of(cls, name: FileName, options: ReadOptions, root: FileName | None = None) -> Self:
+        """`root` is the folder in which the input was found, if the user named a folder."""
+        roots = [file.path.parent for file in (name, *options.files)]
+        if root:
+            roots.append(root.path)
+        return cls(options, tuple(roots))
+
+    def open(self, name: FileName) -> "Source":
+        """A file that the user named."""
+        source = Source(name, self)
         self.files[source.name] = None
         return source
 
 
 class Source:
-    """A file, plain or gzipped, or standard input for "-"."""
+    """A file, plain or gzipped, or standard input for "-".
+
+    A source is never changed. What is learnt about the file makes a new one: `with_primary`,
+    `as_text`, `as_addition`, `without_suffix`.
+    """
 
     def __init__(
-        self, path: PathLike, corpus: Corpus | None = None, primary: "Primary | None" = None
+        self, path: PathLike, context: ReadContext | None = None, primary: "Primary | None" = None
     ) -> None:
-        self.path = Path(path)
-        self.corpus = corpus or Corpus()
-        self.options = self.corpus.options
-        self.primary = primary
+        given = FileName.of(path)
+        self._context = context or ReadContext()
+        self._file = InputFile(given, self._context.options)
+        self._primary = primary
+        self._is_text = False
+        self._is_addition = False
+        if given == STANDARD_INPUT:
+            self._stem, self._suffix = "stdin", ""
+        else:
+            self._stem, self._suffix = folders.split_name(self.path.name)
+
+    # What is known of the file
+
+    @property
+    def name(self) -> FileName:
+        """As the user gave it, for messages."""
+        return self._file.name
+
+    @property
+    def path(self) -> Path:
+        """The absolute path."""
+        return self._file.path
+
+    @property
+    def stem(self) -> str:
+        return self._stem
+
+    @property
+    def suffix(self) -> str:
+        """In lower case, and without `.gz`."""
+        return self._suffix
+
+    @property
+    def context(self) -> ReadContext:
+        return self._context
+
+    @property
+    def primary(self) -> "Primary | None":
         """The text that this file annotates, where the user or another file has named it."""
-        self._stdin = raw.Replayable(sys.stdin.buffer) if os.fspath(path) == "-" else None
-        self.name = "<stdin>" if self._stdin else os.fspath(path)
-        self.stem, self.suffix = (
-            ("stdin", "") if self._stdin else folders.split_name(self.path.name)
-        )
-        """The name in two parts, without `.gz`; the suffix is in lower case."""
-        self.is_text = False
-        """Set for a primary text, to which --encoding applies without question."""
-        if not self._stdin and not self.options.confine and raw.is_pipe(self.path):
-            with blaming(self.name):
-                self._stdin = raw.Replayable(self.path.open("rb"))
+        return self._primary
+
+    @property
+    def is_text(self) -> bool:
+        """Whether the file is a primary text."""
+        return self._is_text
+
+    @property
+    def is_addition(self) -> bool:
+        """Whether the file is read for its own layers, which join the document of `primary`."""
+        return self._is_addition
+
+    @property
+    def is_pipe(self) -> bool:
+        return self._file.is_pipe
+
+    def stated_offsets(self, layer: str) -> str | None:
+        """How the user says that a layer counts, for a reader that lays the text out by it."""
+        return self._context.options.offsets_for(layer)
+
+    def with_primary(self, primary: "Primary | None") -> Self:
+        derived = copy(self)
+        derived._primary = primary
+        return derived
+
+    def as_text(self) -> Self:
+        derived = copy(self)
+        derived._is_text = True
+        return derived
+
+    def as_addition(self, primary: "Primary") -> Self:
+        derived = self.with_primary(primary)
+        derived._is_addition = True
+        return derived
+
+    def without_suffix(self) -> Self:
+        """For a file whose name misleads, so that only its content tells its format."""
+        derived = copy(self)
+        derived._suffix = ""
+        return derived
+
+    # Messages
 
     def error(self, message: str, line: int | None = None) -> StandoffError:
         return StandoffError(message, self.name, line)
@@ -76,138 +155,128 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The first few thousand characters."""
-        wide = encoding.marked(self._head) or encoding.unmarked_utf16(self._head)
-        return self._head.decode(wide or "utf-8", "replace").removeprefix("\ufeff")
+        data = self._file.head
+        wide = encoding.marked(data) or encoding.unmarked_utf16(data)
+        return data.decode(wide or "utf-8", "replace").removeprefix("\ufeff")
 
     @cached_property
     def root(self) -> str | None:
         """The local name of the root element, if the file begins like XML."""
         return xmlfile.root_name(self.head)
 
-    @cached_property
+    @property
     def has_mark(self) -> bool:
-        return encoding.marked(self._head) is not None
+        return encoding.marked(self._file.head) is not None
+
+    def refuse_binary(self) -> None:
+        self._file.refuse_binary()
+
+    def refuse_xml(self, format_: str) -> None:
+        if self.root:
+            raise self.error(f"is XML, not {format_}")
 
     # Reading
 
+    @property
+    def encoding(self) -> str:
+        """The first use of this looks through the file, and reports a guess."""
+        if self._is_text:
+            return self._file.encoding_as_text
+        return self._file.encoding_as_annotations
+
     def chunks(self) -> Iterator[str]:
         """The characters, a part at a time, without a byte-order mark. Line ends are untouched."""
-        decoder, line = codecs.getincrementaldecoder(self.encoding)(), 1
+        decoder = codecs.getincrementaldecoder(self.encoding)()
+        line = 1
         is_first = True
         try:
-            for data in self._bytes():
-                if chunk := decoder.decode(data):
-                    line += chunk.count("\n") if self._stdin else 0
-                    yield chunk.removeprefix("\ufeff") if is_first else chunk
-                    is_first = False
+            for data in self._file.chunks():
+                chunk = decoder.decode(data)
+                if not chunk:
+                    continue
+                if self.is_pipe:  # a file has been checked, and cannot fail here
+                    line += chunk.count("\n")
+                yield chunk.removeprefix("\ufeff") if is_first else chunk
+                is_first = False
             decoder.decode(b"", True)
         except UnicodeDecodeError:
-            raise self._undecodable(self.encoding, line) from None
+            raise self._file.undecodable(self.encoding, line) from None
 
     def text(self) -> str:
-        parts, size = [], 0
+        parts = []
+        size = 0
         for chunk in self.chunks():
             parts.append(chunk)
-            size = self._grown(size, chunk)
+            size += len(chunk)
+            self._check_size(size)
         return "".join(parts)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number and without its end, which may be LF, CRLF or CR."""
         newlines = io.IncrementalNewlineDecoder(None, translate=True)
-        number, parts, size = 1, list[str](), 0
+        number = 1
+        unfinished: list[str] = []
+        size = 0
         for chunk in self.chunks():
             *whole, rest = newlines.decode(chunk).split("\n")
             for line in whole:
-                yield number, "".join([*parts, line])
-                number, parts, size = number + 1, [], 0
-            parts.append(rest)
-            size = self._grown(size, rest)
-        if last := "".join(parts):
-            yield number, last
+                yield number, "".join([*unfinished, line])
+                number += 1
+                unfinished, size = [], 0
+            unfinished.append(rest)
+            size += len(rest)
+            self._check_size(size)
+        if last_line := "".join(unfinished):
+            yield number, last_line
+
+    def refuse_if_cut(self, number: int, line: str) -> None:
+        """For a last line that lacks something: with no line end, the file is not whole."""
+        if not last(self.chunks(), "").endswith(("\n", "\r")):
+            raise self.error(f"is cut short: it ends in the middle of {shortened(line)}", number)
 
     def xml_chunks(self) -> Iterator[bytes]:
         """The file in UTF-8, for an XML parser that is told to ignore the declared encoding."""
-        if not self._head.strip():
+        if not self._file.head.strip():
             raise self.error("is empty")
-        if self.encoding == "utf-8" and self._head.startswith(b"<") and not self._stdin:
-            return self._bytes()
+        if self.encoding == "utf-8" and self._file.head.startswith(b"<") and not self.is_pipe:
+            return self._file.chunks()
         return xmlfile.parser_input(self.chunks())
 
     def xml(self) -> "etree._ElementTree":
-        """The file as a tree, parsed once. No DTD or external entity is fetched."""
+        """The file as a tree, which is parsed once and must not be changed."""
         return self._tree
 
-    @cached_property
-    def _tree(self) -> "etree._ElementTree":
+    def parse_xml(self) -> "etree._ElementTree":
+        """A tree that is the caller's own. No DTD or external entity is fetched."""
         return xmlfile.parse(self.xml_chunks(), self.name)
 
     @cached_property
-    def encoding(self) -> str:
-        head, given = self._head, self.options.encoding
-        if kind := encoding.binary_kind(head):
-            raise self.error(f"is {kind}, not a text or an annotation file")
-        wide = encoding.unmarked_utf16(head)
-        if given in ("utf-16", "utf-32"):  # these two need a mark, or the order of the bytes
-            given = wide or f"{given}-le" if self.is_text else None
-        known = encoding.marked(head) or (given if self.is_text else None) or wide
-        if self._stdin and not self.is_text:  # a stream cannot be checked before it is read
-            return known or encoding.declared(head) or given or "utf-8"
-        if known:
-            if not encoding.is_valid(self._bytes(), known):
-                raise self._undecodable(known, encoding.first_fault(self._bytes(), known)[0])
-            return known
+    def _tree(self) -> "etree._ElementTree":
+        return self.parse_xml()
 
-        declared = encoding.declared(head)
-        if encoding.is_valid(self._bytes(), "utf-8"):
-            # Legacy text is hardly ever valid UTF-8: this file kept an old declaration.
-            return declared if declared and declared.startswith("iso2022") else "utf-8"
-        for name in (declared, given):
-            if name and encoding.is_valid(self._bytes(), name):
-                return name
-        line, sample = encoding.first_fault(self._bytes(), "utf-8")
-        guessed = encoding.guess(sample) if not encoding.is_damaged_utf8(sample) else None
-        if not guessed or not encoding.is_valid(self._bytes(), guessed):
-            raise self._undecodable("utf-8", line)
-        message = f"is not UTF-8; read as {guessed}, which is a guess (--encoding sets another)"
-        note(message, self.name, line, kind="encoding")
-        return guessed
-
-    def _undecodable(self, name: str, line: int) -> StandoffError:
-        return self.error(f"is not valid {name}: it is damaged, or needs --encoding", line)
-
-    def _grown(self, size: int, chunk: str) -> int:
-        if size + len(chunk) > limits.WHOLE_FILE:
+    def _check_size(self, size: int) -> None:
+        if size > limits.WHOLE_FILE:
             raise self.error(f"is past the limit of {limits.WHOLE_FILE:,} characters in one piece")
-        return size + len(chunk)
 
-    @cached_property
-    def _head(self) -> bytes:
-        return next(self._bytes(), b"")
-
-    def _bytes(self) -> Iterator[bytes]:
-        if self._stdin:
-            return raw.chunks(self._stdin.open, self.name)
-        if self.options.confine and not folders.is_inside(self.path, [Path(self.options.confine)]):
-            raise self.error("is outside the folder that may be read")
-        if self.options.confine and self.path.exists() and not self.path.is_file():
-            raise self.error("is no regular file")
-        return raw.chunks(lambda: self.path.open("rb"), self.name)
-
-    # Other files
+    # Other files. Each annotates the same text as this one.
 
     def names_beside(self, prefix: str = "") -> list[str]:
         """The names in this file's folder that start with `prefix`, sorted."""
-        return [] if self._stdin else folders.names(self.path.parent, prefix)
+        return [] if self.is_pipe else folders.names(self.path.parent, prefix)
 
-    def beside(self, name: str) -> "Source | None":
+    def neighbour(self, name: str) -> Self:
+        """One of `names_beside`, for a look at whether it belongs to this file."""
+        return self._other(self.path.with_name(name))
+
+    def beside(self, name: str) -> Self | None:
         """A companion, found by its name relative to this file's folder.
 
         For names that we make up. One that the input gives goes through `follow`.
         """
-        path = None if self._stdin else folders.find(self.path.parent / name)
+        path = None if self.is_pipe else folders.find(self.path.parent / name)
         return self._companion(path) if path else None
 
-    def follow(self, reference: str, line: int | None = None) -> "Source":
+    def follow(self, reference: str, line: int | None = None) -> Self:
         """The file that a header or a pointer names. It must be local, and inside the corpus."""
         path = folders.local_path(reference, self.path.parent)
         if path is None:
@@ -220,28 +289,26 @@ class Source:
             raise self.error(f"{reference!r} is missing", line)
         return self._companion(found)
 
+    def other_layer_files(self) -> Iterator["Source"]:
+        """The files whose layers join this document, wherever they lie."""
+        for name in self._context.options.add:
+            yield Source(name, self._context, self._primary)
+
     @cached_property
     def _roots(self) -> list[Path]:
-        own = [self.path.parent]
+        roots = [self.path.parent, *self._context.roots]
+        roots += [folder.path for folder in self._context.options.allow]
         with suppress(OSError, RuntimeError):
-            own.append(self.path.resolve().parent)
-        return [*own, *self.corpus.roots, *map(Path, self.options.allow)]
+            roots.append(self.path.resolve().parent)
+        return roots
 
-    def _companion(self, path: Path) -> "Source":
-        self.corpus.files[str(path)] = None
-        return Source(path.absolute() if str(path) == "-" else path, self.corpus, self.primary)
+    def _companion(self, path: Path) -> Self:
+        companion = self._other(path)
+        self._context.files[companion.name] = None
+        return companion
 
-
-TEXT_SUFFIXES = (".txt", ".text", ".md", ".ac")
-"""Such a file is a text, whatever its lines look like."""
-
-
-def refuse_xml(source: Source, format_: str) -> None:
-    if source.head.lstrip().startswith("<") and source.root:
-        raise source.error(f"is XML, not {format_}")
-
-
-def refuse_cut(source: Source, number: int, line: str) -> None:
-    """For a last line that lacks something: with no line end, the file was not written whole."""
-    if not last(source.chunks(), "").endswith(("\n", "\r")):
-        raise source.error(f"is cut short: it ends in the middle of {shortened(line)}", number)
+    def _other(self, path: Path) -> Self:
+        name = self.name.name_for(path)
+        if name == STANDARD_INPUT:  # a file that happens to be called so
+            name = FileName.of(path)
+        return type(self)(name, self._context, self._primary)

@@ -26,15 +26,32 @@ def rows(source: Source) -> Iterator[Row]:
 
     The cells are trimmed. A title above the table is skipped, with a note.
     """
+    titles, table = _titles_and_table(source)
+    if titles:
+        line, _ = titles[0]
+        note(
+            f"{counted(len(titles), 'row')} above the table skipped",
+            source.name,
+            line,
+            kind="title",
+        )
+    yield from table
+
+
+def first_rows(source: Source, count: int) -> list[Row]:
+    """For a look at a table. A title is passed over here, and reported by `rows`."""
+    _, table = _titles_and_table(source)
+    return list(islice(table, count))
+
+
+def _titles_and_table(source: Source) -> tuple[list[Row], Iterator[Row]]:
     delimiter = _delimiter(source)
     # Scripts write TSV without quoting, so that a quotation mark there may be just that.
     is_quoted = delimiter != "\t" or _data_rows(source, True) >= _data_rows(source, False)
     found = _parsed(source, source.lines(), delimiter, is_quoted)
     sample = list(islice(found, _SAMPLE))
-    if titles := _title_rows(sample):
-        message = f"{counted(titles, 'row')} above the table skipped"
-        note(message, source.name, sample[0][0], kind="title")
-    yield from chain(sample[titles:], found)
+    titles = _title_rows(sample)
+    return sample[:titles], chain(sample[titles:], found)
 
 
 def column_key(heading: str) -> str:

@@ -147,13 +147,13 @@ def _as_one(token: Edge) -> Span:
     features: Features = {}
     for span in sorted(token.spans, key=lambda span: -heaviness(span.features)):
         features = span.features | features
-    span = replace(token.spans[0], features=features)
+    span = token.spans[0].changed(features=features)
     return _without_nodes(span) if nodes_of(span) else span
 
 
 def _without_nodes(span: Span) -> Span:
     kept = {name: value for name, value in span.features.items() if name not in NODES}
-    return replace(span, features=kept)
+    return span.changed(features=kept)
 
 
 def _links(
@@ -161,7 +161,7 @@ def _links(
 ) -> list[Link]:
     """Dependencies go with their edge. Other links to what is gone are reported as dangling."""
     return [
-        replace(link, targets=[heirs.get(target, target) for target in link.targets])
+        link.changed(targets=[heirs.get(target, target) for target in link.targets])
         for link in links
         if not (link.type == DEPS and gone.intersection(link.targets))
     ]

@@ -10,7 +10,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from standoff.model import Extent, Features, Layer, Span, Value
-from standoff.model.vocabulary.types import TOKEN_TYPES, tag_feature, tier
+from standoff.model.vocabulary.features import tag_feature
+from standoff.model.vocabulary.types import TOKEN_TYPES, tier
 from standoff.model.xmltext import flattened, local_name
 
 TOKEN, POS, ENTITY = "token", "pos", "namedEntity"

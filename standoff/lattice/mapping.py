@@ -116,11 +116,11 @@ class _Mapper:
                 edges = tags.get(((span.start, span.end), found[1]), [])
                 edge = max((each.features for each in edges), key=heaviness, default=span.features)
                 results |= self._results_for_tag(*found, edge, subject, results)
-            return replace(span, features=span.features | results)
+            return span.changed(features=span.features | results)
 
         def link_with_results(link: Link) -> Link:
             results = self._results(_Subject((link.type,), link.features))
-            return replace(link, features=link.features | results)
+            return link.changed(features=link.features | results)
 
         return Layer(
             layer.name,

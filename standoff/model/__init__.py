@@ -1,9 +1,20 @@
-"""A text, and layers of units (spans), relations and schemas (links) over it."""
+"""A text, and layers of units (spans), relations and schemas (links) over it.
 
-import sys
+Pickles name the classes of this module, so they stay here. Beside it:
+
+store       a layer's spans in flat memory
+links, ids  what links point at, and ids that are unique
+events      what the engine yields; `attributes` and `handler` are the SAX side of that
+vocabulary  what the names of types and features mean
+xmltext     what XML allows in names and in text
+"""
+
+import os
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, Literal, Self, TypeAlias, TypeVar
+from dataclasses import KW_ONLY, dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Self, TypeAlias, TypeVar
 
 Value: TypeAlias = "str | dict[str, Value] | list[Value]"
 Features: TypeAlias = dict[str, Value]
@@ -12,15 +23,88 @@ T = TypeVar("T")
 
 # Span types for the nodes of an XML primary that are no elements. Their content is the
 # feature "value"; an instruction also has "target". An aside is text that offsets do not count.
-COMMENT, INSTRUCTION, ASIDE = "#comment", "#instruction", "#text"
+COMMENT = "#comment"
+INSTRUCTION = "#instruction"
+ASIDE = "#text"
+NON_ELEMENTS = (COMMENT, INSTRUCTION, ASIDE)
 
-SPELLING = "standoff:spelling"
-"""A feature in which a reader keeps how its file wrote an annotation, so that it can be written
-so again. It says nothing about the text, and outputs that are not read back leave it out."""
+
+class FileName(str):
+    """A file's name as it was given, for messages, which also knows the file that it meant then.
+
+    A layer may be read long after its name was given, when the working folder is another.
+    """
+
+    _folder: Path
+
+    @classmethod
+    def of(cls, path: str | os.PathLike[str]) -> "FileName":
+        if isinstance(path, FileName):
+            return path
+        name = cls(os.fspath(path))
+        try:
+            name._folder = Path.cwd()
+        except OSError:  # the working folder is gone, and only absolute names mean anything
+            name._folder = Path()
+        return name
+
+    @property
+    def path(self) -> Path:
+        """The absolute path."""
+        return self._folder / self
+
+    def inside(self, name: str) -> "FileName":
+        """The name of a file in this folder."""
+        return self._from_same_folder(os.path.join(self, name))
+
+    def name_for(self, path: Path) -> "FileName":
+        """The name of another file: a relative one, if this one is."""
+        if not os.path.isabs(self) and path.is_relative_to(self._folder):
+            path = path.relative_to(self._folder)
+        return self._from_same_folder(str(path))
+
+    def _from_same_folder(self, text: str) -> "FileName":
+        name = FileName(text)
+        name._folder = self._folder
+        return name
+
+
+class Origin(NamedTuple):
+    """An element of an XML primary that can hold stand-off, by its number among such elements."""
+
+    file: str
+    number: int
+
+
+class Traced:
+    """What spans and links share. It is no field, since it is no part of what they say."""
+
+    __slots__ = ("_origin",)
+    _origin: Origin | None
+
+    @property
+    def origin(self) -> Origin | None:
+        """The element that this was read from, if it is one of the primary's own.
+
+        That element's node in the markup has the same origin, so a writer can tell that the two
+        are one annotation.
+        """
+        return getattr(self, "_origin", None)
+
+    @origin.setter
+    def origin(self, origin: Origin | None) -> None:
+        self._origin = origin
+
+    def changed(self, **fields: Any) -> Self:
+        """A copy with other values. Unlike `dataclasses.replace`, this keeps the origin."""
+        copy: Self = replace(self, **fields)  # type: ignore[type-var]
+        if origin := self.origin:
+            copy.origin = origin
+        return copy
 
 
 @dataclass(slots=True)
-class Span:
+class Span(Traced):
     """A stretch of the text. Offsets are code points, from 0, with the end excluded."""
 
     start: int
@@ -46,7 +130,7 @@ class Span:
 
 
 @dataclass(slots=True)
-class Link:
+class Link(Traced):
     """A relation (ordered targets) or a schema (a set); with no targets, a bare annotation.
 
     A target is the id of a span or a link. It is looked up in the link's own layer, then in those
@@ -62,6 +146,14 @@ class Link:
 
     def __post_init__(self) -> None:
         self.targets = tuple(self.targets)
+
+
+class StoredSpans(Sequence[Span]):
+    """Spans that may lie in a file, where a change to one of them would not reach."""
+
+    @abstractmethod
+    def in_memory(self) -> Sequence[Span]:
+        """The spans as objects that stay: the same ones at each call."""
 
 
 Content: TypeAlias = tuple[Sequence[Span], Sequence[Link]]
@@ -91,11 +183,14 @@ class Layer:
 
     @property
     def spans(self) -> Sequence[Span]:
-        return self._read()[0]
+        """They can be changed. So spans that a reader has stored now come into memory, to stay."""
+        bring_into_memory(self)
+        return peek_at_spans(self)
 
     @property
     def links(self) -> Sequence[Link]:
-        return self._read()[1]
+        _, links = self._read()
+        return links
 
     def _read(self) -> Content:
         if callable(self._content):
@@ -113,6 +208,23 @@ class Layer:
 
     def __repr__(self) -> str:
         return f"<Layer {self.name!r}>"
+
+
+def peek_at_spans(layer: Layer) -> Sequence[Span]:
+    """A layer's spans where they lie, for code that neither changes them nor hands them out."""
+    spans, _ = layer._read()
+    return spans
+
+
+def bring_into_memory(layer: Layer) -> None:
+    """From now on the layer has a plain list of spans, so that changes to them hold."""
+    spans, links = layer._read()
+    if isinstance(spans, StoredSpans):
+        layer._content = list(spans.in_memory()), links
+
+
+def annotations_of(layer: Layer) -> list[Span | Link]:
+    return [*layer.spans, *layer.links]
 
 
 def _sequence(items: Iterable[T]) -> Sequence[T]:
@@ -150,10 +262,16 @@ class Document:
         return {layer.name: layer for layer in self.all_layers}[name]
 
     def _repr_html_(self) -> str:
-        """The HTML view, for Jupyter. The model knows no output, so it asks the package."""
-        html: str = sys.modules["standoff"].render(self, "html", embedded=True)
-        return html
+        """The HTML view, for Jupyter. This is the one place where the model imports upwards."""
+        from standoff.api import render
+
+        return render(self, "html", embedded=True)
 
     def __repr__(self) -> str:
         names = [layer.name for layer in self.layers]
         return f"<Document {self.id!r}: {len(self.text)} characters, layers {names}>"
+
+
+def name_in_messages(document: Document) -> str:
+    """The file of the document's text, or its id if it was made in memory."""
+    return document.sources[0] if document.sources else document.id

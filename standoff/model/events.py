@@ -6,12 +6,11 @@ joined, are the document's text.
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from standoff.model import Extent, Features, Link, Span
 from standoff.model.ids import UniqueIds
-from standoff.records import record
 
 
 @dataclass(slots=True, eq=False)
@@ -30,6 +29,8 @@ class Start:
     milestone: Literal["start", "end"] | None = None
     pair: str | None = None
     """The id that a start milestone shares with its end milestone."""
+    _rank: int = field(default=0, init=False, repr=False)
+    """The engine's own: by it, a span that was read from a temporary file is found again."""
 
     @property
     def is_first(self) -> bool:
@@ -78,7 +79,7 @@ class Aside:
 Event: TypeAlias = Start | End | str | Linked | Comment | Instruction | Aside
 
 
-@record
+@dataclass(eq=False)
 class Outline:
     """What is known of a document before its first event."""
 
@@ -97,3 +98,12 @@ class Outline:
     ids: UniqueIds
     """For a handler that writes ids of its own: claim `id_prefix` and a name here."""
     id_prefix: str
+
+    @property
+    def shared_types(self) -> set[str]:
+        """The types that several layers have, whose elements must say which layer they are of."""
+        uses: Counter[str] = Counter()
+        for layer, types in self.layers.items():
+            if layer != self.markup:
+                uses.update(types.keys())
+        return {type_ for type_, count in uses.items() if count > 1}

@@ -1,24 +1,56 @@
-"""Finds what links point at, across layers, and gives annotations ids that are unique."""
+"""Finds what links and parents point at, across layers, and gives annotations unique ids."""
 
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import chain
 
 from standoff.model import Document, Layer, Link, Span
 from standoff.model.ids import UniqueIds
-from standoff.model.store import usable_spans
+from standoff.model.store import SpanStore
 from standoff.problems import StandoffError, warn
-from standoff.records import record
 
 Key = tuple[str, str]  # a layer's name, and an id in that layer
 
 
-@record
+@dataclass(eq=False)
 class Resolved:
+    """A link whose targets have been found."""
+
     link: Link
     layer: Layer
     targets: list[Key]
+
+
+class Directory:
+    """Tells which layer an id means. `wanted` are the references that will be looked up."""
+
+    def __init__(
+        self, layers: Sequence[Layer], spans: Mapping[str, Iterable[Span]], wanted: set[str]
+    ) -> None:
+        wanted = wanted | {reference.partition("#")[2] for reference in wanted}
+        self._layers_by_id: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        for layer in layers:
+            items: Iterable[Span | Link] = chain(spans[layer.name], layer.links)
+            for item in items:
+                if item.id and item.id in wanted:
+                    self._layers_by_id[item.id][layer.name] = None
+        self._file_stems = {layer.name: os.path.splitext(layer.file or "")[0] for layer in layers}
+
+    def find(self, reference: str, own_layer: str) -> Key | None:
+        """In the own layer, in the one that "layer#id" names, in the same file, or in any."""
+        having_it = self._layers_by_id.get(reference, {})
+        if own_layer in having_it:
+            return own_layer, reference
+        named_layer, _, id_ = reference.partition("#")
+        if named_layer in self._layers_by_id.get(id_, ()):
+            return named_layer, id_
+        # Two added files may use the same ids, and each means its own.
+        for layer in having_it:
+            if self._file_stems[layer] == self._file_stems[own_layer]:
+                return layer, reference
+        return next(((layer, reference) for layer in having_it), None)
 
 
 def require_distinct_names(layers: Sequence[Layer]) -> None:
@@ -29,37 +61,45 @@ def require_distinct_names(layers: Sequence[Layer]) -> None:
 
 def resolve(layers: Sequence[Layer], spans: Mapping[str, Iterable[Span]]) -> list[Resolved]:
     """The layers' links with their targets found among `spans`. Dangling ones are reported."""
-    links = [(layer, link) for layer in layers for link in layer.links]
-    if not links:
+    if not any(layer.links for layer in layers):
         return []
-    wanted = {target for _, link in links for target in link.targets}
-    wanted |= {target.partition("#")[2] for target in wanted}
-    homes: defaultdict[str, dict[str, None]] = defaultdict(dict)  # the layers that have an id
+    wanted = {target for layer in layers for link in layer.links for target in link.targets}
+    directory = Directory(layers, spans, wanted)
+    resolved = []
+    missing = set[Key]()
     for layer in layers:
-        for items in (spans[layer.name], layer.links):
-            for item in items:
-                if item.id and item.id in wanted:
-                    homes[item.id][layer.name] = None
-
-    origins = {layer.name: os.path.splitext(layer.file or "")[0] for layer in layers}
-
-    def find(target: str, own_layer: str) -> Key:
-        named_layer, _, id_ = target.partition("#")
-        if own_layer in homes.get(target, ()):
-            return own_layer, target
-        if named_layer in homes.get(id_, ()):
-            return named_layer, id_
-        others = list(homes.get(target, ()))
-        # Two added files may use the same ids, and each means its own.
-        siblings = (name for name in others if origins[name] == origins[own_layer])
-        return next(siblings, others[0] if others else ""), target
-
-    resolved = [
-        Resolved(link, layer, [find(target, layer.name) for target in link.targets])
-        for layer, link in links
-    ]
-    missing = {key for each in resolved for key in each.targets if key[1] not in homes}
+        for link in layer.links:
+            targets = []
+            for target in link.targets:
+                key = directory.find(target, layer.name)
+                if key is None:
+                    key = "", target
+                    missing.add(key)
+                targets.append(key)
+            resolved.append(Resolved(link, layer, targets))
     return without_targets(resolved, missing, "which no selected layer has")
+
+
+def resolve_parents(layers: Sequence[Layer], spans: Mapping[str, Iterable[Span]]) -> dict[Key, Key]:
+    """From a layer's name and a `parent` in it, to that span. One that is not there is reported."""
+    wanted = {span.parent for layer in layers for span in spans[layer.name] if span.parent}
+    if not wanted:
+        return {}
+    directory = Directory(layers, spans, wanted)
+    parents = {}
+    for layer in layers:
+        for span in spans[layer.name]:
+            if not span.parent:
+                continue
+            if key := directory.find(span.parent, layer.name):
+                parents[layer.name, span.parent] = key
+            else:
+                message = (
+                    f"{span.type} {span.start}-{span.end} has the parent {span.parent!r},"
+                    " which no selected layer has; it is kept without one"
+                )
+                warn(message, layer.file, span.line, kind="dangling-parent")
+    return parents
 
 
 def without_targets(links: list[Resolved], gone: set[Key], reason: str) -> list[Resolved]:
@@ -70,29 +110,35 @@ def without_targets(links: list[Resolved], gone: set[Key], reason: str) -> list[
     for each in links:
         for key in dict.fromkeys(each.targets):
             pointing[key].append(each)
-    members = {each: len(set(each.targets)) for each in links}
+    members_left = {each: len(set(each.targets)) for each in links}
     dropped: set[Resolved] = set()
     queue = [(key, reason) for key in pointing if key in gone]
     gone = set(gone)
     for key, why in queue:  # grows as links that others point at are dropped
         for each in pointing[key]:
-            link = each.link
-            members[each] -= 1
-            survives = link.kind == "schema" and members[each] > 0
-            outcome = "that member is left out" if survives else "skipped"
-            name = f"{link.type} {link.id}" if link.id else link.type
-            message = f"{name} points at {key[1]!r}, {why}; {outcome}"
-            warn(message, each.layer.file, link.line, kind="dangling")
-            if not survives:
-                dropped.add(each)
-                if link.id and (own := (each.layer.name, link.id)) not in gone:
-                    gone.add(own)
-                    queue.append((own, "which was skipped"))
+            members_left[each] -= 1
+            if each.link.kind == "schema" and members_left[each] > 0:
+                _report_lost_target(each, key, f"{why}; that member is left out")
+                continue
+            _report_lost_target(each, key, f"{why}; skipped")
+            dropped.add(each)
+            own_key = each.layer.name, each.link.id or ""
+            if each.link.id and own_key not in gone:
+                gone.add(own_key)
+                queue.append((own_key, "which was skipped"))
     return [
         replace(each, targets=[key for key in each.targets if key not in gone])
         for each in links
         if each not in dropped
     ]
+
+
+def _report_lost_target(resolved: Resolved, target: Key, outcome: str) -> None:
+    link = resolved.link
+    _, target_id = target
+    name = f"{link.type} {link.id}" if link.id else link.type
+    message = f"{name} points at {target_id!r}, {outcome}"
+    warn(message, resolved.layer.file, link.line, kind="dangling")
 
 
 def identified(document: Document, spell: Callable[[str], str] = str) -> Document:
@@ -103,41 +149,54 @@ def identified(document: Document, spell: Callable[[str], str] = str) -> Documen
     """
     layers = document.all_layers
     require_distinct_names(layers)
-    spans = {layer.name: list(usable_spans(layer, len(document.text))) for layer in layers}
-    links: defaultdict[str, list[Resolved]] = defaultdict(list)
+    spans = {}
+    links: dict[str, list[Resolved]] = {}
+    for layer in layers:
+        store = SpanStore(layer.spans, spill=False)
+        spans[layer.name] = list(store.within(len(document.text), layer.file))
+        links[layer.name] = []
     for each in resolve(layers, spans):
         links[each.layer.name].append(each)
+    parents = resolve_parents(layers, spans)
 
-    items: dict[str, list[Span | Link]] = {
-        name: [*spans[name], *(each.link for each in links[name])] for name in spans
-    }
-    ids, by_key = UniqueIds(), dict[Key, str]()
-    new_ids = {name: [""] * len(items[name]) for name in items}
-    # Those that have an id choose first, so that no made-up id takes theirs. The markup is
-    # last, since its ids are among its features too.
-    for has_id in (True, False):
-        for name in (layer.name for layer in (*document.layers, document.markup) if layer):
-            for number, item in enumerate(items[name]):
-                if bool(item.id) == has_id:
-                    new_ids[name][number] = ids.claim(spell(item.id or f"{name}-{number + 1}"))
-                    by_key.setdefault((name, item.id or ""), new_ids[name][number])
+    # The markup chooses its ids last, since they are among its features too.
+    old_ids = {}
+    for layer in sorted(layers, key=lambda layer: layer is document.markup):
+        old_ids[layer.name] = [span.id for span in spans[layer.name]]
+        old_ids[layer.name] += [each.link.id for each in links[layer.name]]
+    new_ids, new_by_key = _unique_ids(old_ids, spell)
 
     def copy(layer: Layer) -> Layer:
-        name, fresh = layer.name, iter(new_ids[layer.name])
-        return Layer(
-            name,
-            [
-                replace(
-                    span, id=next(fresh), parent=span.parent and by_key.get((name, span.parent))
-                )
-                for span in spans[name]
-            ],
-            [
-                replace(each.link, id=next(fresh), targets=[by_key[key] for key in each.targets])
-                for each in links[name]
-            ],
-            file=layer.file,
-        )
+        ids = iter(new_ids[layer.name])
+        new_spans = []
+        for span in spans[layer.name]:
+            parent = parents.get((layer.name, span.parent or ""))
+            new_spans.append(span.changed(id=next(ids), parent=parent and new_by_key[parent]))
+        new_links = []
+        for each in links[layer.name]:
+            targets = [new_by_key[key] for key in each.targets]
+            new_links.append(each.link.changed(id=next(ids), targets=targets))
+        return Layer(layer.name, new_spans, new_links, file=layer.file)
 
-    markup = document.markup and copy(document.markup)
+    markup = copy(document.markup) if document.markup else None
     return replace(document, layers=[copy(layer) for layer in document.layers], markup=markup)
+
+
+def _unique_ids(
+    old_ids: Mapping[str, Sequence[str | None]], spell: Callable[[str], str]
+) -> tuple[dict[str, list[str]], dict[Key, str]]:
+    """A new id for each annotation of each layer, and the new id that each old one now means."""
+    taken = UniqueIds()
+    new_ids = {layer: [""] * len(ids) for layer, ids in old_ids.items()}
+    by_key: dict[Key, str] = {}
+    # Those that have an id choose first, so that no made-up id takes theirs.
+    for layer, ids in old_ids.items():
+        for place, old in enumerate(ids):
+            if old:
+                new_ids[layer][place] = taken.claim(spell(old))
+                by_key.setdefault((layer, old), new_ids[layer][place])
+    for layer, ids in old_ids.items():
+        for place, old in enumerate(ids):
+            if not old:
+                new_ids[layer][place] = taken.claim(spell(f"{layer}-{place + 1}"))
+    return new_ids, by_key

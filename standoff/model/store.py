@@ -2,51 +2,205 @@
 
 A layer is parsed once, into a store. That pass learns what must be known before the first event:
 which types there are, whether the spans are sorted, and whether all lie inside the text.
+
+These facts hold because nobody changes a store's spans. Once `Layer.spans` has handed them out,
+the layer has a plain list, and each merge makes a new store of that.
 """
 
 import heapq
-import marshal
+import pickle
 import threading
 import weakref
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import fields
-from functools import partial
+from dataclasses import dataclass, fields
 from itertools import chain, islice, pairwise, starmap
-from operator import attrgetter, le, lt, neg, sub
+from operator import attrgetter, index, le, lt, neg, sub
 from typing import Any, overload
 
 from more_itertools import chunked
 
-from standoff.model import Layer, Span
+from standoff.model import Layer, Span, StoredSpans, peek_at_spans
 from standoff.model.xmltext import FORBIDDEN
-from standoff.problems import warn
-from standoff.records import record
+from standoff.problems import StandoffError, warn
 
 BLOCK = 512
 IN_MEMORY = 16_384  # spans; further ones go to the file
 RUN = 65_536  # spans that are sorted at a time
 
+Packed = tuple[Any, ...]
 Unpack = Callable[..., Iterator[Span]]
-_from_columns: Unpack = partial(map, Span)
+"""Makes the spans of a block from the items of its packed form."""
+
 _as_row = attrgetter(*(field.name for field in fields(Span)))
-
-
-def _columns(spans: list[Span]) -> tuple[tuple[Any, ...], ...]:
-    return tuple(zip(*map(_as_row, spans), strict=True))
-
-
-def _are_plain(features: Iterable[dict[str, Any]]) -> bool:
-    try:
-        values = "".join(chain.from_iterable(map(dict.values, features)))
-    except TypeError:
-        return False
-    return values.isprintable() or not FORBIDDEN.search(values)
 
 
 def by_offset(span: Span) -> tuple[int, int]:
     return span.start, -span.end
+
+
+class SpanStore(StoredSpans):
+    """Spans in the order given, and what was learnt about them."""
+
+    def __init__(self, spans: Iterable[Span] = (), *, spill: bool = True) -> None:
+        self.types: Counter[str] = Counter()
+        self.is_sorted = True
+        self.has_fragments = False
+        self.has_quotes = False
+        self.plain_feature_names: set[str] | None = set()
+        """The names of all features, if all their values are strings that XML can hold."""
+        self._lowest_start = 0
+        self._highest_end = 0
+        self._has_reversed = False
+        self._last_key = (0, 1)
+        self._blocks: list[_Block] = []
+        self._length = 0
+        self._may_spill = spill
+        self._file: _SpillFile | None = None
+        self._in_memory: list[Span] | None = None
+        for block in chunked(spans, BLOCK):
+            self._add_spans(block)
+
+    def add_packed(
+        self,
+        starts: Sequence[int],
+        ends: Sequence[int],
+        types: Sequence[str],
+        feature_names: Iterable[str],
+        packed: Packed,
+        unpack: Unpack,
+    ) -> None:
+        """Add continuous spans with plain features, for a reader that can save making them."""
+        self._note_features(feature_names)
+        if self._is_full:
+            self._add_block(starts, ends, types, self._spill(packed, unpack))
+        else:
+            self._add_block(starts, ends, types, list(unpack(*packed)))
+
+    def _add_spans(self, spans: list[Span]) -> None:
+        starts, ends, types, features, _, fragments, _, _, quotes = _columns(spans)
+        has_fragments = any(map(len, fragments))
+        if has_fragments or set(map(type, starts + ends)) != {int}:
+            for span in spans:
+                _use_plain_integers(span)
+            starts, ends, *_ = _columns(spans)
+        self.has_fragments |= has_fragments
+        self.has_quotes |= any(quotes)
+        self._note_features(_plain_names(features))
+        if self._is_full:
+            self._add_block(starts, ends, types, self._spill(_pack(spans), _unpack))
+        else:
+            self._add_block(starts, ends, types, spans)
+
+    @property
+    def _is_full(self) -> bool:
+        return self._may_spill and self._length >= IN_MEMORY
+
+    def _spill(self, packed: Packed, unpack: Unpack) -> "_Spilled":
+        if self._file is None:
+            self._file = _SpillFile()
+        return self._file.put(packed, unpack)
+
+    def _note_features(self, plain_names: Iterable[str] | None) -> None:
+        if plain_names is None:
+            self.plain_feature_names = None
+        elif self.plain_feature_names is not None:
+            self.plain_feature_names.update(plain_names)
+
+    def _add_block(
+        self,
+        starts: Sequence[int],
+        ends: Sequence[int],
+        types: Sequence[str],
+        spans: Iterable[Span],
+    ) -> None:
+        lengths = list(map(sub, ends, starts))
+        self.types.update(types)
+        self._lowest_start = min(self._lowest_start, min(starts))
+        self._highest_end = max(self._highest_end, max(ends))
+        self._has_reversed |= min(lengths) < 0
+        follows_last_block = self._last_key <= (starts[0], -ends[0]) or not self._blocks
+        self.is_sorted &= follows_last_block and _are_sorted(starts, ends)
+        self._last_key = starts[-1], -ends[-1]
+        self._blocks.append(_Block(spans, self._length, max(lengths)))
+        self._length += len(starts)
+
+    def in_memory(self) -> Sequence[Span]:
+        if self._in_memory is None:
+            self._in_memory = list(self)
+        return self._in_memory
+
+    def __iter__(self) -> Iterator[Span]:
+        return chain.from_iterable(block.spans for block in self._blocks)
+
+    def __len__(self) -> int:
+        return self._length
+
+    @overload
+    def __getitem__(self, place: int) -> Span: ...
+    @overload
+    def __getitem__(self, place: slice) -> list[Span]: ...
+    def __getitem__(self, place: int | slice) -> Span | list[Span]:
+        if not isinstance(place, slice):
+            return next(self._from(range(self._length)[place]))
+        start, stop, step = place.indices(self._length)
+        if step < 0 or not self._blocks:
+            return list(self)[place]
+        return list(islice(self._from(start), 0, max(0, stop - start), step))
+
+    def _from(self, place: int) -> Iterator[Span]:
+        number = bisect_right(self._blocks, place, key=attrgetter("first")) - 1
+        spans = chain.from_iterable(block.spans for block in self._blocks[number:])
+        return islice(spans, place - self._blocks[number].first, None)
+
+    def longer_than(self, length: int) -> Iterator[Span]:
+        for block in self._blocks:
+            if block.longest > length:
+                yield from (span for span in block.spans if span.end - span.start > length)
+
+    def sorted(self) -> "SpanStore":
+        """By start, the longer first, then as given. Large stores are merged from sorted runs."""
+        if self.is_sorted:
+            return self
+        if self._length <= RUN or not self._may_spill:
+            return SpanStore(sorted(self, key=by_offset), spill=self._may_spill)
+        file = _SpillFile()
+        runs = []
+        for run in chunked(self, RUN):
+            blocks = chunked(sorted(run, key=by_offset), BLOCK)
+            runs.append([file.put(_pack(block), _unpack) for block in blocks])
+        return SpanStore(heapq.merge(*map(chain.from_iterable, runs), key=by_offset))
+
+    def all_fit(self, length: int) -> bool:
+        if self._lowest_start < 0 or self._highest_end > length or self._has_reversed:
+            return False
+        if not self.has_fragments:
+            return True
+        return all(0 <= start <= end <= length for span in self for start, end in span.fragments)
+
+    def within(self, length: int, file: str | None) -> "SpanStore":
+        """The spans that fit a text of this length; each of the others is a warning."""
+        if self.all_fit(length):
+            return self
+        fitting = (span for span in self if _fits(span, length, file))
+        return SpanStore(fitting, spill=self._may_spill)
+
+
+def usable_spans(layer: Layer, length: int) -> SpanStore:
+    """A layer's spans as a store, less those that do not fit the text."""
+    spans = peek_at_spans(layer)
+    if not isinstance(spans, SpanStore):
+        spans = SpanStore(spans, spill=False)
+    return spans.within(length, layer.file)
+
+
+@dataclass(slots=True)
+class _Block:
+    spans: Iterable[Span]
+    first: int
+    """The place of its first span in the store."""
+    longest: int
 
 
 class _SpillFile:
@@ -57,151 +211,77 @@ class _SpillFile:
         self._lock = threading.Lock()
         weakref.finalize(self, self._file.close)
 
-    def put(self, packed: tuple[Any, ...], unpack: Unpack) -> "_SpilledBlock":
+    def put(self, packed: Packed, unpack: Unpack) -> "_Spilled":
         with self._lock:
-            place = self._file.seek(0, 2), self._file.write(marshal.dumps(packed))
-        return _SpilledBlock(self, place, unpack)
+            position = self._file.seek(0, 2)
+            size = self._file.write(pickle.dumps(packed))
+        return _Spilled(self, position, size, unpack)
 
-    def get(self, position: int, size: int) -> bytes:
+    def get(self, position: int, size: int) -> Packed:
         with self._lock:
             self._file.seek(position)
-            return self._file.read(size)
+            packed: Packed = pickle.loads(self._file.read(size))
+        return packed
 
 
-@record
-class _SpilledBlock:
+@dataclass(slots=True)
+class _Spilled:
+    """The spans of a block that lies in the file. Each pass makes them anew."""
+
     file: _SpillFile
-    place: tuple[int, int]
+    position: int
+    size: int
     unpack: Unpack
 
     def __iter__(self) -> Iterator[Span]:
-        return self.unpack(*marshal.loads(self.file.get(*self.place)))
+        return self.unpack(*self.file.get(self.position, self.size))
 
 
-class SpanStore(Sequence[Span]):
-    """Spans in the order given, and what was learnt about them."""
+def _columns(spans: list[Span]) -> tuple[tuple[Any, ...], ...]:
+    """A tuple for each field of `Span`."""
+    return tuple(zip(*map(_as_row, spans), strict=True))
 
-    def __init__(self, spans: Iterable[Span] = (), *, spill: bool = True) -> None:
-        self.types: Counter[str] = Counter()
-        self.is_sorted = True
-        self.has_fragments = False
-        self.has_quotes = False
-        self.plain_feature_names: set[str] | None = set()
-        """The names of all features, if all their values are strings that XML can hold."""
-        self._lowest = self._highest = self._shortest = 0
-        self._last_key = (0, 1)
-        self._blocks: list[Iterable[Span]] = []
-        self._firsts = [0]  # the index of each block's first span, and the number of spans
-        self._longest: list[int] = []
-        self._spill = spill
-        self._file: _SpillFile | None = None
-        for block in chunked(spans, BLOCK):
-            columns = _columns(block)
-            starts, ends, types, features, _, fragments, _, _, quotes = columns
-            self.has_fragments |= any(fragments)
-            self.has_quotes |= any(quotes)
-            self.note_features(set().union(*features) if _are_plain(features) else None)
-            self.add_block(starts, ends, types, columns, _from_columns, block)
 
-    def add_block(
-        self,
-        starts: Sequence[int],
-        ends: Sequence[int],
-        types: Sequence[str],
-        packed: tuple[Any, ...],
-        unpack: Unpack,
-        spans: list[Span] | None = None,
-    ) -> None:
-        """Add spans that `unpack(*packed)` makes. A reader that packs its own saves making them."""
-        self._survey(starts, ends, types)
-        if self._spill and len(self) >= IN_MEMORY:
-            self._file = self._file or _SpillFile()
-            self._blocks.append(self._file.put(packed, unpack))
-        else:
-            self._blocks.append(spans or list(unpack(*packed)))
-        self._firsts.append(len(self) + len(starts))
+def _pack(spans: list[Span]) -> Packed:
+    origins = {place: origin for place, span in enumerate(spans) if (origin := span.origin)}
+    return _columns(spans), origins
 
-    def note_features(self, names: Iterable[str] | None) -> None:
-        if names is None:
-            self.plain_feature_names = None
-        elif self.plain_feature_names is not None:
-            self.plain_feature_names.update(names)
 
-    def _survey(self, starts: Sequence[int], ends: Sequence[int], types: Sequence[str]) -> None:
-        lengths = list(map(sub, ends, starts))
-        self.types.update(types)
-        self._lowest = min(self._lowest, min(starts))
-        self._highest = max(self._highest, max(ends))
-        self._shortest = min(self._shortest, min(lengths))
-        self._longest.append(max(lengths))
-        follows = not self._blocks or self._last_key <= (starts[0], -ends[0])
-        self.is_sorted &= follows and (
-            all(map(lt, starts, starts[1:]))
-            or all(starmap(le, pairwise(zip(starts, map(neg, ends), strict=True))))
-        )
-        self._last_key = starts[-1], -ends[-1]
+def _unpack(columns: tuple[tuple[Any, ...], ...], origins: dict[int, Any]) -> Iterator[Span]:
+    spans = list(map(Span, *columns))
+    for place, origin in origins.items():
+        spans[place].origin = origin
+    return iter(spans)
 
-    @property
-    def is_in_memory(self) -> bool:
-        return self._file is None
 
-    def __iter__(self) -> Iterator[Span]:
-        return chain.from_iterable(self._blocks)
+def _plain_names(features: Sequence[dict[str, Any]]) -> set[str] | None:
+    """The names of these features, if all their values are strings that XML can hold."""
+    try:
+        values = "".join(chain.from_iterable(map(dict.values, features)))
+    except TypeError:
+        return None
+    if not values.isprintable() and FORBIDDEN.search(values):
+        return None
+    return set().union(*features)
 
-    def __len__(self) -> int:
-        return self._firsts[-1]
 
-    @overload
-    def __getitem__(self, index: int) -> Span: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Span]: ...
-    def __getitem__(self, index: int | slice) -> Span | list[Span]:
-        if not isinstance(index, slice):
-            return next(self._from(range(len(self))[index]))
-        start, stop, step = index.indices(len(self))
-        return (
-            list(islice(self._from(start), 0, max(0, stop - start), step))
-            if step > 0
-            else list(self)[index]
-        )
+def _are_sorted(starts: Sequence[int], ends: Sequence[int]) -> bool:
+    if all(map(lt, starts, starts[1:])):  # as tokens are, and quicker to see
+        return True
+    keys = zip(starts, map(neg, ends), strict=True)
+    return all(starmap(le, pairwise(keys)))
 
-    def _from(self, index: int) -> Iterator[Span]:
-        number = bisect_right(self._firsts, index) - 1
-        spans = chain.from_iterable(islice(self._blocks, number, None))
-        return islice(spans, index - self._firsts[number], None)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sequence) and list(self) == list(other)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return list, (list(self),)
-
-    def __repr__(self) -> str:
-        return repr(list(self)) if len(self) <= BLOCK else f"<{len(self):,} spans>"
-
-    def longer_than(self, length: int) -> Iterator[Span]:
-        for block, longest in zip(self._blocks, self._longest, strict=True):
-            if longest > length:
-                yield from (span for span in block if span.end - span.start > length)
-
-    def sorted(self) -> "SpanStore":
-        """By start, the longer first, then as given. Large stores are merged from sorted runs."""
-        if self.is_sorted:
-            return self
-        if len(self) <= RUN or not self._spill:
-            return SpanStore(sorted(self, key=by_offset), spill=self._spill)
-        file, runs = _SpillFile(), []
-        for run in chunked(self, RUN):
-            blocks = chunked(sorted(run, key=by_offset), BLOCK)
-            runs.append([file.put(_columns(block), _from_columns) for block in blocks])
-        return SpanStore(heapq.merge(*map(chain.from_iterable, runs), key=by_offset))
-
-    def within(self, length: int, file: str | None) -> "SpanStore":
-        """The spans that fit a text of this length; each of the others is a warning."""
-        all_fit = self._lowest >= 0 and self._shortest >= 0 and self._highest <= length
-        if all_fit and not self.has_fragments:
-            return self
-        return SpanStore((span for span in self if _fits(span, length, file)), spill=self._spill)
+def _use_plain_integers(span: Span) -> None:
+    """NumPy's integers are equal to Python's, but they overflow, and JSON does not know them."""
+    try:
+        span.start = index(span.start)
+        span.end = index(span.end)
+        if any(type(edge) is not int for fragment in span.fragments for edge in fragment):
+            span.fragments = tuple((index(start), index(end)) for start, end in span.fragments)
+    except TypeError:
+        message = f"{span.type} {span.start!r}-{span.end!r} has an offset that is no integer"
+        raise StandoffError(message, line=span.line) from None
 
 
 def _fits(span: Span, length: int, file: str | None) -> bool:
@@ -215,10 +295,3 @@ def _fits(span: Span, length: int, file: str | None) -> bool:
             warn(f"{message}; skipped", file, span.line, kind="out-of-range")
             return False
     return True
-
-
-def usable_spans(layer: Layer, length: int) -> SpanStore:
-    """A layer's spans as a store, less those that do not fit the text."""
-    spans = layer.spans
-    store = spans if isinstance(spans, SpanStore) else SpanStore(spans, spill=False)
-    return store.within(length, layer.file)

@@ -3,9 +3,14 @@
 import re
 from collections.abc import Container, Iterator, Mapping
 from functools import cache, lru_cache
+from typing import TYPE_CHECKING
 from xml.parsers import expat
 
-from standoff.model import SPELLING, Value
+from standoff.model import Value
+from standoff.model.vocabulary.features import SPELLING
+
+if TYPE_CHECKING:
+    from lxml import etree
 
 XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
 XCES_NAMESPACE = "http://www.xces.org/schema/2003"
@@ -58,6 +63,11 @@ def xml_name(text: str) -> str:
 def local_name(name: str) -> str:
     """A name without its `prefix:` or `{namespace}`."""
     return name.rpartition("}")[2].rpartition(":")[2]
+
+
+def element_name(element: "etree._Element") -> str:
+    """The local name of an element. For a comment or an instruction it is no name at all."""
+    return local_name(str(element.tag))
 
 
 def free_name(name: str, taken: Container[str]) -> str:

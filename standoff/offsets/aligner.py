@@ -2,30 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from standoff.inputs.primary import Primary
+from standoff.inputs.options import EVERY_LAYER
+from standoff.inputs.primary import Primary, RebuiltPrimary
 from standoff.model import Span
 from standoff.model.store import SpanStore
-from standoff.offsets.convention import Convention
+from standoff.offsets.convention import Convention, Stated
 from standoff.offsets.detect import Evidence, sample
 from standoff.offsets.drift import find_drift
 from standoff.offsets.fit import says_the_same
 from standoff.offsets.maps import Readings
 from standoff.problems import counted, note, shortened, warn
-from standoff.records import record
 
 
-@record
-class Counted:
+@dataclass(eq=False)
+class RawLayer:
     """A layer's spans with the numbers of its file."""
 
     name: str
     file: str | None
     spans: SpanStore
-    documented: Convention | None
-    """What its format prescribes; None if the reader has worked the offsets out itself."""
+    convention: Convention | Stated | None
+    """As in `LayerDraft`."""
 
     @cached_property
     def sample(self) -> list[Span]:
@@ -33,12 +33,12 @@ class Counted:
 
 
 class Aligner:
-    def __init__(self, primary: Primary, offsets: str | Mapping[str, str] | None) -> None:
+    def __init__(self, primary: Primary, offsets: Mapping[str, str]) -> None:
         self.text = primary.text
         self.counts_mark = False
         self._primary = primary
         self._readings = Readings(primary)
-        self._given = {"*": offsets} if isinstance(offsets, str) else dict(offsets or {})
+        self._given = offsets
         for words in self._given.values():  # wrong usage shows before any layer is read
             Convention().changed_by(words)
         self._chosen: dict[str, Convention] = {}
@@ -51,28 +51,27 @@ class Aligner:
             source and source.has_mark and source.encoding == "utf-8"
         )
 
-    def settle(self, layers: list[Counted], *, may_change_text: bool = False) -> None:
+    def settle(self, layers: list[RawLayer], *, may_change_text: bool = False) -> None:
         """Choose these layers' conventions. If one counts CRLF as one, the text may get LF."""
         open_layers, verdicts = [], {}
         for layer in layers:
-            words = self._given.get(layer.name, self._given.get("*"))
-            if layer.documented is None:
-                self._chosen[layer.name] = Convention()
-            elif words is not None:
-                self._chosen[layer.name] = layer.documented.changed_by(words)
-            else:
-                evidence = Evidence(layer.sample, self._readings, layer.documented)
+            if known := self._known_convention(layer):
+                self._chosen[layer.name] = known
+            elif isinstance(layer.convention, Convention):
+                evidence = Evidence(layer.sample, self._readings, layer.convention)
                 verdicts[layer.name] = evidence.verdict()
-                open_layers.append((layer, layer.documented, evidence))
+                open_layers.append((layer, layer.convention, evidence))
 
         clear = [
             (documented, verdicts[layer.name].convention) for layer, documented, _ in open_layers
         ]
-        notes: defaultdict[str, list[Counted]] = defaultdict(list)
+        notes: defaultdict[str, list[RawLayer]] = defaultdict(list)
         for layer, documented, evidence in open_layers:
             chosen, rival = verdicts[layer.name].convention, verdicts[layer.name].rival
             for theirs, other in clear:
-                if theirs == documented == chosen != other and evidence.bears_out(other):
+                is_unchanged = chosen == documented
+                other_has_changed = theirs == documented and other != documented
+                if is_unchanged and other_has_changed and evidence.bears_out(other):
                     chosen, rival = other, None
             self._chosen[layer.name] = chosen
             if rival:
@@ -92,7 +91,34 @@ class Aligner:
         if may_change_text and any(each.line_end == 1 for each in self._chosen.values()):
             self.text = self._primary.text.replace("\r\n", "\n")
 
-    def aligned(self, layer: Counted) -> SpanStore:
+    def _known_convention(self, layer: RawLayer) -> Convention | None:
+        """What the user or the file says, if either does. The user comes first."""
+        by_name = self._given.get(layer.name)
+        words = self._given.get(EVERY_LAYER) if by_name is None else by_name
+        own = layer.convention
+        if own is None:
+            if by_name is not None and not isinstance(self._primary, RebuiltPrimary):
+                message = (
+                    f"--offsets does not apply to layer {layer.name}, whose file has no offsets"
+                )
+                warn(message, layer.file, kind="usage")
+            return Convention()
+        if isinstance(own, Convention):
+            return None if words is None else own.changed_by(words)
+        if words is None:
+            return own.convention
+        changed = own.convention.changed_by(words)
+        if own.is_ours and by_name is None:
+            if changed != own.convention:
+                message = (
+                    f"layer {layer.name} was written by standoff, and keeps its offsets;"
+                    f" --offsets {layer.name}={words} would change them"
+                )
+                note(message, layer.file, kind="usage")
+            return own.convention
+        return changed
+
+    def aligned(self, layer: RawLayer) -> SpanStore:
         """The layer's spans in the model's offsets, less those that do not fit the text."""
         if layer.name not in self._chosen:
             self.settle([layer])
@@ -108,7 +134,7 @@ class Aligner:
         spans = spans.within(len(self.text), layer.file)
         if spans.has_quotes:
             _check_quotes(spans, self.text, layer.file)
-        if layer.documented and find_drift(
+        if isinstance(layer.convention, Convention) and find_drift(
             layer.sample if spans is layer.spans else sample(spans), self.text
         ):
             report_drift(spans, self.text, layer.name, layer.file)

@@ -42,6 +42,15 @@ class Convention:
         return f"{' and '.join(WORDS[word][2] for word in words)} (--offsets {','.join(words)})"
 
 
+@dataclass(frozen=True)
+class Stated:
+    """The convention of a file that says how it counts. No evidence overrules it."""
+
+    convention: Convention = Convention()
+    is_ours: bool = False
+    """The file has our mark on it. Then `--offsets` reaches it only by the name of its layer."""
+
+
 WORDS: dict[str, tuple[str, Any, str]] = {
     "codepoints": ("unit", "codepoints", "code points"),
     "utf16": ("unit", "utf16", "UTF-16 units"),

@@ -7,14 +7,13 @@ unless a rival mends clearly more than it breaks and leaves the spans that it mo
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from standoff.model import Span
 from standoff.model.vocabulary.types import SENTENCE_TYPES
 from standoff.offsets.convention import Convention
 from standoff.offsets.fit import cuts_word, edge_faults, says_the_same
 from standoff.offsets.maps import Reading, Readings
-from standoff.records import record
 
 RUNS, RUN_LENGTH = 16, 32
 GRAVE = 6  # the faults for what cannot be right; a boundary inside a word has two
@@ -22,7 +21,7 @@ CLEAR_GAIN = 5
 _STOP = re.compile(r"\w[.!?。](?!\S)")
 
 
-@record
+@dataclass(eq=False)
 class Verdict:
     convention: Convention
     rival: Convention | None = None

@@ -1,1 +1,12 @@
-"""One document: load it, transform it, write it, or inspect it."""
+"""One document: load it, transform it, write it, or inspect it.
+
+load        from a file to a `Document`, with the help of the next five
+companions  the layers that lie beside a text
+additions   the layers of the files that are added to it
+selection   which layers are loaded
+layers      reads one layer, when it is first needed
+restore     an edition's markup, when it comes back from a stand-off file
+steps       what is done to a document between reading and writing
+write       from a `Document` to one output, perhaps through `xslt`
+inspect     what `layers` and `check` find out
+"""

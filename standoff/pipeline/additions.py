@@ -1,67 +1,71 @@
 """The layers of the files that `--add` names."""
 
-import os
-
-from more_itertools import first_true, unique_everseen
+from more_itertools import unique_everseen
 
 from standoff.formats import registry
 from standoff.formats.contract import Draft, LayerDraft
-from standoff.formats.drafts import layers_onto
-from standoff.inputs.options import PathLike
-from standoff.inputs.source import Corpus, Source
-from standoff.problems import StandoffError, blaming
+from standoff.inputs.source import ReadContext, Source
+from standoff.model import FileName
+from standoff.pipeline.companions import real_path
+from standoff.pipeline.layers import layers_onto
+from standoff.problems import blaming
 
 
-def annotation_format(source: Source) -> str:
-    """The format of a file that is known to annotate a text, and so is no text itself."""
+def as_annotation_file(source: Source) -> tuple[Source, str]:
+    """A file that is known to annotate a text, and so is no text itself; and its format."""
     if source.suffix == ".txt":  # as a spreadsheet names a table; only the content tells
-        source.suffix = ""
+        source = source.without_suffix()
     format_ = registry.detect(source)
-    if format_ is None or format_ in registry.BARE:
-        if not source.text().strip():
-            raise source.error("is empty")
-        if format_ == "xml":
-            source.xml()
-        raise source.error("holds no annotations in a format that we know")
-    return format_
+    if format_ is not None and format_ not in registry.BARE:
+        return source, format_
+    if not source.text().strip():
+        raise source.error("is empty")
+    if format_ == "xml":
+        source.xml()  # if it is not well-formed, that is the better message
+    raise source.error("holds no annotations in a format that we know")
 
 
 class Additions:
-    def __init__(self, corpus: Corpus) -> None:
-        self.format: str | None = None
-        self._corpus = corpus
-        self._sources: dict[PathLike, Source] = {}
-        self._with_own_texts: dict[PathLike, list[Draft]] = {}
+    """The added files of one input. `format_` is theirs, if the user has named it."""
+
+    def __init__(self, context: ReadContext, format_: str | None) -> None:
+        self._context = context
+        self._format = format_
+        self._names = list(unique_everseen(context.options.add, key=real_path))
+        self._sources: dict[FileName, Source] = {}
+        self._with_own_texts: dict[FileName, list[Draft]] = {}
+        """These do not depend on the host, so they are read once for all hosts."""
 
     def layers_for(self, host: Draft) -> list[list[LayerDraft]]:
-        paths = unique_everseen(self._corpus.options.add, key=os.path.realpath)
-        return [self._layers(path, host) for path in paths]
+        """The layers of each file. A file may bring others along, unless those are added too."""
+        added_files = {real_path(name) for name in self._names}
+        found = []
+        for name in self._names:
+            others = added_files - {real_path(name)}
+            layers = layers_onto(host.primary, self._matching_draft(name, host))
+            found.append([each for each in layers if real_path(each.file or name) not in others])
+        return found
 
-    def _layers(self, path: PathLike, host: Draft) -> list[LayerDraft]:
-        if path not in self._sources:
-            self._sources[path] = self._corpus.named(path)
-        source = self._sources[path]
-        source.primary = host.primary
-        drafts = self._with_own_texts.get(path) or self._read(source)
+    def _matching_draft(self, name: FileName, host: Draft) -> Draft:
+        if name not in self._sources:
+            self._sources[name] = self._context.open(name)
+        source = self._sources[name].as_addition(host.primary)
+        drafts = self._with_own_texts.get(name) or self._read(source)
         if all(draft.primary is not host.primary for draft in drafts):
-            self._with_own_texts[path] = drafts
-        match = (
-            first_true(
-                drafts, pred=lambda d: (d.id, d.primary.text) == (host.id, host.primary.text)
-            )
-            or first_true(drafts, pred=lambda draft: draft.primary.text == host.primary.text)
-            or first_true(drafts, pred=lambda draft: draft.id == host.id or len(drafts) == 1)
-        )
-        if match is None:
-            raise source.error(f"has no document with the text or the id of {host.id!r}")
-        return layers_onto(host.primary, match)
+            self._with_own_texts[name] = drafts
+        same_text = [draft for draft in drafts if draft.primary.text == host.primary.text]
+        for draft in same_text or drafts:
+            if draft.id == host.id:
+                return draft
+        if same_text:
+            return same_text[0]
+        if len(drafts) == 1:
+            return drafts[0]
+        raise source.error(f"has no document with the text or the id of {host.id!r}")
 
     def _read(self, source: Source) -> list[Draft]:
         with blaming(source.name):
-            format_ = self.format or annotation_format(source)
-            drafts = []
-            for draft in registry.FORMATS[format_].read(source):
-                if isinstance(draft, StandoffError):
-                    raise draft
-                drafts.append(draft)
-            return drafts
+            format_ = self._format
+            if format_ is None:
+                source, format_ = as_annotation_file(source)
+            return list(registry.read_whole(format_, source))

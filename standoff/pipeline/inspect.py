@@ -1,12 +1,13 @@
 """What `layers` and `check` find out about a document."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 
-from standoff import lattice
 from standoff.engine.plan import Plan
-from standoff.model import ASIDE, COMMENT, INSTRUCTION, Document, Layer, links
+from standoff.lattice.faults import report_faults
+from standoff.model import NON_ELEMENTS, Document, Layer, Link, Span, links, peek_at_spans
 from standoff.model.store import usable_spans
 from standoff.offsets.aligner import report_drift
 from standoff.problems import StandoffError, counted, note, warn
@@ -28,56 +29,62 @@ def summarise(document: Document) -> Iterator[LayerSummary]:
     plan = Plan(document, "milestone", ())
     crossings = plan.crossings()
     for layer in document.all_layers:
-        types = plan.outline.layers[layer.name].most_common()
-        elements = {name: n for name, n in types if name not in (ASIDE, COMMENT, INSTRUCTION)}
-        link_types = dict(Counter(link.type for link in layer.links).most_common())
-        count = crossings[layer.name][0] if layer.name in crossings else 0
-        spans = sum(elements.values())
+        counts = plan.outline.layers[layer.name].most_common()
+        types = {type_: count for type_, count in counts if type_ not in NON_ELEMENTS}
         yield LayerSummary(
-            layer.name, layer.file, spans, len(layer.links), elements, link_types, count
+            name=layer.name,
+            file=layer.file,
+            spans=sum(types.values()),
+            links=len(layer.links),
+            types=types,
+            link_types=dict(Counter(link.type for link in layer.links).most_common()),
+            crossings=crossings[layer.name].count if layer.name in crossings else 0,
         )
 
 
 def check(document: Document) -> list[StandoffError]:
     """Read every layer. Faults are warnings; the errors of unreadable layers are returned."""
-    sound, errors = [], []
+    readable = []
+    errors = []
     for layer in document.layers:
         try:
             spans = usable_spans(layer, len(document.text))
         except StandoffError as error:
             errors.append(error)
             continue
-        sound.append(Layer(layer.name, spans, layer.links, file=layer.file))
+        readable.append(Layer(layer.name, spans, layer.links, file=layer.file))
         _report_repeated_ids(layer)
         report_drift(spans, document.text, layer.name, layer.file)
-        lattice.report_faults(layer)
-        _note_crossings(Document(document.text, [Layer(layer.name, spans, file=layer.file)]))
-    layers = replace(document, layers=sound).all_layers
-    links.resolve(layers, {layer.name: layer.spans for layer in layers})
+        report_faults(layer)
+        _note_crossings(Layer(layer.name, spans, file=layer.file), document.text)
+    layers = replace(document, layers=readable).all_layers
+    spans_by_layer = {layer.name: peek_at_spans(layer) for layer in layers}
+    links.resolve(layers, spans_by_layer)
+    links.resolve_parents(layers, spans_by_layer)
     return errors
 
 
 def _report_repeated_ids(layer: Layer) -> None:
     first_lines: dict[str, int | None] = {}
-    for items in (layer.spans, layer.links):
-        for item in items:
-            if item.id in first_lines:
-                where = f" (first on line {first_lines[item.id]})" * bool(first_lines[item.id])
-                warn(
-                    f"the id {item.id!r} is a duplicate{where}",
-                    layer.file,
-                    item.line,
-                    kind="duplicate-id",
-                )
-            elif item.id:
-                first_lines[item.id] = item.line
+    items: Iterable[Span | Link] = chain(peek_at_spans(layer), layer.links)
+    for item in items:
+        if not item.id:
+            continue
+        if item.id not in first_lines:
+            first_lines[item.id] = item.line
+            continue
+        message = f"the id {item.id!r} is a duplicate"
+        if first_line := first_lines[item.id]:
+            message += f" (first on line {first_line})"
+        warn(message, layer.file, item.line, kind="duplicate-id")
 
 
-def _note_crossings(alone: Document) -> None:
-    for name, (count, first, crossed) in Plan(alone, "milestone", ()).crossings().items():
+def _note_crossings(layer: Layer, text: str) -> None:
+    for found in Plan(Document(text, [layer]), "milestone", ()).crossings().values():
+        first, crossed = found.first, found.crossed
         message = (
-            f"layer {name} has {counted(count, 'span')} crossing another of its own; the first is"
-            f" {first.span.type} {first.start}-{first.end},"
+            f"layer {layer.name} has {counted(found.count, 'span')} crossing another of its own;"
+            f" the first is {first.span.type} {first.start}-{first.end},"
             f" with {crossed.span.type} {crossed.start}-{crossed.end}"
         )
-        note(message, alone.layers[0].file, first.span.line, kind="crossing")
+        note(message, layer.file, first.span.line, kind="crossing")

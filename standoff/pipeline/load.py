@@ -1,127 +1,187 @@
 """From a file to documents: find the format, choose the layers, and read them when needed."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from more_itertools import first_true
-
 from standoff.formats import registry
 from standoff.formats.contract import Draft, LayerDraft
-from standoff.formats.drafts import content, layers_onto, read_layer
-from standoff.inputs.options import PathLike, ReadOptions
+from standoff.inputs.file import STANDARD_INPUT
+from standoff.inputs.options import EVERY_LAYER, ReadOptions
 from standoff.inputs.primary import MARKUP, Primary, XmlPrimary, read_primary
-from standoff.inputs.primary.markup import checked_markup
-from standoff.inputs.source import Corpus, Source
-from standoff.model import Document, Layer
-from standoff.model.ids import UniqueIds
+from standoff.inputs.source import ReadContext, Source
+from standoff.model import Document, FileName, Layer
+from standoff.model.vocabulary.features import BYTE_ORDER_MARK, COUNTED
 from standoff.offsets.aligner import Aligner
-from standoff.pipeline.additions import Additions, annotation_format
-from standoff.pipeline.selection import choose, without_repeats
-from standoff.problems import StandoffError, UsageError, blaming, warn
+from standoff.pipeline.additions import Additions, as_annotation_file
+from standoff.pipeline.companions import further_layers, with_companions
+from standoff.pipeline.layers import LayerReader, layers_onto
+from standoff.pipeline.restore import restore_markup, with_origins
+from standoff.pipeline.selection import Offer
+from standoff.pipeline.steps import run_steps
+from standoff.problems import OnError, StandoffError, blaming, catching, warn
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file that holds documents."""
+
+    name: FileName
+    root: FileName | None = None
+    """The folder that the user named, if the file was found in one."""
+
+    @property
+    def subfolder(self) -> Path:
+        return Path(self.name).parent.relative_to(self.root) if self.root else Path()
 
 
 def read_documents(
-    path: PathLike, options: ReadOptions, root: Path | None = None, *, everything: bool = False
-) -> Iterator[Document | StandoffError]:
-    """The documents of one file, with an error in the place of each that cannot be had.
+    input_: Input, options: ReadOptions, on_error: OnError, *, everything: bool = False
+) -> Iterator[Document]:
+    """The documents of one file. `on_error` is told of each that cannot be had, in its turn.
 
-    `root` is the folder in which the file was found. `everything` loads unlisted layers too.
+    `everything` loads the layers that the file does not list too.
     """
-    corpus = Corpus(options, [root] if root else [])
-    additions = Additions(corpus)
-    try:
-        source = corpus.named(path)
+    for opened in open_documents(input_, options, on_error):
+        with catching(on_error):
+            yield opened.load(everything=everything)
+
+
+def open_documents(
+    input_: Input, options: ReadOptions, on_error: OnError
+) -> Iterator["OpenedDocument"]:
+    """The same, up to the point where it is known which layers each document can have."""
+    context = ReadContext.of(input_.name, options, input_.root)
+    with catching(on_error):
+        source = context.open(input_.name)
         with blaming(source.name):
-            if path != "-" and source.path.is_dir():
+            if input_.name != STANDARD_INPUT and source.path.is_dir():
                 raise source.error("holds no documents")
-            source.primary = _given_text(corpus)
-            for draft in _drafts(source, additions):
-                try:
-                    if isinstance(draft, StandoffError):
-                        raise draft
-                    if source.primary and options.text and draft.primary is not source.primary:
-                        draft = replace(
-                            draft, primary=source.primary, layers=layers_onto(source.primary, draft)
-                        )
-                    yield _document(draft, additions.layers_for(draft), source, everything)
-                except StandoffError as error:
-                    yield error
-    except StandoffError as error:
-        yield error
+            source = source.with_primary(_given_text(context))
+            source, format_, format_of_additions = _formats(source, options)
+            additions = Additions(context, format_of_additions)
+            for draft in registry.read(format_, source):
+                if isinstance(draft, StandoffError):
+                    on_error(draft)
+                    continue
+                with catching(on_error):
+                    draft = _as_the_options_ask(draft, source, format_)
+                    yield OpenedDocument(draft, additions.layers_for(draft), source)
 
 
-def _given_text(corpus: Corpus) -> Primary | None:
-    if corpus.options.text is None:
+def _given_text(context: ReadContext) -> Primary | None:
+    if context.options.text is None:
         return None
-    source = corpus.named(corpus.options.text)
+    source = context.open(context.options.text)
     with blaming(source.name):
         return read_primary(source)
 
 
-def _drafts(source: Source, additions: Additions) -> Iterator[Draft | StandoffError]:
-    format_ = source.options.format
-    if source.primary:
-        format_ = format_ or annotation_format(source)
-    elif source.options.add and format_ not in registry.BARE and source.suffix == ".txt":
-        additions.format, format_ = format_, None  # --from cannot mean a text
-    format_ = format_ or registry.detect(source)
+def _formats(source: Source, options: ReadOptions) -> tuple[Source, str, str | None]:
+    """The source as it is to be read, its format, and that of the added files if it was named."""
+    if source.primary and not options.format:
+        return *as_annotation_file(source), None
+    is_text_with_additions = source.suffix == ".txt" and options.add and not source.primary
+    if is_text_with_additions and options.format not in registry.BARE:
+        return source, "text", options.format  # --from cannot mean the text
+    format_ = options.format or registry.detect(source)
     if format_ is None:
-        source.encoding  # noqa: B018 - says so if the file is no text at all
+        source.refuse_binary()
         raise source.error("is in no format that we know; name one with --from")
-    if not hasattr(registry.FORMATS[format_], "read"):
-        raise UsageError(f"the format {format_!r} cannot be read")
-    yield from registry.FORMATS[format_].read(source)
+    return source, format_, None
 
 
-def _document(
-    draft: Draft, added: list[list[LayerDraft]], source: Source, everything: bool
-) -> Document:
-    options = source.options
-    restored = first_true(draft.layers, pred=lambda layer: layer.is_markup)
-    own = [layer for layer in draft.layers if not layer.is_markup]
-    added = without_repeats(added, own)
-    has_markup = restored is not None or isinstance(draft.primary, XmlPrimary)
-    names = UniqueIds([restored.name if restored else MARKUP] * has_markup)
-    for layer in dict.fromkeys(layer for layers in (own, *added) for layer in layers):
-        layer.name = names.claim(layer.name)
-    wanted = options.layers and [
-        name for name in options.layers if not has_markup or name != MARKUP
-    ]
-    chosen = choose(own, added, wanted, everything, source)
+def _as_the_options_ask(draft: Draft, source: Source, format_: str) -> Draft:
+    options = source.context.options
+    is_its_own_text = draft.primary.source and draft.primary.source.path == source.path
+    # With --add, the layers that come with a text are loaded only if they are named.
+    if format_ == "text":
+        if options.layers or not options.add:
+            draft = with_companions(draft, source, options.add)
+    elif options.add and is_its_own_text:
+        draft = replace(draft, layers=[replace(layer, default=False) for layer in draft.layers])
+    if source.primary and draft.primary is not source.primary and format_ != "text":
+        draft = replace(draft, primary=source.primary, layers=layers_onto(source.primary, draft))
+    return draft
 
-    for name in options.offsets if isinstance(options.offsets, Mapping) else ():
-        if name != "*" and all(layer.name != name for layer in chosen):
-            warn(f"--offsets names {name!r}, which is no loaded layer", source.name, kind="usage")
 
-    markup = draft.primary.markup([element for layer in chosen for element in layer.elements])
-    aligner = Aligner(draft.primary, options.offsets)
-    if restored:
-        nodes = read_layer(restored)[0].spans.within(len(aligner.text), restored.file)
-        markup = checked_markup(Layer(restored.name, list(nodes), file=restored.file))
-    read = {}
-    if aligner.must_see_all_layers:
-        read = {layer.name: read_layer(layer) for layer in chosen}
-        aligner.settle([each[0] for each in read.values()], may_change_text=markup is None)
+class OpenedDocument:
+    """A document whose layers are known by name. None of them has been read."""
 
-    layers = [
-        Layer.deferred(each.name, partial(content, each, aligner, read.get(each.name)), each.file)
-        for each in chosen
-    ]
-    files = [draft.primary.file or source.name, *source.corpus.files, *(each.file for each in own)]
-    document = Document(
-        aligner.text,
-        layers,
-        draft.id,
-        markup=markup,
-        root=draft.root,
-        header=draft.header,
-        metadata={**draft.metadata, **({"bom": "counted"} if aligner.counts_mark else {})},
-        sources=list(dict.fromkeys(filter(None, files))),
-    )
-    if options.map or options.best_path:
-        from standoff.lattice import refined
+    def __init__(self, draft: Draft, added: list[list[LayerDraft]], source: Source) -> None:
+        self.id = draft.id
+        self._draft = draft
+        self._source = source
+        self._options = source.context.options
+        self._markup: Layer | None = None
+        markup_name = MARKUP if isinstance(draft.primary, XmlPrimary) else None
+        own = [layer for layer in draft.layers if not layer.is_markup]
+        if stored := next((layer for layer in draft.layers if layer.is_markup), None):
+            self._markup = restore_markup(stored, draft.primary.text)
+            markup_name = stored.name
+            own = [with_origins(layer, self._markup) for layer in own]
 
-        return refined(document, source.corpus)
-    return document
+        self._wanted = self._options.layers
+        if self._wanted and markup_name:  # it is always there, and may be named all the same
+            self._wanted = [name for name in self._wanted if name != MARKUP]
+        taken_names = [markup_name] if markup_name else []
+        self._offer = Offer.of(own, added, taken_names, source.name)
+        if not set(self._wanted or ()).issubset(self.layer_names):
+            own += further_layers(draft.primary, self._offer.layers)
+            self._offer = Offer.of(own, added, taken_names, source.name)
+
+    @property
+    def layer_names(self) -> list[str]:
+        """All the layers that it can have, also those that its file does not list."""
+        return [layer.name for layer in self._offer.layers if not layer.problem]
+
+    def load(self, *, everything: bool = False) -> Document:
+        draft = self._draft
+        chosen = self._choose(everything)
+        markup = self._markup
+        if markup is None:
+            markup = draft.primary.markup([each for layer in chosen for each in layer.elements])
+
+        aligner = Aligner(draft.primary, self._options.offsets)
+        readers = [LayerReader(layer, is_named=self._wanted is not None) for layer in chosen]
+        if aligner.must_see_all_layers:
+            aligner.settle([reader.raw() for reader in readers], may_change_text=markup is None)
+        layers = [
+            Layer.deferred(layer.name, partial(reader.content, aligner), layer.file)
+            for layer, reader in zip(chosen, readers, strict=True)
+        ]
+
+        metadata = dict(draft.metadata)
+        if aligner.counts_mark:
+            metadata[BYTE_ORDER_MARK] = COUNTED
+        document = Document(
+            aligner.text,
+            layers,
+            draft.id,
+            markup=markup,
+            root=draft.root,
+            header=draft.header,
+            metadata=metadata,
+            sources=self._files(),
+        )
+        return run_steps(document, self._options)
+
+    def _choose(self, everything: bool) -> list[LayerDraft]:
+        if self._wanted is not None:
+            chosen = self._offer.named(self._wanted)
+        elif everything:
+            chosen = self._offer.everything()
+        else:
+            chosen = self._offer.by_default()
+        known = {EVERY_LAYER, *(layer.name for layer in chosen)}
+        for name in self._options.offsets:
+            if name not in known:
+                message = f"--offsets names {name!r}, which is no loaded layer"
+                warn(message, self._source.name, kind="usage")
+        return chosen
+
+    def _files(self) -> list[str]:
+        files = [self._draft.primary.file or self._source.name, *self._source.context.files]
+        files += [layer.file for layer in self._offer.own if layer.file]
+        return list(dict.fromkeys(files))

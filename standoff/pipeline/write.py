@@ -2,28 +2,27 @@
 
 import inspect
 import io
-from collections.abc import Mapping, Sequence
-from dataclasses import field, fields
-from functools import cached_property
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
-from standoff.engine.emitter import drive
+from standoff.engine.emitter import Emitter
 from standoff.engine.naming import Shape
 from standoff.engine.overlap import Overlap
 from standoff.engine.plan import Plan
-from standoff.formats.contract import Output
-from standoff.formats.registry import FORMATS, names_with
-from standoff.handlers.registry import HANDLERS
-from standoff.inputs.options import PathLike
-from standoff.model import Document
+from standoff.formats.contract import Format, Output
+from standoff.formats.registry import FORMATS, writable
+from standoff.handlers.registry import HANDLERS, InlineOutput
+from standoff.model import Document, FileName
+from standoff.model.handler import Frame
 from standoff.problems import UsageError
-from standoff.records import record
 
 if TYPE_CHECKING:
     from standoff.pipeline.xslt import Stylesheet
 
 
-@record
+@dataclass(frozen=True)
 class WriteOptions:
     to: str = "xml"
     overlap: Overlap = "milestone"
@@ -32,7 +31,7 @@ class WriteOptions:
     with_offsets: bool = False
     header: bool = False
     root: str | None = None
-    xslt: PathLike | None = None
+    xslt: FileName | None = None
     params: Mapping[str, str] = field(default_factory=dict)
     saxon: bool = False
     own: Mapping[str, Any] = field(default_factory=dict)
@@ -40,71 +39,105 @@ class WriteOptions:
 
     @classmethod
     def of(cls, to: str, options: Mapping[str, Any]) -> Self:
+        """From the forms in which a command or a call may give them. None is as not given."""
         given = {name: value for name, value in options.items() if value is not None}
+        if "xslt" in given:
+            given["xslt"] = FileName.of(given["xslt"])
         common = {each.name: given.pop(each.name) for each in fields(cls) if each.name in given}
         return cls(to, **common, own=given)
 
 
-class Writer:
-    def __init__(self, options: WriteOptions) -> None:
-        self._options = options
-        name = options.to
-        self._is_handler = name in HANDLERS.built_in or (
-            name not in FORMATS.built_in and name in HANDLERS
-        )
-        if not self._is_handler and (name not in FORMATS or not hasattr(FORMATS[name], "write")):
-            known = ", ".join(dict.fromkeys([*HANDLERS.names(), *names_with("write")]))
-            raise UsageError(f"no output {name!r}; there are {known}")
-        self._maker = HANDLERS[name] if self._is_handler else FORMATS[name]
-        self.several_files: bool = getattr(self._maker, "SEVERAL_FILES", False)
-        if self._is_handler:
-            self.suffix: str = getattr(self._maker, "suffix", ".txt")
-            self.corpus: tuple[str, str, str] | None = getattr(self._maker, "corpus", ("", "", ""))
-        else:
-            self.suffix = getattr(self._maker, "SUFFIX", f".{name}")
-            self.corpus = ("", "", "") if getattr(self._maker, "CONCATENATES", False) else None
-        self._check_options()
-        if self._stylesheet and self._stylesheet.suffix != ".xml":
-            self.suffix, self.corpus = self._stylesheet.suffix, ("", "", "")
+class Writer(ABC):
+    """Writes documents to one output, with the same options for each."""
 
+    suffix: str
+    frame: Frame | None
+    """For documents that share a file; None if each needs its own."""
+    several_files = False
+
+    @abstractmethod
     def write(self, document: Document, out: Output, id_prefix: str = "") -> None:
         """`id_prefix` keeps ids apart where documents share a file."""
-        if not self._is_handler:
-            self._maker.write(document, out, **self._options.own)
-        elif self._stylesheet is None:
+
+
+def make_writer(options: WriteOptions, *, lends_spans: bool = False) -> Writer:
+    """`lends_spans` is for a document that the caller keeps: see `Plan.hand_out`."""
+    name = options.to
+    if (options.params or options.saxon) and not options.xslt:
+        raise UsageError("--param and --saxon need --xslt")
+    if name in HANDLERS.built_in:  # ours change no span
+        return _InlineWriter(HANDLERS[name], options, lends_spans=False)
+    if name not in FORMATS.built_in and name in HANDLERS:
+        return _InlineWriter(HANDLERS[name], options, lends_spans)
+    if name in FORMATS and (write := FORMATS[name].write):
+        return _FormatWriter(FORMATS[name], write, options)
+    known = ", ".join(dict.fromkeys([*HANDLERS.names(), *writable()]))
+    raise UsageError(f"no output {name!r}; there are {known}")
+
+
+class _FormatWriter(Writer):
+    def __init__(self, format_: Format, write: Callable[..., None], options: WriteOptions) -> None:
+        _check_options(options, write, is_inline_xml=False)
+        self.suffix = format_.suffix
+        self.frame = Frame() if format_.concatenates else None
+        self.several_files = format_.several_files
+        self._write = write
+        self._options = options
+
+    def write(self, document: Document, out: Output, id_prefix: str = "") -> None:
+        self._write(document, out, **self._options.own)
+
+
+class _InlineWriter(Writer):
+    def __init__(self, output: InlineOutput, options: WriteOptions, lends_spans: bool) -> None:
+        self.suffix = output.traits.suffix
+        self.frame = output.traits.frame
+        _check_options(options, output.make, is_inline_xml=self.suffix.endswith(".xml"))
+        self._make_handler = output.make
+        self._options = options
+        self._lends_spans = lends_spans
+        self._stylesheet = _stylesheet(options)
+        if self._stylesheet and self._stylesheet.suffix != ".xml":
+            self.suffix = self._stylesheet.suffix
+            self.frame = Frame()
+
+    def write(self, document: Document, out: Output, id_prefix: str = "") -> None:
+        if self._stylesheet is None:
             self._merge(document, out.open(self.suffix), id_prefix)
+            return
+        inline = io.StringIO()
+        self._merge(document, inline, id_prefix)
+        result, encoding = self._stylesheet.apply(inline.getvalue())
+        file = out.open(self.suffix)
+        has_file_to_itself = not id_prefix  # else the documents must share one encoding
+        if isinstance(file, io.TextIOWrapper) and has_file_to_itself:
+            file.flush()
+            file.buffer.write(result)
         else:
-            self._merge(document, inline := io.StringIO(), id_prefix)
-            result, encoding = self._stylesheet.apply(inline.getvalue())
-            file = out.open(self.suffix)
-            if isinstance(file, io.TextIOWrapper) and not id_prefix:  # else one encoding is shared
-                file.flush()
-                file.buffer.write(result)
-            else:
-                file.write(result.decode(encoding))
+            file.write(result.decode(encoding))
 
     def _merge(self, document: Document, file: TextIO, id_prefix: str) -> None:
         options = self._options
-        handler = self._maker(file, **options.own)
-        plan = Plan(document, options.overlap, options.priority, id_prefix)
+        handler = self._make_handler(file, **options.own)
+        plan = Plan(
+            document, options.overlap, options.priority, id_prefix, lends_spans=self._lends_spans
+        )
         shape = Shape(options.rename, options.with_offsets, options.header, options.root)
-        drive(plan, shape, handler)
+        Emitter(plan, shape, handler).run(plan.events())
 
-    @cached_property
-    def _stylesheet(self) -> "Stylesheet | None":
-        if self._options.xslt is None:
-            return None
-        from standoff.pipeline.xslt import Stylesheet
 
-        return Stylesheet(self._options.xslt, self._options.params, saxon=self._options.saxon)
+def _stylesheet(options: WriteOptions) -> "Stylesheet | None":
+    if options.xslt is None:
+        return None
+    from standoff.pipeline.xslt import Stylesheet
 
-    def _check_options(self) -> None:
-        options = self._options
-        for name in options.own:
-            taker = self._maker if self._is_handler else self._maker.write
-            if name not in inspect.signature(taker).parameters:
-                raise UsageError(f"-t {options.to} has no option --{name.replace('_', '-')}")
-        if options.xslt and not (self._is_handler and self.suffix.endswith(".xml")):
-            raise UsageError(f"--xslt needs inline XML, and -t {options.to} is none")
-        if (options.params or options.saxon) and not options.xslt:
-            raise UsageError("--param and --saxon need --xslt")
+    return Stylesheet(options.xslt, options.params, saxon=options.saxon)
+
+
+def _check_options(options: WriteOptions, taker: Callable[..., Any], is_inline_xml: bool) -> None:
+    """An output's own options are the keywords of its function or class."""
+    for name in options.own:
+        if name not in inspect.signature(taker).parameters:
+            raise UsageError(f"-t {options.to} has no option --{name.replace('_', '-')}")
+    if options.xslt and not is_inline_xml:
+        raise UsageError(f"--xslt needs inline XML, and -t {options.to} is none")

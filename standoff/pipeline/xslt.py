@@ -7,8 +7,8 @@ from typing import Any, cast
 
 from lxml import etree
 
-from standoff.inputs.options import PathLike
 from standoff.inputs.source import Source
+from standoff.model import FileName
 from standoff.model.xmltext import FORBIDDEN, xml_name
 from standoff.problems import StandoffError, UsageError, needing_extra, note
 
@@ -24,16 +24,20 @@ def parse_result(xml: str) -> etree._ElementTree:
 
 
 class Stylesheet:
-    def __init__(self, path: PathLike, params: Mapping[str, str], *, saxon: bool = False) -> None:
-        self._file = os.fspath(path)
+    def __init__(self, path: FileName, params: Mapping[str, str], *, saxon: bool = False) -> None:
+        self._file = path
         self._params = params
-        self._tree = Source(path).xml()
-        self._tree.docinfo.URL = os.path.abspath(path)  # for its includes
+        self._tree = Source(path).parse_xml()
+        self._tree.docinfo.URL = os.path.abspath(path.path)  # for its includes
         root = self._tree.getroot()
         version = root.get(f"{XSL}version") or root.get("version") or "1.0"
         self._needs_saxon = saxon or not version.startswith("1")
         methods = [output.get("method") for output in root.iter(f"{XSL}output")]
-        self.suffix = ".txt" if "text" in methods else ".html" if "html" in methods else ".xml"
+        self.suffix = ".xml"
+        if "text" in methods:
+            self.suffix = ".txt"
+        elif "html" in methods:
+            self.suffix = ".html"
         for name in params:
             if name != xml_name(name) or name in ("_input", "profile_run"):  # lxml's own
                 raise UsageError(f"{name!r} cannot be the name of a parameter")
@@ -63,7 +67,7 @@ class Stylesheet:
             compiler = processor.new_xslt30_processor()
             for name, value in self._params.items():
                 compiler.set_parameter(name, processor.make_string_value(value, encoding="UTF-8"))
-            program = compiler.compile_stylesheet(stylesheet_file=os.path.abspath(self._file))
+            program = compiler.compile_stylesheet(stylesheet_file=os.path.abspath(self._file.path))
             document = processor.parse_xml(xml_text=xml, encoding="UTF-8")
             program.set_global_context_item(xdm_item=document)
             program.set_property("!encoding", "UTF-8")

@@ -1,10 +1,10 @@
 """`standoff serve`: the library in a browser, for the one user of this machine.
 
-shelf       the documents of the folder, or of an upload, and what a request picks from them
+documents   the documents of the folder, or of an upload, and what a request picks from them
 results     what `merge` and `convert` give for that pick, and the command that gives the same
 comparison  the same for `agree`
 app         the routes
-guard       what is refused before it reaches them
+middleware  what is refused before it reaches them
 static/     the page
 """
 

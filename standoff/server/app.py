@@ -26,15 +26,22 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import ASGIApp
 
 from standoff.api import render
-from standoff.batch.job import unforeseen
 from standoff.engine import MODES
-from standoff.formats.registry import names_with
+from standoff.formats.registry import writable
 from standoff.handlers.registry import HANDLERS
 from standoff.pipeline.write import WriteOptions
-from standoff.problems import Digest, StandoffError, UsageError, blaming, reporting
+from standoff.problems import (
+    Digest,
+    StandoffError,
+    UsageError,
+    as_our_error,
+    blaming,
+    reporting,
+    silence,
+)
 from standoff.server.comparison import compare
 from standoff.server.documents import Pick, Shelf
-from standoff.server.middleware import TOO_LARGE, UPLOAD_LIMIT, Guard
+from standoff.server.middleware import TOO_LARGE, UPLOAD_LIMIT, OwnPageOnly
 from standoff.server.results import Run, described, preview
 
 Query: TypeAlias = ImmutableMultiDict[str, Any]
@@ -60,7 +67,7 @@ def application(folder: Path, scratch: Path) -> ASGIApp:
         Route("/exports", site.export, methods=["POST"]),
         Route("/exports/{key}", site.exported),
     ]
-    return Guard(Starlette(routes=routes))
+    return OwnPageOnly(Starlette(routes=routes))
 
 
 class _Site:
@@ -89,7 +96,7 @@ class _Site:
             problems=described(shelf, digest.take()),
             overlaps=MODES,
             inline=HANDLERS.names(),
-            stand_off=[name for name in names_with("write") if name not in HANDLERS],
+            stand_off=[name for name in writable() if name not in HANDLERS],
             upload={"limit": UPLOAD_LIMIT, "too_large": TOO_LARGE},
         )
 
@@ -200,20 +207,20 @@ class _Site:
             self._exports[key] = run.zipped()
             yield {**_summary(run), "url": f"/exports/{key}"}
         except Exception as error:
-            yield {"error": run.shelf.shown(str(unforeseen(error, "the export")))}
+            yield {"error": run.shelf.shown(str(as_our_error(error, "the export")))}
 
 
 @contextmanager
 def _explaining(shelf: Shelf) -> Iterator[None]:
     """Warnings are shown with the result, and nowhere else. No fault ends the server."""
     try:
-        with reporting(lambda _: None):
+        with silence():
             yield
     except HTTPException:
         raise
     except Exception as error:
         status = 400 if isinstance(error, UsageError) else 422
-        raise HTTPException(status, shelf.shown(str(unforeseen(error, "standoff")))) from error
+        raise HTTPException(status, shelf.shown(str(as_our_error(error, "standoff")))) from error
 
 
 def _pick(shelf: Shelf, query: Query) -> Pick:

@@ -1,6 +1,5 @@
 """What `agree` gives: the score, its parts, and the plot."""
 
-import threading
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -9,8 +8,6 @@ from standoff.inputs.options import ReadOptions
 from standoff.problems import Digest, reporting
 from standoff.server.documents import Shelf
 from standoff.server.results import command_line, described, reading_words
-
-_plotting = threading.Lock()  # Matplotlib's settings are shared by all threads
 
 
 def compare(shelf: Shelf, paths: Sequence[str], options: ReadOptions) -> dict[str, object]:
@@ -28,8 +25,7 @@ def compare(shelf: Shelf, paths: Sequence[str], options: ReadOptions) -> dict[st
         documents = report.documents or [report]
         scored = [each for each in documents if each.score.agreement is not None] or documents
         worst = min(scored, key=lambda each: each.score.agreement or 0)
-        with _plotting:
-            plot = agreement.plot(worst.alignments[0], "png")
+        plot = agreement.plot(worst.alignments[0], "png")
     parts = {
         "category": report.categories,
         "pair": {" and ".join(pair): score for pair, score in report.pairs.items()},

@@ -2,20 +2,19 @@
 
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import islice
 from pathlib import Path
 
 from starlette.exceptions import HTTPException
 
 from standoff.batch.discovery import discover
-from standoff.formats.text import HEADERS
+from standoff.formats.registry import header_suffixes
 from standoff.inputs.folders import is_inside, split_name
-from standoff.inputs.options import ReadOptions
-from standoff.model import Document
-from standoff.pipeline.load import read_documents
-from standoff.problems import StandoffError, StandoffWarning, blaming, reporting
+from standoff.inputs.options import ReadOptions, file_names
+from standoff.model import Document, FileName
+from standoff.pipeline.load import Input, OpenedDocument, open_documents
+from standoff.problems import StandoffError
 
 _MOST_PARTS = 2000
 _FRESH_SECONDS = 2
@@ -35,12 +34,13 @@ class Shelf:
 
     @property
     def options(self) -> ReadOptions:
-        return ReadOptions(allow=[self.root], confine=self.root)
+        return ReadOptions.of(allow=[self.root], confine=self.root)
 
     def names(self) -> list[str]:
         """The documents, by their paths from the root. None is loaded."""
-        found = discover([self.root], self.options)
-        paths = [each.path for each in found.inputs if each.root]  # an empty folder gives itself
+        found = discover([FileName.of(self.root)], self.options)
+        # A folder with no documents is given as an input itself, with no root.
+        paths = [str(each.name) for each in found.inputs if each.root]
         if self.is_upload:
             paths = self._joined(paths, found.files)
         self._listed = {self.shown(path).replace(os.sep, "/"): path for path in paths}
@@ -69,7 +69,7 @@ class Shelf:
 
     def _joined(self, documents: list[str], files: set[str]) -> list[str]:
         """Files that are dropped with one text are its layers, whatever their names."""
-        texts = [path for path in documents if split_name(path)[1] in (".txt", *HEADERS)]
+        texts = [path for path in documents if split_name(path)[1] in (".txt", *header_suffixes())]
         texts = texts or [path for path in documents if split_name(path)[1] == ".xml"]
         if len(texts) != 1 or len(documents) == 1:
             return documents
@@ -96,38 +96,48 @@ class Pick:
             layers = replace(self, layers=None).document(everything=True).layers
             wanted = {layer.file for layer in layers if layer.name in self.layers}
             added = [path for path in added if path in wanted]
-        return replace(self.shelf.options, layers=self.layers, add=added)
+        return replace(self.shelf.options, layers=self.layers, add=file_names(added))
 
     def document(self, *, everything: bool = False) -> Document:
         if self.layers is None and not everything:
             since, opened = self.shelf.just_opened.pop((self.path, self.part), (0.0, None))
             if opened and time.monotonic() - since < _FRESH_SECONDS:
                 return opened
-        found = next(islice(self._documents(everything), self.part, None), None)
-        return self._loaded(found)
+        parts = self._parts(self.part + 1)
+        return self._own(parts).load(everything=everything)
 
     def contents(self) -> dict[str, object]:
         """The file's documents, and this one's layers, which are not read for it."""
-        reported: list[StandoffWarning] = []
-        parts, own = [], None
-        with reporting(reported.append):
-            for number, each in enumerate(islice(self._documents(), _MOST_PARTS)):
-                parts.append(each.id if isinstance(each, Document) else "(broken)")
-                own = each if number == self.part else own
-        if isinstance(own, StandoffError) and len(parts) > 1:
-            return {"parts": parts, "layers": [], "listed": []}
-        listed = layers = [layer.name for layer in self._loaded(own).layers]
-        if any(problem.kind == "unlisted" for problem in reported):
-            layers = [layer.name for layer in self.document(everything=True).layers]
+        parts = self._parts(_MOST_PARTS)
+        ids = [part.id if isinstance(part, OpenedDocument) else "(broken)" for part in parts]
+        try:
+            opened = self._own(parts)
+            document = opened.load()
+        except StandoffError:
+            if len(parts) < 2 or self.part >= len(parts):
+                raise
+            return {"parts": ids, "layers": [], "listed": []}  # another part can be chosen
         if self.layers is None:
-            self.shelf.just_opened = {(self.path, self.part): (time.monotonic(), self._loaded(own))}
-        return {"parts": parts, "layers": list(dict.fromkeys(listed + layers)), "listed": listed}
+            self.shelf.just_opened = {(self.path, self.part): (time.monotonic(), document)}
+        listed = [layer.name for layer in document.layers]
+        layers = listed
+        if self.layers is None and not self.shelf.added:
+            layers = list(dict.fromkeys([*listed, *opened.layer_names]))
+        return {"parts": ids, "layers": layers, "listed": listed}
 
-    def _documents(self, everything: bool = False) -> Iterator[Document | StandoffError]:
-        with blaming(self.path):
-            yield from read_documents(self.path, self.options, everything=everything)
+    def _parts(self, most: int) -> list[OpenedDocument | StandoffError]:
+        """The first documents of the file. One that is broken keeps its place, as its error."""
+        parts: list[OpenedDocument | StandoffError] = []
+        for opened in open_documents(Input(FileName.of(self.path)), self.options, parts.append):
+            parts.append(opened)
+            if len(parts) >= most:
+                break
+        return parts[:most]
 
-    def _loaded(self, found: Document | StandoffError | None) -> Document:
-        if isinstance(found, Document):
-            return found
-        raise found or StandoffError(f"has no document number {self.part + 1}", self.path)
+    def _own(self, parts: list[OpenedDocument | StandoffError]) -> OpenedDocument:
+        if self.part >= len(parts):
+            raise StandoffError(f"has no document number {self.part + 1}", self.path)
+        own = parts[self.part]
+        if isinstance(own, StandoffError):
+            raise own
+        return own

@@ -27,7 +27,7 @@ _HEADERS = {
 }
 
 
-class Guard:
+class OwnPageOnly:
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
 

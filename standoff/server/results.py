@@ -13,8 +13,8 @@ from standoff.batch.run import Batch, RunOptions
 from standoff.formats._shared.names import file_part
 from standoff.handlers.registry import HANDLERS
 from standoff.inputs.folders import is_inside, split_name
-from standoff.inputs.options import ReadOptions
-from standoff.pipeline.write import WriteOptions, Writer
+from standoff.inputs.options import ReadOptions, file_names
+from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import Digest, StandoffError, StandoffWarning, note, reporting
 from standoff.server.documents import Shelf
 
@@ -38,18 +38,18 @@ class Run:
         """Do the work. Yields how many of the inputs are done, and of how many."""
         with reporting(digest := Digest()):
             target = os.path.join(self.scratch, self._output())
-            batch = Batch(self.paths, target, self.read, self.write, RunOptions())
+            batch = Batch(file_names(self.paths), target, self.read, self.write, RunOptions())
             if any("," in name for name in self.read.layers or ()):
                 note("the command will differ, as -l cannot name a layer with a comma", kind="name")
         self.problems += digest.take()
         with closing(batch.results()) as results:
             for result in results:
                 input_ = result.task.input
-                home = input_.root or Path(input_.path).parent
+                home = input_.root.path if input_.root else input_.name.path.parent
                 self._leaves_its_folder |= not all(
                     is_inside(Path(source), [home]) for source in result.sources
                 )
-                self.problems += [*result.problems, *filter(None, [result.error])]
+                self.problems += result.problems
                 yield result.task.number, len(batch.tasks)
 
     def files(self) -> list[Path]:
@@ -68,15 +68,16 @@ class Run:
         is_merge = self.write.to in HANDLERS
         words = ["merge" if is_merge else "convert", *map(self.shelf.typed, self.paths)]
         words += reading_words(self.shelf, self.read)
-        words += ["--allow", self.shelf.typed(self.shelf.root)] * self._leaves_its_folder
+        if self._leaves_its_folder:
+            words += ["--allow", self.shelf.typed(self.shelf.root)]
         if is_merge and self.write.overlap != WriteOptions.overlap:
             words += ["--overlap", self.write.overlap]
         return command_line([*words, "-t", self.write.to, "-o", self._output()])
 
     def _output(self) -> str:
         """One file for one input, where the output can hold all the documents that it may have."""
-        writer, first = Writer(self.write), self.paths[0]
-        if len(self.paths) > 1 or os.path.isdir(first) or writer.several_files or not writer.corpus:
+        writer, first = make_writer(self.write), self.paths[0]
+        if len(self.paths) > 1 or os.path.isdir(first) or writer.several_files or not writer.frame:
             return f"{_RESULTS}/"
         return f"{_RESULTS}/{file_part(split_name(os.path.basename(first))[0])}{writer.suffix}"
 

@@ -43,7 +43,7 @@ def mutated(data, edits):
 
 
 def test_every_format_has_a_sample():
-    assert set(samples().values()) >= set(registry.names_with("read")) - {"text"}
+    assert set(samples().values()) >= set(registry.readable()) - {"text"}
 
 
 @pytest.mark.parametrize("sample", samples(), ids=lambda path: str(path.relative_to(SAMPLES)))

@@ -17,7 +17,7 @@ from standoff.model.store import by_offset
 from standoff.model.vocabulary.types import TOKEN_TYPES
 from standoff.model.xmltext import flattened
 
-WRITERS = [*registry.names_with("write"), "urs", "conllu"]
+WRITERS = [*registry.writable(), "urs", "conllu"]
 AWKWARD = "<b> & \"q\" 'a' ]]> \t\n x"
 
 
@@ -170,7 +170,7 @@ KEPT = {
 @pytest.mark.parametrize("name", DOCUMENTS)
 @pytest.mark.parametrize("to", WRITERS)
 def test_what_is_written_is_read_back(to, name, tmp_path):
-    suffix = HANDLERS[to].suffix if to in HANDLERS else registry.FORMATS[to].SUFFIX
+    suffix = HANDLERS[to].traits.suffix if to in HANDLERS else registry.FORMATS[to].suffix
     with problems() as found:
         standoff.write(DOCUMENTS[name](), tmp_path / f"out{suffix}", to)
         back = standoff.load(tmp_path / f"out{suffix}")

@@ -1,7 +1,6 @@
 """The XCES reader and writer, on our samples and on the American National Corpus."""
 
 import json
-import os
 import shutil
 from collections import Counter
 
@@ -14,8 +13,7 @@ from support import HARBOUR, SAMPLES, elements, problems, run, string_value, xce
 import standoff
 from standoff import Span
 from standoff.formats import Source
-from standoff.formats.xces import bulk as usual
-from standoff.formats.xces.bulk import read_usual
+from standoff.formats.xces.bulk import read_in_bulk
 from standoff.formats.xces.structs import read_structs
 from standoff.inputs import raw
 from standoff.model import store
@@ -190,33 +188,24 @@ UNUSUAL = ['<feat name="b">text</feat>', '<feat name="b" value="c" kind="list"/>
     st.lists(st.sampled_from(BETWEEN + [STRUCT.format(each) for each in WITHIN])),
     st.sampled_from(["", *(STRUCT.format(each) for each in UNUSUAL), '<struct from="a" to="b"/>']),
     st.integers(60, 400),
-    st.booleans(),
 )
-def test_reading_in_bulk_equals_reading_struct_by_struct(
-    tmp_path_factory, parts, unusual, chunk, halves
-):
+def test_reading_in_bulk_equals_reading_struct_by_struct(tmp_path_factory, parts, unusual, chunk):
     path = tmp_path_factory.getbasetemp() / "layer.xml"
     path.write_text(f"<cesAna>\n{STRUCT.format('')}{''.join(parts)}{unusual}</cesAna>", "utf-8")
     with pytest.MonkeyPatch.context() as patch, problems():
         patch.setattr(raw, "CHUNK", chunk)
-        patch.setattr(usual, "SHARED_FROM", 0)
-        patch.setattr(usual, "has_spare_core", lambda: halves and hasattr(os, "fork"))
         patch.setattr(store, "IN_MEMORY", 2)
-        bulk, expected = read_usual(Source(path)), list(read_structs(Source(path)))
+        bulk, expected = read_in_bulk(Source(path)), list(read_structs(Source(path)))
     if bulk is None:
-        causes = ["<struct to", "<feat value", *["<!"] * halves]
-        is_too_short = halves and path.stat().st_size < 4 * chunk + 400
-        assert unusual or is_too_short or any(cause in "".join(parts) for cause in causes)
+        causes = ["<struct to", "<feat value", "again"]
+        assert unusual or any(cause in "".join(parts) for cause in causes)
     else:
         assert [(span, span.line) for span in bulk] == [(span, span.line) for span in expected]
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
-def test_a_large_layer_is_read_in_halves(tmp_path, monkeypatch):
-    monkeypatch.setattr(usual, "SHARED_FROM", 0)
-    monkeypatch.setattr(usual, "has_spare_core", lambda: True)
+def test_a_fault_late_in_a_large_layer_has_its_line(tmp_path):
     path = xces_layer(tmp_path / "a.xml", [("w", n, n + 1) for n in range(9000)])
-    found = [(span.start, span.line) for span in read_usual(Source(path))]
+    found = [(span.start, span.line) for span in read_in_bulk(Source(path))]
     assert found == [(n, n + 2) for n in range(9000)]
 
     path.write_text(path.read_text().replace('from="8000"', "from=8000"))

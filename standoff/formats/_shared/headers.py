@@ -1,30 +1,40 @@
 """What XCES and GrAF share: a header that lists a text and one file per layer."""
 
 import json
+import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from lxml import etree
 
 from standoff.formats._shared.names import layer_files_beside, layer_name, unreadable
 from standoff.formats.contract import Draft, LayerDraft
-from standoff.inputs.primary import Element, find_primary, read_primary
+from standoff.inputs.primary import Element, primary_of, read_primary
 from standoff.inputs.source import Source
 from standoff.model import Features
+from standoff.model.vocabulary.types import XCES_ROOT
+from standoff.offsets.convention import Stated
 from standoff.problems import StandoffError
-from standoff.records import record
 
 CES_ROOTS = ("cesHeader", "xcesHeader")
 """Of XCES headers, and of those of the first GrAF release."""
 
 
-@record
+@dataclass(eq=False)
 class Dialect:
     name: str
     version: str
     """Of what we add to the format. Headers that we write have it in the attribute `standoff`."""
     layer_roots: tuple[str, ...]
+    our_layer: re.Pattern[str]
+    """What stands near the start of a layer file that we wrote."""
+
+    def is_our_layer(self, file: Source) -> bool:
+        with suppress(StandoffError):  # it is raised again if the layer is read
+            return self.our_layer.search(file.head) is not None
+        return False
 
     def check_version(self, version: str | None, source: Source) -> None:
         if version not in (None, self.version):
@@ -50,12 +60,11 @@ def claimed_by(header: Source) -> list[Path]:
     return [file.path for file in _listed_files(header)]
 
 
-def from_layer_file(source: Source, dialect: Dialect, make_layer: LayerMaker) -> Draft:
-    primary = find_primary(source)
-    layers = [make_layer(layer_name(source), source)]
-    if primary.source and source.options.layers:
-        layers += _unlisted(primary.source, layers, dialect, make_layer)
-    return Draft((primary.source or source).stem, primary, layers, root="cesDoc")
+def from_layer_file(source: Source, make_layer: LayerMaker) -> Draft:
+    primary = primary_of(source)
+    source = source.with_primary(primary)
+    layer = make_layer(layer_name(source), source)
+    return Draft((primary.source or source).stem, primary, [layer], root=XCES_ROOT)
 
 
 def from_header(source: Source, dialect: Dialect, make_layer: LayerMaker) -> Draft:
@@ -65,11 +74,14 @@ def from_header(source: Source, dialect: Dialect, make_layer: LayerMaker) -> Dra
     if _is_of_corpus(root):
         raise source.error("describes a corpus, not a document; name its folder")
     entries = list(root.iter("{*}annotation"))
-    if (text := _text_entry(root)) is not None:
-        entries = [entry for entry in entries if location(entry) != location(text)]
-        if source.primary is None:
-            source.primary = read_primary(source.follow(location(text), text.sourceline))
-    primary = find_primary(source)
+    text_entry = _text_entry(root)
+    if text_entry is not None:
+        entries = [entry for entry in entries if location(entry) != location(text_entry)]
+    if text_entry is not None and source.primary is None:
+        primary = read_primary(source.follow(location(text_entry), text_entry.sourceline))
+    else:
+        primary = primary_of(source)
+    source = source.with_primary(primary)
 
     layers = []
     for entry in entries:
@@ -79,15 +91,19 @@ def from_header(source: Source, dialect: Dialect, make_layer: LayerMaker) -> Dra
             layers.append(unreadable(listed_name(entry) or location(entry), problem))
             continue
         layer = make_layer(listed_name(entry) or layer_name(file), file)
-        if version:  # our own offsets need no second look
-            layer.convention, layer.is_markup = None, entry.get("role") == "markup"
+        if version:
+            layer.is_markup = entry.get("role") == "markup"
+            # People list other tools' layers in our headers, so each file has to be ours too.
+            if layer.is_markup or dialect.is_our_layer(file):
+                layer.convention = Stated(is_ours=True)
         layers.append(layer)
     layers += _unlisted(source, layers, dialect, make_layer)
 
-    draft = Draft(source.stem, primary, layers, root="cesDoc")
+    draft = Draft(source.stem, primary, layers, root=XCES_ROOT)
     draft.header = etree.tostring(root, encoding="unicode")
     if version:
-        draft.id, draft.root = root.get("docId", draft.id), root.get("root", draft.root)
+        draft.id = root.get("docId", draft.id)
+        draft.root = root.get("root", draft.root)
         draft.metadata = _metadata(source, root)
     return draft
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
-from standoff.model import ASIDE, COMMENT, INSTRUCTION, Document, Layer
+from standoff.model import ASIDE, COMMENT, INSTRUCTION, Document, Layer, name_in_messages
 from standoff.model.xmltext import escape_attribute, without_forbidden
 from standoff.problems import counted, warn
 
@@ -14,7 +14,7 @@ class Losses:
 
     def __init__(self, format_: str, document: Document) -> None:
         self._format = format_
-        self._file = next(iter(document.sources), document.id)
+        self._file = name_in_messages(document)
         self._counts: Counter[tuple[str, str]] = Counter()
 
     def add(self, noun: str, fate: str = "left out", count: int = 1) -> None:

@@ -23,7 +23,7 @@ def unreadable(name: str, problem: StandoffError) -> LayerDraft:
 def layer_files_beside(text: Source) -> list[Source]:
     """The files `NAME-layer.xml` of the text `NAME`, less those of a text with a longer name."""
     names = text.names_beside(f"{text.stem}-")
-    found = [Source(text.path.with_name(name), text.corpus, text.primary) for name in names]
+    found = [text.neighbour(name) for name in names]
     others = tuple(each.stem for each in found if each.suffix in (".txt", ".anc", ".hdr"))
     theirs = tuple(other + joint for other in others for joint in "-.")
     layers = (

@@ -8,31 +8,30 @@ from pathlib import Path
 from standoff.formats._shared.names import layer_name
 from standoff.formats.brat.reader import read_annotations
 from standoff.formats.brat.writer import write
-from standoff.formats.contract import Draft, LayerDraft
-from standoff.inputs.primary import find_primary
+from standoff.formats.contract import Draft, Format, LayerDraft
+from standoff.inputs.primary import primary_of
 from standoff.inputs.source import TEXT_SUFFIXES, Source
 
-SUFFIX = ".ann"
-SEVERAL_FILES = True
-
-__all__ = ["SEVERAL_FILES", "SUFFIX", "claims", "detect", "read", "write"]
-
+_SUFFIXES = (".ann", ".a1", ".a2")
 _OTHER_HALF = {".a1": ".a2", ".a2": ".a1"}
 _ENTITY = re.compile(r"^T\d+\t[^\t\n]{1,200} \d+ \d+\t", re.MULTILINE)
 
 
 def detect(source: Source) -> bool:
-    if source.suffix in (SUFFIX, *_OTHER_HALF):
+    if source.suffix in _SUFFIXES:
         return True
     is_text = source.suffix in TEXT_SUFFIXES
     return not is_text and not source.root and bool(_ENTITY.search(source.head, 0, 2000))
 
 
 def read(source: Source) -> Iterator[Draft]:
-    primary = find_primary(source)
+    primary = primary_of(source)
+    source = source.with_primary(primary)
     other = _other_half(source)
     halves = [(source, other)]
-    if other and _comes_along(other, source):
+    # An `.a2` needs its `.a1`, but the entities of an `.a1` can be added by themselves.
+    stands_alone = source.is_addition and source.suffix == ".a1"
+    if other and not stands_alone:
         halves = sorted([*halves, (other, source)], key=lambda half: half[0].suffix)
     layers = [
         LayerDraft(layer_name(file), partial(read_annotations, file, partner), file.name)
@@ -51,8 +50,12 @@ def _other_half(source: Source) -> Source | None:
     return source.beside(source.stem + suffix) if suffix else None
 
 
-def _comes_along(other: Source, source: Source) -> bool:
-    """Of the files that --add names, an `.a2` needs its `.a1`, and an `.a1` stands alone."""
-    added = {Path(path).resolve() for path in source.options.add}
-    is_alone = source.suffix == ".a1" and source.path.resolve() in added
-    return other.path.resolve() not in added and not is_alone
+FORMAT = Format(
+    detect=detect,
+    read=read,
+    claims=claims,
+    beside_text=_SUFFIXES,
+    write=write,
+    suffix=".ann",
+    several_files=True,
+)

@@ -11,8 +11,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from standoff.formats._shared.features import add_feature
-from standoff.inputs.source import Source, refuse_cut, refuse_xml
-from standoff.model import SPELLING, Extent, Features, Link, Span, Value
+from standoff.inputs.source import Source
+from standoff.model import Extent, Features, Link, Span, Value
+from standoff.model.vocabulary.features import SPELLING
 from standoff.problems import shortened
 
 TRIGGER = "trigger"
@@ -65,7 +66,7 @@ def read_annotations(source: Source, partner: Source | None) -> list[Span | Link
 
 
 def _parsed(source: Source) -> _File:
-    refuse_xml(source, "brat")
+    source.refuse_xml("brat")
     file = _File([], [], [])
     open_quote: Span | None = None
     for number, text in source.lines():
@@ -102,7 +103,7 @@ def _report(file: _File, source: Source) -> None:
         if file.bad and not file.items and not file.descriptions and not _LINE.match(text):
             raise source.error("has no line in brat's format", file.bad[0][0])
         if number == sum(1 for _ in source.lines()):
-            refuse_cut(source, number, text)
+            source.refuse_if_cut(number, text)
     for number, text in sorted(file.bad):
         source.warn(f"{shortened(text)} is no brat annotation; skipped", number, kind="malformed")
 

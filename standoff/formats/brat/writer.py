@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.formats.brat.reader import PLAIN_ROLES, SPELT_OUT, TRIGGER, YES
 from standoff.formats.contract import Output
-from standoff.model import SPELLING, Document, Extent, Features, Link, Span, Value
+from standoff.model import Document, Extent, Features, Link, Span, Value
 from standoff.model.links import identified
+from standoff.model.vocabulary.features import BYTE_ORDER_MARK, COUNTED, SPELLING
 from standoff.model.xmltext import flattened
 from standoff.problems import note
 
@@ -21,7 +22,7 @@ _ID = re.compile(r"[TRENAM#][A-Z]*\d[\w.]*")
 def write(document: Document, out: Output) -> None:
     losses = Losses("brat", document)
     document = identified(with_markup_as_layer(document, losses))
-    counts_mark = document.metadata.get("bom") == "counted"
+    counts_mark = document.metadata.get(BYTE_ORDER_MARK) == COUNTED
     if out.kind == "stream":
         message = "-t brat: this is the .ann file; to get its text too, name a folder with -o"
         note(message, next(iter(document.sources), None), kind="brat-text")

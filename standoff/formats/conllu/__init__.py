@@ -15,12 +15,10 @@ from standoff.formats.conllu.annotations import annotations, place_words
 from standoff.formats.conllu.entities import entities, has_entities
 from standoff.formats.conllu.rebuilding import rebuild
 from standoff.formats.conllu.sentences import Sentence, read_sentences
-from standoff.formats.contract import Draft, LayerDraft
+from standoff.formats.contract import Draft, Format, LayerDraft
 from standoff.inputs.primary import Primary, plain_primary, text_beside
 from standoff.inputs.source import Source
 from standoff.problems import StandoffError
-
-__all__ = ["detect", "read"]
 
 _START = re.compile(r"\s*(#[^\n]*\n\s*)*+(1|1-\d+|0\.1)(\t[^\t\n]*){9}")
 _USUAL_COMMENT = re.compile(r"# (newdoc|newpar|sent_id =|global\.columns = ID FORM)")
@@ -40,7 +38,7 @@ def read(source: Source) -> Iterator[Draft]:
     )
     is_given = source.primary is not None
     if not is_given and (beside := text_beside(source)) and beside.suffix == ".txt":
-        source.primary = plain_primary(beside)
+        source = source.with_primary(plain_primary(beside))
     if primary := source.primary:
         documents = list(documents)
         # Texts that have no files are told apart by the loader, which knows their ids.
@@ -52,7 +50,6 @@ def read(source: Source) -> Iterator[Draft]:
                 if is_given:
                     raise
                 source.warn(f"{error.message}; the text is rebuilt", kind="other-text")
-                source.primary = None
     for number, sentences in enumerate(documents, 1):
         id_ = _id_of(sentences) or (f"{source.stem}-{number}" if number > 1 else source.stem)
         yield _draft(id_, Primary(rebuild(sentences, source)), sentences, "conllu", source)
@@ -82,3 +79,6 @@ def _draft(
         readers[coref] = partial(entities, sentences, primary.text, source)
     layers = [LayerDraft(*each, source.name, convention=None) for each in readers.items()]
     return Draft(id_, primary, layers)
+
+
+FORMAT = Format(detect=detect, read=read, beside_text=(".conllu",))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from standoff.inputs.source import Source, refuse_cut, refuse_xml
+from standoff.inputs.source import Source
 from standoff.model import Features
 from standoff.model.vocabulary import conllu as ud
 from standoff.problems import counted, shortened
@@ -49,7 +49,7 @@ class Sentence:
 
 
 def read_sentences(source: Source) -> Iterator[Sentence]:
-    refuse_xml(source, "CoNLL-U")
+    source.refuse_xml("CoNLL-U")
     reader, count = _Reader(source), 0
     for number, line in source.lines():
         line = line.lstrip(" \t\ufeff").rstrip(" ")
@@ -63,7 +63,7 @@ def read_sentences(source: Source) -> Iterator[Sentence]:
             raise source.error("is empty")
         raise source.error("has no line with the ten columns of CoNLL-U", reader.sentence.line)
     if reader.bad:
-        refuse_cut(source, *reader.bad)
+        source.refuse_if_cut(*reader.bad)
     reader.report_bad()
     if reader.sentence.rows:
         yield reader.take()

@@ -8,16 +8,15 @@ from itertools import islice
 from pathlib import Path, PureWindowsPath
 
 from standoff.formats._shared.names import layer_name
-from standoff.formats.contract import Draft, LayerDraft
+from standoff.formats.contract import Draft, Format, LayerDraft
 from standoff.formats.csv.columns import SAMPLE, Columns, guessed, named
 from standoff.inputs.folders import split_name
-from standoff.inputs.primary import Primary, find_primary, read_primary, text_beside
-from standoff.inputs.source import TEXT_SUFFIXES, Source, refuse_cut, refuse_xml
-from standoff.inputs.table import Row, rows, whole_number
+from standoff.inputs.primary import Primary, primary_of, read_primary, text_beside
+from standoff.inputs.source import TEXT_SUFFIXES, Source
+from standoff.inputs.table import Row, first_rows, rows, whole_number
 from standoff.model import Span
-from standoff.problems import StandoffError, counted, note, reporting, shortened
-
-__all__ = ["claims", "detect", "read"]
+from standoff.problems import StandoffError, counted, note, shortened
+from standoff.problems import reporting as reporting
 
 _DOCUMENT_SUFFIXES = (".txt", ".text", ".xml", ".anc", ".hdr", ".ann")
 
@@ -49,7 +48,7 @@ def claims(source: Source) -> Iterator[Path]:
 
 
 def read(source: Source) -> Iterator[Draft | StandoffError]:
-    refuse_xml(source, "a table")
+    source.refuse_xml("a table")
     sample = _sample(source)
     if not sample:
         raise source.error("is empty")
@@ -57,7 +56,8 @@ def read(source: Source) -> Iterator[Draft | StandoffError]:
     if columns and columns.document is not None and not (source.primary or text_beside(source)):
         yield from _with_their_texts(source, columns)
         return
-    primary = find_primary(source)
+    primary = primary_of(source)
+    source = source.with_primary(primary)
     columns = columns or _guess(sample, primary, source)
     if columns.document is None:
         yield _draft(primary.source.stem if primary.source else "", primary, source, columns)
@@ -72,9 +72,7 @@ def read(source: Source) -> Iterator[Draft | StandoffError]:
 
 
 def _sample(source: Source) -> list[Row]:
-    source.encoding  # noqa: B018 - a guess at it is reported just once, so not in silence
-    with reporting(lambda each: None):  # it is reported when the rows are read
-        return list(islice(rows(source), SAMPLE))
+    return first_rows(source, SAMPLE)
 
 
 def _guess(sample: list[Row], primary: Primary, source: Source) -> Columns:
@@ -162,8 +160,11 @@ def _spans(source: Source, columns: Columns, own: Iterable[Row] | None) -> Itera
                 span.features[name] = cell
         yield span
     if short and own is None:
-        refuse_cut(source, short[0], ", ".join(short[1]))
+        source.refuse_if_cut(short[0], ", ".join(short[1]))
 
 
 def _cell(cells: list[str], place: int | None) -> str:
     return cells[place] if place is not None and place < len(cells) else ""
+
+
+FORMAT = Format(detect=detect, read=read, claims=claims, beside_text=(".csv", ".tsv"))

@@ -7,7 +7,7 @@ from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.delphin import surfaces
 from standoff.formats.delphin.completion import complete_nodes, complete_offsets, one_reading
-from standoff.inputs.primary import Element, Primary, read_primary, text_beside
+from standoff.inputs.primary import Element, Primary, RebuiltPrimary, read_primary, text_beside
 from standoff.inputs.source import Source
 from standoff.lattice.edges import (
     DEPS,
@@ -25,7 +25,7 @@ from standoff.lattice.edges import (
 )
 from standoff.model import Features, Link, Span
 from standoff.model.ids import UniqueIds
-from standoff.model.xmltext import local_name
+from standoff.model.xmltext import element_name
 from standoff.offsets.convention import Convention
 from standoff.problems import shortened
 
@@ -33,7 +33,7 @@ SMAF_ROOT, PIC_ROOT = "smaf", "pet-input-chart"
 
 
 def name_of(element: Element) -> str:
-    return local_name(str(element.tag))
+    return element_name(element)
 
 
 def text_of(element: Element) -> str:
@@ -99,11 +99,11 @@ def draft_of(
     if not any(edge.is_placed for edge in edges):
         primary = primary or _from_surfaces_alone(lattices)
     elif primary is None:
-        words = _said(source, name)
+        words = source.stated_offsets(name) or ""
         if Convention().changed_by(words).unit == "source":
             raise source.error("--offsets source needs the XML file; name it with --text")
         counting = surfaces.by_lengths(edges, usual or Convention()).changed_by(words)
-        primary = Primary(surfaces.rebuilt(lattices, counting, source.name))
+        primary = RebuiltPrimary(surfaces.rebuilt(lattices, counting, source.name))
     elif usual:
         convention = surfaces.by_text(edges, primary, usual)[1]
     complete_offsets(lattices, primary.text if convention in (None, Convention()) else None)
@@ -122,12 +122,6 @@ def _sentences(lattices: Sequence[Lattice]) -> Iterator[Span]:
             extent = min(edge.start for edge in placed), max(edge.end for edge in placed)
         if extent:
             yield Span(*extent, "s", line=lattice.line)
-
-
-def _said(source: Source, layer: str) -> str:
-    """What `--offsets` says of a layer."""
-    given = source.options.offsets or {}
-    return given if isinstance(given, str) else given.get(layer, given.get("*", ""))
 
 
 def _from_surfaces_alone(lattices: Sequence[Lattice]) -> Primary:

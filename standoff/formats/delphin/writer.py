@@ -8,7 +8,7 @@ from standoff.formats._shared.losses import Losses
 from standoff.formats.contract import Output
 from standoff.formats.delphin.building import chained, lattices_of
 from standoff.lattice.edges import GRAMMAR, Edge, Lattice
-from standoff.model import Document, Features
+from standoff.model import Document, Features, name_in_messages
 from standoff.model.links import identified
 from standoff.model.xmltext import xml_name
 from standoff.problems import StandoffError
@@ -29,7 +29,7 @@ def with_words(
         message = (
             f"-t {format_} needs tokens, and no selected layer has any. The layers are: {names}"
         )
-        raise StandoffError(message, next(iter(document.sources), document.id))
+        raise StandoffError(message, name_in_messages(document))
     lost = sum(len(lattice.edges) for lattice in lattices if not lattice.words)
     losses.add("span", "in sentences with no tokens left out", lost)
     entries = (name for name in document.metadata if not name.startswith(("document", GRAMMAR)))

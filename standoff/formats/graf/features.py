@@ -9,7 +9,7 @@ from standoff.formats._shared.losses import Losses
 from standoff.inputs import limits
 from standoff.inputs.primary import Element
 from standoff.model import Features, Value
-from standoff.model.xmltext import escape_text, local_name
+from standoff.model.xmltext import element_name, escape_text
 from standoff.problems import StandoffError
 
 
@@ -29,11 +29,11 @@ def _value(element: Element, depth: int) -> Value:
         raise StandoffError(message, line=element.sourceline)
     if not len(element) and not str(element.tag).endswith(("fs", "vColl")):
         return element.get("value", element.text or "")
-    name = local_name(str(element.tag))
+    name = element_name(element)
     if name == "fs":
         return read_features(element, depth + 1)
     parts = list(element.iterchildren(etree.Element))
-    if name == "f" and len(parts) == 1 and local_name(str(parts[0].tag)) != "f":
+    if name == "f" and len(parts) == 1 and element_name(parts[0]) != "f":
         return _value(parts[0], depth)
     if not parts and name != "vColl":  # it holds only comments
         return element.get("value", "".join(element.itertext()))

@@ -1,5 +1,6 @@
 """One GrAF file as it stands: regions, nodes, edges and their annotations."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,18 +8,17 @@ from lxml import etree
 
 from standoff.formats._shared.headers import Dialect, listed_name, location
 from standoff.formats.graf.features import read_features
-from standoff.inputs import xmlfile
 from standoff.inputs.primary import Element, id_of
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features
 from standoff.model.ids import UniqueIds
-from standoff.model.xmltext import XML_ID, local_name
+from standoff.model.xmltext import XML_ID, element_name
 from standoff.problems import blaming
 
-GRAF = Dialect("GrAF", "1", ("graph",))
 NAMESPACE = "http://www.xces.org/ns/GrAF/1.0/"
 OUR_NAMESPACE = "urn:standoff:graf"
 """Of the attributes `version`, `parent` and `kind` in the graphs that we write."""
+GRAF = Dialect("GrAF", "1", ("graph",), re.compile(OUR_NAMESPACE))
 _FRAME = ("graphHeader", "header", "a", "as")
 
 
@@ -67,11 +67,10 @@ class Graph:
         self.former_ids: dict[str, Node] = {}
         """GATE renumbers the nodes that it saves, and keeps their ids in the feature `graf:id`."""
         with blaming(source.name):
-            # Not `source.xml()`, which would hold on to the tree.
-            self._read(xmlfile.parse(source.xml_chunks(), source.name).getroot())
+            self._read(source.parse_xml().getroot())
 
     def _read(self, root: Element) -> None:
-        if (name := local_name(str(root.tag))) != "graph":
+        if (name := element_name(root)) != "graph":
             message = f"is no GrAF layer: its root is <{name}>, not <graph>"
             raise self.source.error(message, root.sourceline)
         GRAF.check_version(root.get(f"{{{OUR_NAMESPACE}}}version"), self.source)
@@ -82,7 +81,7 @@ class Graph:
         self._ids = UniqueIds(filter(None, map(id_of, root.iter(etree.Element))))
         edges: dict[str, Edge] = {}
         for element in root.iterchildren(etree.Element):
-            name = local_name(str(element.tag))
+            name = element_name(element)
             if name == "region":
                 self._add_region(element)
             elif name == "node":
@@ -99,7 +98,7 @@ class Graph:
             self._add_annotation(element, edges)
 
     def _new_id(self, element: Element, used: "dict[str, Node] | dict[str, Edge]") -> str:
-        id_, name = id_of(element), local_name(str(element.tag))
+        id_, name = id_of(element), element_name(element)
         if id_ in used:
             message = f"a second {name} has the id {id_!r}; what points at it means the first"
             self.source.warn(message, element.sourceline, kind="duplicate-id")

@@ -8,7 +8,7 @@ from standoff.inputs.source import Source
 from standoff.model import Link, Span
 
 
-def read_ours(name: str, file: Source) -> Iterator[Span | Link]:
+def read_native(name: str, file: Source) -> Iterator[Span | Link]:
     """A node with regions is a span. An annotated edge is a link, and so is any other node."""
     graph = Graph(name, file)
     members: defaultdict[str, list[str]] = defaultdict(list)

@@ -10,8 +10,8 @@ from standoff.inputs.source import Source
 from standoff.problems import StandoffError
 
 
-class MissingDependency(StandoffError):
-    pass
+class MissingGraph(StandoffError):
+    """A graph points into one that it depends on, whose file cannot be had."""
 
 
 @dataclass(slots=True, eq=False)
@@ -87,7 +87,7 @@ class Network:
             or source.stem[: source.stem.rfind("-") + 1]
         )
         text = source.primary and source.primary.source
-        added = (Source(path, source.corpus, source.primary) for path in source.options.add)
+        added = source.other_layer_files()
         if name and "/" not in name and "\\" not in name:
             places = chain(
                 [source.beside(f"{stem}{name}.xml")],
@@ -111,7 +111,7 @@ class Network:
                     return table[id_]
             for need in self._needs[graph]:
                 if isinstance(need, StandoffError):
-                    raise MissingDependency(need.message, need.file, need.line)
+                    raise MissingGraph(need.message, need.file, need.line)
             what = "node" if isinstance(owner, Node) else "edge"
             message = f"{what} {owner.id} points at {id_!r}, which no file has; that is left out"
             graph.source.warn(message, owner.line, kind="dangling")

@@ -1,21 +1,20 @@
 """Finds a GrAF document's text and layers, from its header or from one layer file."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 from standoff.formats._shared import headers
-from standoff.formats.contract import Draft, LayerDraft
+from standoff.formats.contract import Draft, LayerDraft, MissingDependency
 from standoff.formats.graf.extents import Extents
-from standoff.formats.graf.graph import GRAF, OUR_NAMESPACE, Graph, Node
-from standoff.formats.graf.native import read_ours
-from standoff.formats.graf.network import MissingDependency, Network
+from standoff.formats.graf.graph import GRAF, Graph, Node
+from standoff.formats.graf.native import read_native
+from standoff.formats.graf.network import MissingGraph, Network
 from standoff.formats.graf.tree import Tree
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
 from standoff.model.store import by_offset
-from standoff.problems import StandoffError, note, warn
+from standoff.offsets.convention import Stated
 
 _HEADER_ROOTS = ("documentHeader", "resourceHeader", *headers.CES_ROOTS)
 
@@ -35,40 +34,39 @@ def claims(source: Source) -> list[Path]:
 
 
 def read(source: Source) -> Iterator[Draft]:
-    is_header = source.root in _HEADER_ROOTS or source.suffix in (".hdr", ".anc")
-    # A layer that only the header asks for may be missing.
-    make_layer = partial(_layer, Network(), is_header and source.options.layers is None)
-    yield (headers.from_header if is_header else headers.from_layer_file)(source, GRAF, make_layer)
+    if source.root in _HEADER_ROOTS or source.suffix in (".hdr", ".anc"):
+        yield headers.from_header(source, GRAF, partial(_layer, Network(), is_listed=True))
+    else:
+        yield headers.from_layer_file(source, partial(_layer, Network(), is_listed=False))
 
 
-def _layer(network: Network, is_optional: bool, name: str, file: Source) -> LayerDraft:
+def _layer(network: Network, name: str, file: Source, *, is_listed: bool) -> LayerDraft:
     network.list_file(name, file)
-    with suppress(StandoffError):  # it is raised again if the layer is read
-        if OUR_NAMESPACE in file.head:
-            return LayerDraft(name, partial(read_ours, name, file), file.name, convention=None)
-    layer = _Layer(network, name, file, is_optional)
+    if GRAF.is_our_layer(file):
+        read_layer = partial(read_native, name, file)
+        return LayerDraft(name, read_layer, file.name, convention=Stated(is_ours=True))
+    layer = _Layer(network, name, file, is_listed)
     return LayerDraft(name, layer.regions, file.name, build=layer.annotations)
 
 
 class _Layer:
     """Read in two steps, since the loader converts the regions' offsets in between."""
 
-    def __init__(self, network: Network, name: str, file: Source, is_optional: bool) -> None:
+    def __init__(self, network: Network, name: str, file: Source, is_listed: bool) -> None:
         self._network = network
         self._name = name
         self._file = file
-        self._is_optional = is_optional
+        self._is_listed = is_listed
         self._graphs: list[Graph] = []
         self._regions: dict[str | None, Node] = {}
 
     def regions(self) -> list[Span]:
         try:
             self._graphs = self._network.load(self._name, self._file)
-        except MissingDependency as problem:
-            if not self._is_optional:
+        except MissingGraph as error:
+            if not self._is_listed:
                 raise
-            message = f"{problem.message}; layer {self._name} is left out"
-            warn(message, problem.file, problem.line, kind="missing-layer")
+            raise MissingDependency(error.message, error.file, error.line) from None
         spans = []
         for graph in self._graphs:
             is_own = graph is self._graphs[0]
@@ -84,9 +82,6 @@ class _Layer:
         if not self._graphs:
             return
         graph = self._graphs[0]
-        if graph.regions and not graph.nodes and self._name in (self._file.options.layers or ()):
-            message = f"layer {self._name} has only regions for other layers, and no annotations"
-            note(message, self._file.name, kind="empty-layer")
         regions = {self._regions[span.id]: (span.start, span.end) for span in spans}
         extents = Extents(self._network, self._graphs, regions, text)
         yield from Tree(self._network, graph, extents).annotations()

@@ -2,14 +2,10 @@
 
 import re
 
+from standoff.formats.contract import Format
 from standoff.formats.jsonl.documents import read
 from standoff.formats.jsonl.writer import write
 from standoff.inputs.source import TEXT_SUFFIXES, Source
-
-SUFFIX = ".jsonl"
-CONCATENATES = True
-
-__all__ = ["CONCATENATES", "SUFFIX", "detect", "read", "write"]
 
 _OUR_KEYS = re.compile(r'"(text|data|start|start_offset|entities|standoff_version)"\s*:')
 _OBJECT_LINE = re.compile(r'^\{ ?"\w+" ?:', re.MULTILINE)
@@ -27,3 +23,6 @@ def detect(source: Source) -> bool:
         return not head or bool(_OUR_KEYS.search(head))
     is_json = head.startswith(("{", "[")) or _OBJECT_LINE.search(head, 0, 1000)
     return bool(is_json and _OUR_KEYS.search(head))
+
+
+FORMAT = Format(detect=detect, read=read, write=write, suffix=".jsonl", concatenates=True)

@@ -9,9 +9,9 @@ from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.jsonl.annotations import ENDS, LABELS, STARTS, Annotations, Object, merged
 from standoff.formats.jsonl.records import Record, records
 from standoff.inputs import xmlfile
-from standoff.inputs.primary import Primary, find_primary, text_beside
+from standoff.inputs.primary import Primary, primary_of, text_beside
 from standoff.inputs.source import Source
-from standoff.offsets.convention import Convention
+from standoff.offsets.convention import Convention, Stated
 from standoff.problems import StandoffError, note, shortened
 
 VERSION = "1"
@@ -44,7 +44,8 @@ def _is_span(value: Any) -> bool:
 
 def _bare_spans(found: Iterable[Record | StandoffError], source: Source) -> Draft:
     """A file whose records are the spans of one layer."""
-    primary = find_primary(source)
+    primary = primary_of(source)
+    source = source.with_primary(primary)
     annotations = Annotations(source, 1)
     for record in found:
         if isinstance(record, StandoffError):
@@ -67,7 +68,7 @@ def _draft(record: Record, source: Source) -> Draft:
     text_key = next((key for key in ("text", "data") if isinstance(fields.get(key), str)), None)
     text = fields.pop(text_key) if text_key else None
     ours = fields.pop("standoff") if isinstance(fields.get("standoff"), dict) else {}
-    is_exact = _is_as_we_write(fields) and not source.options.offsets
+    is_exact = _is_as_we_write(fields)
 
     annotations = Annotations(source, record.line)
     names = ours.get("layers")
@@ -76,14 +77,14 @@ def _draft(record: Record, source: Source) -> Draft:
     annotations.take_from(fields)
     if text is None and not (annotations.layers and (source.primary or text_beside(source))):
         raise StandoffError('has no "text"; if that is in a file, name it with --text')
-    primary = find_primary(source) if text is None else Primary(text)
+    primary = primary_of(source) if text is None else Primary(text)
 
     layers = [
         LayerDraft(
             name,
             items.copy,
             source.name,
-            convention=None if is_exact and text is not None else Convention(),
+            convention=Stated() if is_exact and text is not None else Convention(),
             is_markup=name == ours.get("markup"),
         )
         for name, items in annotations.layers.items()

@@ -10,7 +10,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from standoff.inputs import limits
-from standoff.inputs.source import Source, refuse_xml
+from standoff.inputs.source import Source
 from standoff.model import Value
 from standoff.problems import StandoffError, counted
 
@@ -28,7 +28,7 @@ class Record(NamedTuple):
 
 
 def records(source: Source) -> Iterator[Record | StandoffError]:
-    refuse_xml(source, "JSON")
+    source.refuse_xml("JSON")
     lines = ((number, line) for number, line in source.lines() if line.strip())
     first = next(lines, None)
     if first is None:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Iterable
+from operator import index
 from typing import Any, TextIO
 
 from more_itertools import chunked
@@ -11,7 +12,7 @@ from standoff.formats.contract import Output
 from standoff.model import Document, Link, Span
 from standoff.model.links import identified
 
-_ENCODER = json.JSONEncoder(ensure_ascii=False)
+_ENCODER = json.JSONEncoder(ensure_ascii=False, default=index)  # `index` takes NumPy's integers
 # What some programs take for a line end, and what UTF-8 cannot hold.
 _TO_ESCAPE = re.compile("[\x85\u2028\u2029\ud800-\udfff]")
 

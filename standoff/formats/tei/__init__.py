@@ -8,6 +8,7 @@ pointers     the syntax of pointers; `schemes` and `timeline` say where they lea
 layers       annotations as spans and links, with `extents` and `features`
 """
 
+from standoff.formats.contract import Format
 from standoff.formats.tei.reader import claims, detect, read
 
-__all__ = ["claims", "detect", "read"]
+FORMAT = Format(detect=detect, read=read, claims=claims)

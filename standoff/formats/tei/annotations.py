@@ -8,10 +8,8 @@ from typing import Literal
 from lxml import etree
 
 from standoff.formats.tei import pointers
-from standoff.formats.tei.companions import nkjp_layer
 from standoff.inputs.primary import Element
-from standoff.inputs.source import Source
-from standoff.model.vocabulary.tei import is_ours
+from standoff.model.vocabulary.tei import ANNOTATIONS, STAND_OFF, is_ours
 from standoff.model.xmltext import TEI_NAMESPACE, local_name
 
 Kind = Literal["unit", "relation", "schema"]
@@ -20,9 +18,8 @@ _KINDS: dict[str, Kind] = {"unit": "unit", "relation": "relation", "schema": "sc
 _CHAINS = ("coreference", "chain")
 _GROUPS = ("spanGrp", "linkGrp", "joinGrp", "annotationGrp")
 _SECTIONS = ("div", "annotations", "listAnnotation")
-_STAND_OFF = ("standOff", "stdf")  # the second is from the proposal that led to the first
 _NAMESPACES = ("", TEI_NAMESPACE, "http://standoff.proposal")
-_NO_TEXT = ("teiHeader", *_STAND_OFF, "span", "spanGrp", "linkGrp", "joinGrp", "fs", "f", "fvLib")
+_NO_TEXT = ("teiHeader", *STAND_OFF, "span", "spanGrp", "linkGrp", "joinGrp", "fs", "f", "fvLib")
 
 
 @dataclass(slots=True)
@@ -86,14 +83,21 @@ def has_text(element: Element) -> bool:
     return False
 
 
-def find_annotations(root: Element, source: Source) -> dict[Element, Annotation]:
-    """In the order of the file."""
-    file_layer = nkjp_layer(source)
+def is_edition(root: Element) -> bool:
+    """Whether a file has a text of its own, and no `seg` that points into another file."""
+    segments = root.iter("{*}seg")
+    points_elsewhere = any(
+        not pointer.startswith("#") for segment in segments for pointer in pointers_of(segment)
+    )
+    return not points_elsewhere and has_text(root)
+
+
+def find_annotations(root: Element, file_layer: str | None) -> dict[Element, Annotation]:
+    """In the order of the file. `file_layer` is the layer that all of an NKJP file is."""
     is_layer_file = file_layer is not None or not has_text(root)
     places: dict[Element | None, Place] = {None: Place()}
     found = {}
-    names = ("span", "seg", "link", "join", "annotation")
-    for element in root.iter(*(f"{{{uri}}}{name}" for uri in _NAMESPACES for name in names)):
+    for element in root.iter(*(f"{{{uri}}}{name}" for uri in _NAMESPACES for name in ANNOTATIONS)):
         place = _inside(element.getparent(), places)
         if place.is_ours:
             found[element] = _our_annotation(element, place)
@@ -110,12 +114,12 @@ def _inside(element: Element | None, places: dict[Element | None, Place]) -> Pla
     place = places[element]
     for element in reversed(unknown):
         name = name_of(element)
-        is_apart = place.is_apart or name in (*_STAND_OFF, "back")
+        is_apart = place.is_apart or name in (*STAND_OFF, "back")
         places[element] = place = Place(
             element if name in _GROUPS else place.group,
             (is_apart and name in _SECTIONS and element.get("type")) or place.section,
             is_apart,
-            place.in_stand_off or name in _STAND_OFF,
+            place.in_stand_off or name in STAND_OFF,
             place.in_header or name in ("teiHeader", "soHeader"),
             place.is_ours or (name == "standOff" and is_ours(element.get("subtype"))),
         )

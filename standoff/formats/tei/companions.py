@@ -24,9 +24,11 @@ def text_partner(urs: Source) -> Source | None:
     return _first(urs, [f"{folder}{stem}.xml" for folder in _TEXT_FOLDERS if is_named_so])
 
 
-def nkjp_layer(source: Source) -> str | None:
-    """`mentions` for `ann_mentions.xml`."""
-    return source.stem[len(_LAYER) :] or None if source.stem.startswith(_LAYER) else None
+def layer_named_by_file(source: Source) -> str | None:
+    """`mentions` for `ann_mentions.xml`. An edition may be called so too: see `Page`."""
+    if not source.stem.startswith(_LAYER):
+        return None
+    return source.stem.removeprefix(_LAYER) or None
 
 
 def nkjp_text(source: Source) -> Source | None:

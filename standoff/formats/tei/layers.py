@@ -10,7 +10,6 @@ from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import LayerDraft
 from standoff.formats.tei import nkjp, pointers
 from standoff.formats.tei.annotations import Annotation, Kind, name_of
-from standoff.formats.tei.companions import nkjp_layer
 from standoff.formats.tei.extents import Node, Resolver
 from standoff.formats.tei.features import FeatureReader
 from standoff.formats.tei.pages import Page
@@ -89,16 +88,18 @@ def _owned_elements(page: Page, layers: dict[str, list[Annotation]]) -> dict[str
 def read_annotations(
     annotations: Sequence[Annotation], page: Page, resolver: Resolver
 ) -> Iterator[Span | Link]:
-    is_nkjp = nkjp_layer(page.source) is not None
+    is_nkjp = page.nkjp_layer is not None
     for number, annotation in enumerate(annotations, 1):
         element = annotation.element
         node, id_, line = Node(page, element), _id(element), element.sourceline
+        origin = resolver.primary.origins.get(element)
         try:
             kind = annotation.kind or _kind_of_join(annotation, node, resolver)
             features = FeatureReader(resolver, annotation.place.is_ours).features(annotation, page)
             if kind == "unit":
                 span = _span(resolver.extents(node), annotation.type, id_, line)
                 span.features = features
+                span.origin = origin
                 if annotation.place.is_ours:
                     span.parent = element.get("corresp", "").removeprefix("#") or None
                 elif is_nkjp:
@@ -108,7 +109,9 @@ def read_annotations(
                 targets = list(_targets(annotation, kind, number, node, resolver))
                 yield from (each for each in targets if isinstance(each, Span))
                 ids = [each if isinstance(each, str) else each.id or "" for each in targets]
-                yield Link(annotation.type, ids, features, id_, kind, line)
+                link = Link(annotation.type, ids, features, id_, kind, line)
+                link.origin = origin
+                yield link
         except PointerError as error:
             page.source.warn(f"{_called(annotation)}: {error}; skipped", line, kind=error.kind)
 

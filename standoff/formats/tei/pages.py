@@ -8,7 +8,8 @@ from functools import cached_property
 from lxml import etree
 
 from standoff.formats.tei import pointers
-from standoff.formats.tei.annotations import Annotation, find_annotations
+from standoff.formats.tei.annotations import Annotation, find_annotations, is_edition
+from standoff.formats.tei.companions import layer_named_by_file
 from standoff.formats.tei.pointers import Address, PointerError
 from standoff.inputs.primary import Element, id_of
 from standoff.inputs.source import Source
@@ -27,7 +28,13 @@ class Page:
 
     @cached_property
     def annotations(self) -> dict[Element, Annotation]:
-        return find_annotations(self.root, self.source)
+        return find_annotations(self.root, self.nkjp_layer)
+
+    @cached_property
+    def nkjp_layer(self) -> str | None:
+        """The layer that this file is, if it is named like one of NKJP's and is no edition."""
+        name = layer_named_by_file(self.source)
+        return None if name is None or is_edition(self.root) else name
 
     @cached_property
     def ids(self) -> dict[str, Element]:
@@ -84,7 +91,7 @@ class Library:
         key = os.path.realpath(source.path)
         if key not in self.pages:
             with blaming(source.name):
-                self.pages[key] = Page(source, source.xml() if tree is None else tree)
+                self.pages[key] = Page(source, source.parse_xml() if tree is None else tree)
         return self.pages[key]
 
     def follow(self, page: Page, file: str) -> Page:

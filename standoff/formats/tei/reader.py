@@ -51,14 +51,15 @@ def read(source: Source) -> Iterator[Draft]:
     if text := companions.nkjp_text(source):
         yield _nkjp_folder(source, text)
         return
-    root = source.xml().getroot()
+    tree = source.parse_xml()
+    root = tree.getroot()
     if name_of(root) == "teiCorpus" and root.get("type") == urs.CORPUS_TYPE:
         for number, member in enumerate(root.iterchildren("{*}TEI", "{*}teiCorpus"), 1):
             alone = deepcopy(member)
             alone.tail = None
             yield _document(source, alone.getroottree(), f"{source.stem}-{number}")
     else:
-        yield _document(source, source.xml(), source.stem)
+        yield _document(source, tree, source.stem)
 
 
 def _document(source: Source, tree: etree._ElementTree, id_: str) -> Draft:
@@ -81,8 +82,6 @@ def _document(source: Source, tree: etree._ElementTree, id_: str) -> Draft:
             library.redirect(partner, file, home)
         draft.layers += layer_drafts(partner, resolver)
     _restore(draft, page, resolver)
-    if isinstance(draft.primary, XmlPrimary):
-        _leave_as_they_are(draft.layers, source)
     return draft
 
 
@@ -101,25 +100,12 @@ def _nkjp_folder(source: Source, text: Source) -> Draft:
 
     layers = []
     for file in companions.nkjp_layer_files(text):
-        name = companions.nkjp_layer(file) or file.stem
+        name = companions.layer_named_by_file(file) or file.stem
         readers = {"sentences": sentences} if name == "segmentation" else {}
         for layer, reader in (readers | {name: annotations}).items():
             layers.append(LayerDraft(layer, partial(reader, file), file.name, convention=None))
-            layers[-1].default = not _is_added(source) or source.stem in (file.stem, text.stem)
-    if source.stem == text.stem:
-        _leave_as_they_are(layers, source)
+            layers[-1].default = not source.is_addition or source.stem in (file.stem, text.stem)
     return Draft(Path(os.path.abspath(source.path)).parent.name, resolver.primary, layers)
-
-
-def _is_added(source: Source) -> bool:
-    return source.primary is not None and source.path in map(Path, source.options.add)
-
-
-def _leave_as_they_are(layers: list[LayerDraft], source: Source) -> None:
-    """With --add, a primary's own layers are loaded only if they are named."""
-    if source.options.add and not _is_added(source):
-        for layer in layers:
-            layer.default = False
 
 
 def _given_page(source: Source, library: Library) -> Page | None:

@@ -5,156 +5,142 @@ are checked, converted and packed for a whole chunk of the file at once, and spa
 when the engine wants them. Any other file is left to `structs`, which gives the same result.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain, islice, repeat
 from operator import sub
 from typing import Any
 
-from standoff.formats._shared.features import add_feature
 from standoff.formats.xces.structs import LAYER_ROOTS, id_among
 from standoff.inputs import xmlfile
-from standoff.inputs.background import BackgroundFailed, has_spare_core, in_background
 from standoff.inputs.source import Source
-from standoff.model import Features, Span
+from standoff.model import Span
 from standoff.model.store import SpanStore
 from standoff.problems import StandoffError
 
 _JOINT = "\0"  # which XML cannot hold
-_CUT = b"<struct"
-SHARED_FROM = 2 * 2**20
-"""The size of a file from which a second core reads half of it."""
 
-Block = tuple[list[int], list[int], list[int], list[int], str, str]  # what `_unpack` takes
+Struct = tuple[str, str, str, int, int]  # type, from, to, line, and the place of its first feat
 
 
-class _Unusual(Exception):
-    pass
+class _NotInBulk(Exception):
+    """The file has something that only the general reader understands."""
 
 
-def read_usual(source: Source) -> SpanStore | None:
+def read_in_bulk(source: Source) -> SpanStore | None:
     """None unless the file is all `<struct type from to>`s with `<feat name value/>`s."""
-    source.xml_chunks()  # what is wrong with its bytes is an error, and is found just once
-    size = source.path.stat().st_size if source.path.is_file() else 0
-    try:
-        if size < SHARED_FROM or source.root not in LAYER_ROOTS or not has_spare_core():
-            return _stored(_blocks(source.xml_chunks(), source.name))
-        with in_background(_blocks(_second_half(source, size // 2), source.name)) as later:
-            return _stored(chain(_blocks(_first_half(source, size // 2), source.name), later))
-    except (_Unusual, BackgroundFailed, OSError, StandoffError, ValueError):
-        return None
-
-
-# Each half is parsed as a document. A wrong cut, in a comment say, leaves one ill-formed.
-
-
-def _first_half(source: Source, middle: int) -> Iterator[bytes]:
-    for chunk in source.xml_chunks():
-        if middle <= 0 and _CUT in chunk:
-            yield chunk.partition(_CUT)[0] + f"</{source.root}>".encode()
-            return
-        middle -= len(chunk)
-        yield chunk
-
-
-def _second_half(source: Source, middle: int) -> Iterator[bytes]:
     chunks = source.xml_chunks()
-    yield f"<{source.root}>".encode()
-    for chunk in chunks:
-        before, cut, rest = chunk.partition(_CUT) if middle <= 0 else (chunk, b"", b"")
-        yield b" " + b"\n" * before.count(b"\n") + cut + rest  # lines keep their numbers
-        if cut:
-            yield from chunks
-        middle -= len(chunk)
-
-
-def _stored(blocks: Iterable[tuple[Block, set[str]]]) -> SpanStore:
     store = SpanStore()
-    for block, names in blocks:
-        store.note_features(names)
-        store.add_block(block[0], block[1], block[4].split(_JOINT), block, _unpack)
+    try:
+        for structs, names, values in _parse(chunks, source.name):
+            _add_block(store, structs, names, values)
+    except (_NotInBulk, StandoffError, ValueError):
+        return None  # the general reader says what is wrong, if anything is
     return store
 
 
-def _blocks(chunks: Iterable[bytes], file: str) -> Iterator[tuple[Block, set[str]]]:
-    """The structs of each chunk, packed, with the names of their features."""
+def _parse(
+    chunks: Iterator[bytes], file: str
+) -> Iterator[tuple[list[Struct], list[str], list[str]]]:
+    """The structs that each chunk completes, with the names and the values of all their feats."""
+    structs: list[Struct] = []
+    names: list[str] = []
+    values: list[str] = []
+    ended: list[str] = []  # the names of the elements, as they end
     parser = xmlfile.streaming_parser(file)
     parser.ordered_attributes = True  # names and values in turn, in one list
-    structs: list[Any] = []  # of each: type, from, to, line, and where its feats begin
-    feats: list[str] = []  # names and values in turn
-    closed: list[str] = []  # the names of the elements, as they end
-    parser.EndElementHandler = closed.append
 
     def start(element: str, attributes: Any) -> None:
         if element == "feat":
             first, name, second, value = attributes
             if first == "name" and second == "value":
-                feats.append(name)
-                feats.append(value)
+                names.append(name)
+                values.append(value)
                 return
         elif element == "struct":
             first, type_, second, start, third, end = attributes
             if first == "type" and second == "from" and third == "to":
-                structs.append((type_, start, end, parser.CurrentLineNumber, len(feats)))
+                structs.append((type_, start, end, parser.CurrentLineNumber, len(names)))
                 return
-        raise _Unusual
+        raise _NotInBulk
 
     def start_root(element: str, _: object) -> None:
         if element not in LAYER_ROOTS:
-            raise _Unusual
+            raise _NotInBulk
         parser.StartElementHandler = start
 
     parser.StartElementHandler = start_root
+    parser.EndElementHandler = ended.append
     for chunk in chain(chunks, [b""]):
         xmlfile.feed(parser, chunk, file)
-        # The last struct may get more feats from the next chunk.
-        *last, its_feats = structs.pop() if chunk and structs else (len(feats),)
-        if structs[0][-1] if structs else its_feats:  # feats before the first struct
-            raise _Unusual
+        # Until the file ends, the last struct may get more feats from the next chunk.
+        unfinished = structs.pop() if chunk and structs else None
+        feat_count = _first_feat(unfinished) if unfinished else len(names)
+        feats_before_structs = _first_feat(structs[0]) if structs else feat_count
+        if feats_before_structs:
+            raise _NotInBulk
         if structs:
-            block = _pack(structs, feats[:its_feats])
-            # Each struct ends right after its own feats, unless they are nested.
-            count = len(structs) + its_feats // 2
-            if "".join(closed[:count]) != "".join(map(_end_tags, block[3])):
-                raise _Unusual
-            del closed[:count]
-            yield block, set(feats[:its_feats:2])
-        structs[:] = [(*last, 0)] if last else []
-        del feats[:its_feats]
+            element_count = len(structs) + feat_count
+            _check_not_nested(structs, feat_count, ended[:element_count])
+            yield structs, names[:feat_count], values[:feat_count]
+            del structs[:], names[:feat_count], values[:feat_count], ended[:element_count]
+        if unfinished:
+            type_, start_offset, end_offset, line, _ = unfinished
+            structs.append((type_, start_offset, end_offset, line, 0))
+
+
+def _first_feat(struct: Struct) -> int:
+    *_, place = struct
+    return place
+
+
+def _feat_counts(structs: list[Struct], total: int) -> list[int]:
+    firsts = [first for _, _, _, _, first in structs]
+    return list(map(sub, [*firsts[1:], total], firsts))
+
+
+def _check_not_nested(structs: list[Struct], feat_count: int, ended: list[str]) -> None:
+    """Each struct must have ended right after its own feats."""
+    if "".join(ended) != "".join(map(_end_tags, _feat_counts(structs, feat_count))):
+        raise _NotInBulk
 
 
 @lru_cache(maxsize=64)
-def _end_tags(size: int) -> str:
-    return "feat" * (size // 2) + "struct"
+def _end_tags(feat_count: int) -> str:
+    return "feat" * feat_count + "struct"
 
 
-def _pack(structs: list[Any], feats: list[str]) -> Block:
-    types, froms, tos, lines, firsts = zip(*structs, strict=True)
+def _add_block(
+    store: SpanStore, structs: list[Struct], names: list[str], values: list[str]
+) -> None:
+    types, froms, tos, lines, _ = zip(*structs, strict=True)
     starts, ends = list(map(int, froms)), list(map(int, tos))
-    sizes = list(map(sub, (*firsts[1:], len(feats)), firsts))
-    return starts, ends, list(lines), sizes, _JOINT.join(types), _JOINT.join(feats)
+    counts = _feat_counts(structs, len(names))
+    # A name that a struct repeats makes a list, and the store takes only plain features here.
+    if sum(map(len, map(set, _by_struct(iter(names), counts)))) < len(names):
+        raise _NotInBulk
+    strings = _JOINT.join(types), _JOINT.join(names), _JOINT.join(values)
+    store.add_packed(starts, ends, types, names, (starts, ends, lines, counts, *strings), _unpack)
+
+
+def _by_struct(feats: Iterator[Any], counts: list[int]) -> Iterator[Iterator[Any]]:
+    """The feats of each struct in turn. Each must be used up before the next is taken."""
+    return map(islice, repeat(feats), counts)
 
 
 def _unpack(
-    starts: list[int], ends: list[int], lines: list[int], sizes: list[int], types: str, feats: str
+    starts: list[int],
+    ends: list[int],
+    lines: list[int],
+    counts: list[int],
+    joined_types: str,
+    joined_names: str,
+    joined_values: str,
 ) -> Iterator[Span]:
-    strings = feats.split(_JOINT)
-    names, values, counts = strings[::2], strings[1::2], [size // 2 for size in sizes]
-
-    def by_struct() -> Iterator[Iterator[tuple[str, str]]]:
-        return map(islice, repeat(zip(names, values, strict=False)), counts)
-
-    features: list[Any] = list(map(dict, by_struct()))
-    if sum(map(len, features)) < sum(counts):  # some struct repeats a name
-        features = list(map(_with_repeats, by_struct()))
+    types = joined_types.split(_JOINT)
+    names = joined_names.split(_JOINT)
+    feats = zip(names, joined_values.split(_JOINT), strict=True)
+    features: list[Any] = list(map(dict, _by_struct(feats, counts)))
     ids = map(id_among, features) if "id" in names else repeat(None)
-    return map(
-        Span, starts, ends, types.split(_JOINT), features, ids, repeat(()), repeat(None), lines
-    )
-
-
-def _with_repeats(feats: Iterator[tuple[str, str]]) -> Features:
-    features, repeated = Features(), set[str]()
-    for name, value in feats:
-        add_feature(features, name, value, repeated)
-    return features
+    fragments, parents = repeat(()), repeat(None)
+    return map(Span, starts, ends, types, features, ids, fragments, parents, lines)

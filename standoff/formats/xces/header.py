@@ -1,18 +1,21 @@
 """Finds an XCES document's text and layers, from its header or from one layer file."""
 
+import re
 from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
 from standoff.formats._shared import headers
 from standoff.formats.contract import Draft, LayerDraft
-from standoff.formats.xces.bulk import read_usual
+from standoff.formats.xces.bulk import read_in_bulk
 from standoff.formats.xces.structs import LAYER_ROOTS, read_structs
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
 
 VERSION = "1"
-_XCES = headers.Dialect("XCES", VERSION, LAYER_ROOTS)
+# Our layers have no mark of their own. But each struct has its id second, as no ANC file has.
+_OUR_LAYER = re.compile(r'<cesAna [^<]*>\s*<struct type="[^"]*" id="')
+_XCES = headers.Dialect("XCES", VERSION, LAYER_ROOTS, _OUR_LAYER)
 
 
 def detect(source: Source) -> bool:
@@ -22,8 +25,10 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Draft]:
-    is_header = source.root in headers.CES_ROOTS or source.suffix == ".anc"
-    yield (headers.from_header if is_header else headers.from_layer_file)(source, _XCES, _layer)
+    if source.root in headers.CES_ROOTS or source.suffix == ".anc":
+        yield headers.from_header(source, _XCES, _layer)
+    else:
+        yield headers.from_layer_file(source, _layer)
 
 
 def claims(source: Source) -> list[Path]:
@@ -35,5 +40,5 @@ def _layer(name: str, file: Source) -> LayerDraft:
 
 
 def _read_layer(file: Source) -> Iterable[Span | Link]:
-    spans = read_usual(file)
+    spans = read_in_bulk(file)
     return read_structs(file) if spans is None else spans

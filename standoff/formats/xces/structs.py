@@ -1,7 +1,7 @@
 """Streams the structs of any XCES layer file. It uses expat, which builds no tree."""
 
 from collections.abc import Iterator
-from dataclasses import field
+from dataclasses import dataclass, field
 from itertools import chain, takewhile
 
 from standoff.formats._shared.features import add_feature
@@ -9,7 +9,6 @@ from standoff.inputs import limits, xmlfile
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span, Value
 from standoff.model.xmltext import local_name
-from standoff.records import record
 
 LAYER_ROOTS = ("cesAna", "xcesAna")
 _STRUCTURAL = {
@@ -44,7 +43,7 @@ def read_structs(source: Source) -> Iterator[Span | Link]:
             yield item
 
 
-@record
+@dataclass(eq=False)
 class _Feat:
     attributes: dict[str, str]
     text: list[str] = field(default_factory=list)

@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import pairwise
 from typing import TextIO
 
-from standoff.handlers.base import Collector
+from standoff.handlers.collector import Collector
 from standoff.handlers.conllu.rows import Columns, Head, comment
 from standoff.handlers.conllu.sentences import Sentence, end_of, form, sentences
 from standoff.handlers.tokens import token_layer

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping
 from standoff.model import Features, Span
 from standoff.model.events import Start
 from standoff.model.vocabulary import conllu as ud
-from standoff.model.vocabulary.types import tag_feature
+from standoff.model.vocabulary.features import tag_feature
 from standoff.model.xmltext import flattened
 
 Head = tuple[int, str] | None

@@ -9,7 +9,7 @@ import re
 from html import escape
 from typing import TextIO
 
-from standoff.handlers.base import Collector
+from standoff.handlers.collector import Collector
 from standoff.handlers.html.layout import Layout
 from standoff.handlers.html.page import filled, page
 from standoff.problems import counted, warn

@@ -1,9 +1,10 @@
 """Two outputs that are valid TEI: XML-TEI-URS, and inline TEI.
 
-recording    holds a document's events, and knows which elements are an edition's own
+buffer       holds a document's events, and knows which elements are an edition's own
 vocabulary   the TEI element and attributes for a type and its features
 content      what TEI allows where
 layout       which spans become elements, the scaffolding around them, and places for anchors
+originals    an edition's own annotations, which leave its text in URS
 stand_off    the `standOff` element
 document     puts these together; `urs` and `inline` choose what goes where
 """

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TextIO, TypeAlias
 from xml.parsers import expat
 
-from standoff.handlers.base import Handler
 from standoff.model.events import Aside, Linked, Outline, Start
-from standoff.model.vocabulary.tei import TXM_NAMESPACE
+from standoff.model.handler import Handler
+from standoff.model.vocabulary.tei import DOCUMENTS, TXM_NAMESPACE
 from standoff.model.xmltext import (
     TEI_NAMESPACE,
     escape_attribute,
@@ -17,7 +17,6 @@ from standoff.model.xmltext import (
 )
 from standoff.problems import StandoffError
 
-HOLDERS = ("TEI", "teiCorpus", "TEI.2")
 FOREIGN = "#foreign"
 
 
@@ -189,10 +188,10 @@ class Recorder(Handler):
         if not self._open:
             return True
         holder = self._open[-1]
-        if self._outside or (holder in HOLDERS and name not in (*HOLDERS, "text")):
+        if self._outside or (holder in DOCUMENTS and name not in (*DOCUMENTS, "text")):
             self._outside += 1
             return True
-        return isinstance(holder, str) and name in (*HOLDERS, "text", "body")
+        return isinstance(holder, str) and name in (*DOCUMENTS, "text", "body")
 
     def _push_shell(self, name: str, attrs: Any) -> None:
         attributes = {} if self._open else {"xmlns": ""}

@@ -1,12 +1,12 @@
 """Inline TEI: a span is an element where TEI allows one, and else a unit between anchors."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from standoff.handlers.tei.buffer import Element
 from standoff.handlers.tei.document import TeiWriter
 from standoff.handlers.tei.vocabulary import WITH_PARTS
 from standoff.model import Extent, Features
+from standoff.model.vocabulary.tei import links_to_add
 from standoff.model.xmltext import free_name
 
 
@@ -20,13 +20,14 @@ class TeiHandler(TeiWriter):
         self._units = 0
         events = (each.event for each in self.elements)
         pair_ends = {event.pair: event.end for event in events if event.milestone == "end"}
-        layers = (
-            types for name, types in self.outline.layers.items() if name != self.outline.markup
-        )
-        uses = Counter(type_ for types in layers for type_ in types)
+        shared_types = self.outline.shared_types
         for parts in self._spans():
             id_, features = self.identity(parts[0])
-            if parts[0].name and not parts[0].is_markup and uses[parts[0].event.span.type] > 1:
+            if (
+                parts[0].name
+                and not parts[0].is_markup
+                and parts[0].event.span.type in shared_types
+            ):
                 features = {**features, free_name("layer", features): parts[0].event.layer}
             if not any(part.name for part in parts):
                 self._add_unit(parts[0], id_, self.extents_of(parts[0]), features, {})
@@ -79,12 +80,8 @@ class TeiHandler(TeiWriter):
 
     def _add_links(self) -> None:
         """Less those that an edition has in its text already."""
-        written = {
-            tuple(target.removeprefix("#") for target in each.attributes["target"].split())
-            for each in self.elements
-            if each.name in ("link", "join") and "target" in each.attributes
-        }
-        for linked, analysis in self.links:
-            targets = tuple(self.markup_ids.get(each, each) for each in linked.targets)
-            if targets not in written:
-                self.stand_off.add_link(linked, targets, analysis)
+        analyses = {linked.id: analysis for linked, analysis in self.links}
+        markup = (element.event.span for element in self.elements if element.is_fixed)
+        for linked in links_to_add([linked for linked, _ in self.links], markup):
+            targets = [self.markup_ids.get(target, target) for target in linked.targets]
+            self.stand_off.add_link(linked, targets, analyses[linked.id])

@@ -8,9 +8,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from standoff.handlers.tei import content
-from standoff.handlers.tei.buffer import HOLDERS, Close, Element, Item, Markup
+from standoff.handlers.tei.buffer import Close, Element, Item, Markup
 from standoff.model import Extent
 from standoff.model.events import Aside
+from standoff.model.vocabulary.tei import DOCUMENTS
 from standoff.model.vocabulary.types import STRUCTURE_TYPES
 from standoff.model.xmltext import escape_text
 
@@ -116,9 +117,9 @@ class Layout:
 
     def _open_fixed(self, element: Element) -> None:
         name, outer = element.name or "", self._frames[-1]
-        if len(self._frames) == 2 and name in HOLDERS and self.end_of_resources is None:
+        if len(self._frames) == 2 and name in DOCUMENTS and self.end_of_resources is None:
             self.end_of_resources = len(self.parts)
-        is_top = name == "text" and outer.name in HOLDERS and not outer.in_text
+        is_top = name == "text" and outer.name in DOCUMENTS and not outer.in_text
         if is_top:
             self._start_of_text = self._position
         if name == "anchor" and outer.takes_anchor and "xml:id" in element.attributes:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TextIO
 
-from standoff.handlers.tei import moving
+from standoff.handlers.tei import originals
 from standoff.handlers.tei.buffer import Element
 from standoff.handlers.tei.document import TeiWriter
 from standoff.handlers.tei.vocabulary import WORDS
-from standoff.model import Extent, Link, Span
+from standoff.model import Extent, Layer, Link, Origin, Span
+from standoff.model.links import Key, resolve_parents
 from standoff.model.vocabulary.types import TOKEN_TYPES
 from standoff.model.xmltext import local_name
 from standoff.problems import UsageError, note
@@ -29,7 +30,7 @@ class UrsHandler(TeiWriter):
         self._pointers = pointers
         self._word_starts: dict[int, Element] = {}
         self._word_ends: dict[int, Element] = {}
-        self._freed_ids: dict[str | None, str] = {}
+        self._freed_ids: dict[Origin | None, str] = {}
 
     def endDocument(self) -> None:
         if self.is_edition:
@@ -38,21 +39,21 @@ class UrsHandler(TeiWriter):
 
     def _drop_originals(self) -> None:
         elements = [item for item in self.items if isinstance(item, Element)]
-        events = (each.event for each in elements if not each.is_fixed and each.event.is_first)
-        loaded: list[Span | Link] = [each.span for each in events if self._is_own(each.layer)]
-        loaded += [linked.link for linked, _ in self.links if self._is_own(linked.layer)]
-        if loaded and (gone := moving.originals(elements, loaded, self.outline)):
-            self.items = list(moving.without(self.items, gone))
-            ids = filter(None, (each.attributes.get("xml:id") for each in gone))
-            self._freed_ids = {id_: self.markup_ids.get(id_, id_) for id_ in ids}
+        loaded: list[Span | Link] = [each.event.span for each in elements if not each.is_fixed]
+        loaded += [linked.link for linked, _ in self.links]
+        origins = {each.origin for each in loaded if each.origin}
+        if not origins:
+            return
+        gone = originals.find_originals(elements, origins, self.outline)
+        self.items = list(originals.without(self.items, gone))
+        for element in gone:
+            origin, id_ = element.event.span.origin, element.attributes.get("xml:id")
+            if origin and id_:
+                self._freed_ids[origin] = self.markup_ids.get(id_, id_)
 
-    def _is_own(self, layer: str) -> bool:
-        """Whether it was read from the edition itself."""
-        file = self.outline.files.get(layer)
-        return file is not None and file == self.outline.files.get(self.outline.markup or "")
-
-    def _inherited_id(self, layer: str, id_: str | None) -> str | None:
-        return self._freed_ids.pop(id_, None) if self._is_own(layer) else None
+    def _inherited_id(self, annotation: Span | Link) -> str | None:
+        """The id of the element that an annotation was read from, which has left the text."""
+        return self._freed_ids.pop(annotation.origin, None)
 
     def is_inline(self, element: Element) -> bool:
         event = element.event
@@ -75,9 +76,11 @@ class UrsHandler(TeiWriter):
         self._find_words()
 
         by_span = {(unit.event.layer, unit.event.span.id): ids[unit] for unit in reversed(units)}
+        parents = self._find_parents(units)
         for unit in units:
             event, span = unit.event, unit.event.span
-            parent = span.parent and by_span.get((event.layer, span.parent))
+            reference = event.layer, span.parent or ""
+            parent = by_span.get(parents.get(reference, reference))
             features = self.identity(unit)[1] if unit.is_markup else span.features
             attributes = {
                 **self._pointer(self.extents_of(unit)),
@@ -88,10 +91,19 @@ class UrsHandler(TeiWriter):
 
         new_ids = self.markup_ids | {unit.event.id: ids[unit] for unit in units if unit.event.id}
         for linked, _ in self.links:
-            new_ids[linked.id] = self._inherited_id(linked.layer, linked.link.id) or linked.id
+            new_ids[linked.id] = self._inherited_id(linked.link) or linked.id
         for linked, analysis in self.links:
             targets = [new_ids.get(each, each) for each in linked.targets]
             self.stand_off.add_link(replace(linked, id=new_ids[linked.id]), targets, analysis)
+
+    def _find_parents(self, units: list[Element]) -> dict[Key, Key]:
+        """The parents of the units, among the units. Those of the markup show in its nesting."""
+        spans: dict[str, list[Span]] = {name: [] for name in self.outline.layers}
+        for unit in units:
+            if not unit.is_markup:
+                spans[unit.event.layer].append(unit.event.span)
+        layers = [Layer(name, file=file) for name, file in self.outline.files.items()]
+        return resolve_parents(layers, spans)
 
     def _unit_ids(self, units: list[Element]) -> dict[Element, str]:
         """Those that have an id choose first, so that no made-up id takes theirs."""
@@ -99,7 +111,7 @@ class UrsHandler(TeiWriter):
         for unit in units:
             event = unit.event
             given = None if event.next else self.identity(unit)[0]  # a chain's ids are of parts
-            given = self._inherited_id(event.layer, event.span.id) or given
+            given = self._inherited_id(event.span) or given
             if given or event.span.id:
                 ids[unit] = given or self.claim(event.span.id or "")
         for number, unit in enumerate(units, 1):

@@ -7,7 +7,8 @@ from functools import lru_cache
 from unicodedata import ucd_3_2_0
 
 from standoff.model import Features
-from standoff.model.vocabulary.types import TOKEN_TYPES, tag_feature
+from standoff.model.vocabulary.features import tag_feature
+from standoff.model.vocabulary.types import TOKEN_TYPES
 from standoff.model.xmltext import xml_name
 
 

@@ -1,28 +1,39 @@
-"""What names mean: the four tiers of types (a treebank's `S` is no sentence), and tags."""
+"""The four tiers of types. Case counts: a treebank's `S` is no sentence."""
+
+from collections.abc import Iterable
+
+from standoff.model.xmltext import local_name
+
+XCES_ROOT = "cesDoc"
+"""A span of this type around the whole text is the root element, in the namespace of XCES."""
 
 STRUCTURE_TYPES = frozenset(
-    {"cesDoc", "text", "body", "front", "back", "group", "div", "p", "head"}
+    {XCES_ROOT, "text", "body", "front", "back", "group", "div", "p", "head"}
     | {"list", "item", "table", "row", "cell", "lg", "sp", "turn"}
 )
-SENTENCE_TYPES = frozenset({"s", "u", "l", "sentence", "Sentence"})
+VERSE_LINE = "l"
+SENTENCE_TYPES = frozenset({"s", "u", VERSE_LINE, "sentence", "Sentence"})
 TOKEN_TYPES = frozenset({"tok", "token", "Token", "w", "pc", "word"})
 
-TAG_FEATURES = ("pos", "msd", "tag", "upos", "xpos", "ctag", "category", "c5", "ana")
+STRUCTURE, SENTENCE, PHRASE, TOKEN = 1, 2, 3, 4
 
 
 def tier(type_: str) -> int:
     """From 1, the strongest, to 4."""
     if type_ in STRUCTURE_TYPES:
-        return 1
+        return STRUCTURE
     if type_ in SENTENCE_TYPES:
-        return 2
-    return 4 if type_ in TOKEN_TYPES else 3
+        return SENTENCE
+    if type_ in TOKEN_TYPES:
+        return TOKEN
+    return PHRASE
 
 
-def tag_feature(names: list[str]) -> str | None:
-    """The feature that holds a part of speech, also as `POS`, `frpos` or `interp.pos`."""
-    for matches in (str.__eq__, lambda name, known: name.rpartition(".")[2] == known):
-        for known in TAG_FEATURES:
-            if found := [name for name in names if matches(name.lower(), known)]:
-                return found[0]
-    return next((name for name in names if name.lower().endswith("pos")), None)
+def sentence_types(types: Iterable[str]) -> frozenset[str]:
+    """Those of a document's types that part its sentences, with or without a prefix.
+
+    Lines of verse serve only where there are no sentences.
+    """
+    found = frozenset(type_ for type_ in types if local_name(type_) in SENTENCE_TYPES)
+    proper = frozenset(type_ for type_ in found if local_name(type_) != VERSE_LINE)
+    return proper or found

@@ -1,8 +1,7 @@
 """PIC, the XML input chart of the PET parser. Its ends are inclusive, and it has no nodes."""
 
+from standoff.formats.contract import Format
 from standoff.formats.delphin.pic.reader import detect, read
 from standoff.formats.delphin.pic.writer import SUFFIX, write
 
-SEVERAL_FILES = True
-
-__all__ = ["SEVERAL_FILES", "SUFFIX", "detect", "read", "write"]
+FORMAT = Format(detect=detect, read=read, write=write, suffix=SUFFIX, several_files=True)

@@ -11,12 +11,12 @@ from standoff.formats.delphin.smaf.metadata import metadata_lines
 from standoff.formats.delphin.writer import in_files, prepared, surface_of, write_file
 from standoff.inputs.options import ReadOptions
 from standoff.inputs.primary import xml_primary
-from standoff.inputs.source import Corpus, Source
+from standoff.inputs.source import ReadContext, Source
 from standoff.lattice.edges import POS, Edge, Lattice
-from standoff.model import Document, Extent
+from standoff.model import Document, Extent, FileName, name_in_messages
 from standoff.model.xmltext import DECLARATION, escape_text
 from standoff.offsets.xml.points import Points, points_of
-from standoff.problems import StandoffError, UsageError, reporting
+from standoff.problems import StandoffError, UsageError, silence
 
 SUFFIX = ".smaf.xml"
 
@@ -66,16 +66,16 @@ def _reference(document: Document) -> str:
 def _points(document: Document) -> Points:
     """A document does not keep its XML source, so that is read again."""
     markup, problem = document.markup, "--addressing xpoint needs a text that is an XML file"
-    if markup and markup.file and Path(markup.file).is_file():
+    if markup and markup.file and FileName.of(markup.file).path.is_file():
         # Leaving out the elements that hold none of the text comes to the same as --skip did.
         skip = {node.type for node in markup.spans}
         skip -= {node.type for node in markup.spans if node.end > node.start}
-        source = Source(markup.file, Corpus(ReadOptions(skip=sorted(skip))))
-        with reporting(lambda _: None):
-            primary = xml_primary(source.xml(), source) if source.root else None
+        source = Source(markup.file, ReadContext(ReadOptions(skip=sorted(skip))))
+        with silence():
+            primary = xml_primary(source.parse_xml(), source) if source.root else None
             if primary and primary.text == document.text:
                 return points_of(primary)
-    raise StandoffError(problem, next(iter(document.sources), document.id))
+    raise StandoffError(problem, name_in_messages(document))
 
 
 def _lattice_lines(lattice: Lattice, text: str, spell: _Spell, losses: Losses) -> Iterator[str]:

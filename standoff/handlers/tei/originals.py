@@ -1,23 +1,21 @@
 """Annotations that stand in an edition's text leave it when they are written to `standOff`."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from more_itertools import map_reduce
 
 from standoff.handlers.tei.buffer import Close, Element, Item
-from standoff.model import Link, Span
+from standoff.model import Origin
 from standoff.model.events import Outline
 
-_ANNOTATIONS = ("span", "seg", "link", "join", "annotation")
 _GROUPS = ("spanGrp", "linkGrp", "joinGrp", "listAnnotation")
 _POINTING = {"from", "target", "targets", "corresp"}
 
 
-def originals(
-    elements: Sequence[Element], loaded: Sequence[Span | Link], outline: Outline
+def find_originals(
+    elements: Sequence[Element], loaded: set[Origin], outline: Outline
 ) -> set[Element]:
-    """The elements that were read as `loaded`, and the groups that hold nothing else.
+    """The elements with the `loaded` origins, and the groups that hold nothing else.
 
     One that has words must stay, as they are part of the text.
     """
@@ -35,12 +33,8 @@ def originals(
         has_ptr = any(child.name == "ptr" for child in inside(element))
         return has_ptr or not _POINTING.isdisjoint(element.attributes)
 
-    counts = Counter((each.id, each.line) for each in loaded)
-    pointing = (each for each in markup if each.name in _ANNOTATIONS and points(each))
-    found: set[Element] = set()
-    for origin, alike in map_reduce(filter(is_blank, pointing), _origin).items():
-        if len(alike) == counts[origin]:  # else we cannot tell which of them were loaded
-            found.update(alike)
+    read = (each for each in markup if each.event.span.origin in loaded)
+    found = {each for each in read if points(each) and is_blank(each)}
     for group in (each for each in reversed(markup) if each.name in _GROUPS):
         rest = [child for child in inside(group) if child not in found]
         if inside(group) and not rest and is_blank(group):
@@ -61,7 +55,3 @@ def without(items: Sequence[Item], gone: set[Element]) -> Iterator[Item]:
         is_new = isinstance(element, Element) and not element.is_fixed
         if not depth or is_new or isinstance(item, str):
             yield item
-
-
-def _origin(element: Element) -> tuple[str | None, int | None]:
-    return element.attributes.get("xml:id") or element.attributes.get("id"), element.event.span.line

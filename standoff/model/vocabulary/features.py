@@ -1,0 +1,61 @@
+"""The features and metadata that change what the product does. All others are only carried along.
+
+Users' files hold these names, so they cannot change. `conllu` has those of CoNLL-U's columns.
+"""
+
+from collections.abc import Iterable
+
+from standoff.model import Features, Value
+
+SPELLING = "standoff:spelling"
+"""Here a reader keeps how its file wrote an annotation, so that it can be written so again. It says
+nothing about the text, and outputs that are not read back leave it out."""
+
+ROLES = "roles"
+"""Of a link: a list with a name for each of its targets."""
+
+DEPENDENCY_ROLES = ("head", "dependent")
+"""The roles that make a link a syntactic dependency."""
+
+ENHANCED = "enhanced"
+"""Of a dependency: it is one of UD's enhanced graph, and not of the basic tree."""
+
+NODES = ("source", "target")
+"""Of a span in a lattice: the nodes between which it is an edge."""
+
+GRAMMAR = "gMap."
+"""How the features begin that a mapping file sets for a DELPH-IN grammar."""
+
+BYTE_ORDER_MARK = "bom"
+COUNTED = "counted"
+"""Metadata and its value: the offsets counted the text's mark, and brat's writer does so again."""
+
+TAG_FEATURES = ("pos", "msd", "tag", "upos", "xpos", "ctag", "category", "c5", "ana")
+"""Of a token: those that may hold its part of speech, the likeliest first."""
+
+
+def tag_feature(names: list[str]) -> str | None:
+    """The feature that holds a part of speech, also as `POS`, `interp.pos` or `frpos`."""
+    for known in TAG_FEATURES:
+        for name in names:
+            if name.lower() == known:
+                return name
+    for known in TAG_FEATURES:
+        for name in names:
+            if name.lower().endswith(f".{known}"):
+                return name
+    return next((name for name in names if name.lower().endswith("pos")), None)
+
+
+def features_of(pairs: Iterable[tuple[str, Value]]) -> Features:
+    """Features from names and values. The values of a name that comes again make a list."""
+    features: Features = {}
+    lists: dict[str, list[Value]] = {}
+    for name, value in pairs:
+        if name not in features:
+            features[name] = value
+        elif name in lists:
+            lists[name].append(value)
+        else:
+            features[name] = lists[name] = [features[name], value]
+    return features

@@ -1,0 +1,96 @@
+"""Reads the layers that a format has drafted."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from standoff.formats.contract import Draft, LayerDraft, MissingDependency
+from standoff.inputs.primary import Primary
+from standoff.model import Content, Link, Span
+from standoff.model.store import SpanStore
+from standoff.offsets.aligner import Aligner, RawLayer
+from standoff.offsets.convention import Convention
+from standoff.problems import blaming, note, warn
+
+
+class LayerReader:
+    """Reads one layer in two steps: with the numbers of its file, and then onto the text.
+
+    `is_named` says that the user asked for the layers by their names.
+    """
+
+    def __init__(self, draft: LayerDraft, *, is_named: bool = False) -> None:
+        self._draft = draft
+        self._is_named = is_named
+        self._read: tuple[RawLayer, list[Link]] | None = None
+
+    def raw(self) -> RawLayer:
+        raw, _ = self._read_once()
+        return raw
+
+    def content(self, aligner: Aligner) -> Content:
+        """Its spans on the aligner's text, and its links."""
+        draft = self._draft
+        with blaming(draft.file):
+            raw, links = self._read_once()
+            spans = aligner.aligned(raw)
+            if draft.build:
+                spans, links = _spans_and_links(draft.build(spans, aligner.text))
+        if self._is_named and raw.spans and draft.build and not (spans or links):
+            message = f"layer {draft.name} has only regions for other layers, and no annotations"
+            note(message, draft.file, kind="empty-layer")
+        return spans, links
+
+    def _read_once(self) -> tuple[RawLayer, list[Link]]:
+        if self._read is None:
+            spans, links = self._read_file()
+            draft = self._draft
+            self._read = RawLayer(draft.name, draft.file, spans, draft.convention), links
+        return self._read
+
+    def _read_file(self) -> tuple[SpanStore, list[Link]]:
+        try:
+            with blaming(self._draft.file):
+                return _spans_and_links(self._draft.read())
+        except MissingDependency as problem:
+            if self._is_named:
+                raise
+            message = f"{problem.message}; layer {self._draft.name} is left out"
+            warn(message, problem.file, problem.line, kind="missing-layer")
+            return SpanStore(), []
+
+
+def layers_onto(primary: Primary, guest: Draft) -> list[LayerDraft]:
+    """A document's layers, for use over another copy of its text."""
+    layers = [replace(layer, elements=()) for layer in guest.layers if not layer.is_markup]
+    if guest.primary.text == primary.text:
+        return layers
+    moved = []
+    for layer in layers:
+        read = partial(_with_quotes, layer, guest.primary)
+        moved.append(replace(layer, read=read, convention=Convention(), build=None))
+    return moved
+
+
+def _with_quotes(layer: LayerDraft, own_text: Primary) -> Iterator[Span | Link]:
+    """Each span with the words that it marks in its own text, by which it is checked elsewhere."""
+    aligner = Aligner(own_text, {})
+    spans, links = LayerReader(layer).content(aligner)
+    for span in spans:
+        yield span.changed(quote=span.text_in(own_text.text))
+    yield from links
+
+
+def _spans_and_links(items: Iterable[Span | Link]) -> tuple[SpanStore, list[Link]]:
+    if isinstance(items, SpanStore):
+        return items, []
+    links: list[Link] = []
+
+    def spans() -> Iterator[Span]:
+        for item in items:
+            if isinstance(item, Span):
+                yield item
+            else:
+                links.append(item)
+
+    return SpanStore(spans()), links
