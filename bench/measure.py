@@ -1,5 +1,7 @@
 """What the benchmarks share: a pyperf runner, a folder for workloads, and tables of ratios."""
 
+import os
+import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Callable
@@ -36,6 +38,18 @@ class Bench:
 
     def process(self, name: str, *command: object) -> None:
         self._tasks[name] = partial(self._runner.bench_command, command=list(map(str, command)))
+
+    def cpu(self, name: str, *command: object, folder: Path | None = None) -> None:
+        """The CPU time of a process and its children. It runs in `folder`."""
+
+        def timed(_loops: int) -> float:
+            process = subprocess.Popen(list(map(str, command)), cwd=folder)
+            _, status, usage = os.wait4(process.pid, 0)
+            if status:
+                raise RuntimeError(f"{name} failed")
+            return usage.ru_utime + usage.ru_stime
+
+        self._tasks[name] = lambda label: self._runner.bench_time_func(label, timed)
 
     def call(self, name: str, prepare: Callable[[], Callable[[], object]]) -> None:
         """Times, inside the process, the function that `prepare` returns."""

@@ -1,7 +1,6 @@
 """The whole command and its stages beside the yardstick; start-up; and many small documents."""
 
 import os
-import shutil
 import sys
 from collections import deque
 from collections.abc import Callable
@@ -15,9 +14,10 @@ from measure import STANDOFF, WORKLOADS, Bench, workload, yardstick
 
 import standoff
 from standoff.cli import collect_garbage_rarely
+from standoff.engine.plan import Plan
+from standoff.model import peek_at_spans
 
 YARDSTICK = "lxml.etree.parse"
-ONE_CORE = "merge, held to one core"
 
 
 def stage(header: Path, last: str) -> Callable[[], object]:
@@ -26,13 +26,13 @@ def stage(header: Path, last: str) -> Callable[[], object]:
     document = standoff.load(header)
 
     def read() -> list[int]:
-        return [len(layer.spans) for layer in document.layers]
+        return [len(peek_at_spans(layer)) for layer in document.layers]
 
     if last == "read":
         return read
     read()
     if last == "events":
-        return lambda: deque(standoff.events(document), maxlen=0)
+        return lambda: deque(Plan(document, "milestone", ()).events(), maxlen=0)
     return lambda: standoff.write(document, os.devnull)
 
 
@@ -56,10 +56,6 @@ def main() -> None:
     header = large / "tiled.anc"
     bench.process(YARDSTICK, *yardstick(large))
     bench.process("merge", *STANDOFF, "merge", header, "-o", WORKLOADS / "out.xml")
-    if shutil.which("taskset"):
-        bench.process(
-            ONE_CORE, "taskset", "-c", "0", *STANDOFF, "merge", header, "-o", WORKLOADS / "out.xml"
-        )
     bench.call("reading", partial(stage, header, "read"))
     bench.call("ordering and placing", partial(stage, header, "events"))
     bench.call("ordering, placing and writing", partial(stage, header, "xml"))
@@ -78,9 +74,7 @@ def main() -> None:
     bench.run(rounds=5)
 
     bench.ratio(YARDSTICK, YARDSTICK)
-    bench.ratio("merge", YARDSTICK, "(at most 2)")
-    if ONE_CORE in bench.figures:
-        bench.ratio(ONE_CORE, YARDSTICK)
+    bench.ratio("merge", YARDSTICK)
     for name in ("reading", "ordering and placing", "ordering, placing and writing"):
         bench.ratio(name, YARDSTICK)
     for name in ("--help", "one page"):

@@ -214,13 +214,15 @@ class _SpillFile:
     def put(self, packed: Packed, unpack: Unpack) -> "_Spilled":
         with self._lock:
             position = self._file.seek(0, 2)
-            size = self._file.write(pickle.dumps(packed))
-        return _Spilled(self, position, size, unpack)
+            pickler = pickle.Pickler(self._file)
+            pickler.fast = True  # features are trees, so shared objects need not be looked for
+            pickler.dump(packed)
+        return _Spilled(self, position, unpack)
 
-    def get(self, position: int, size: int) -> Packed:
+    def get(self, position: int) -> Packed:
         with self._lock:
             self._file.seek(position)
-            packed: Packed = pickle.loads(self._file.read(size))
+            packed: Packed = pickle.load(self._file)
         return packed
 
 
@@ -230,11 +232,10 @@ class _Spilled:
 
     file: _SpillFile
     position: int
-    size: int
     unpack: Unpack
 
     def __iter__(self) -> Iterator[Span]:
-        return self.unpack(*self.file.get(self.position, self.size))
+        return self.unpack(*self.file.get(self.position))
 
 
 def _columns(spans: list[Span]) -> tuple[tuple[Any, ...], ...]:
