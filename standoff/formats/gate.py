@@ -16,6 +16,7 @@ from lxml import etree
 
 from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Draft, Format, LayerDraft, Output
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.primary import Element, Primary
@@ -174,8 +175,8 @@ def feature_lines(features: Features, losses: Losses) -> Iterator[str]:
         else:
             class_, text = _STRING, str(value)
         yield (
-            f'  <Feature><Name className="{_STRING}">{escape_text(losses.legal(name))}</Name>'
-            f'<Value className="{class_}">{escape_text(losses.legal(text))}</Value></Feature>\n'
+            f'  <Feature><Name className="{_STRING}">{XmlWriter(losses).text(name)}</Name>'
+            f'<Value className="{class_}">{XmlWriter(losses).text(text)}</Value></Feature>\n'
         )
 
 
@@ -213,7 +214,7 @@ def write(document: Document, out: Output) -> None:
     file.write(f'{DECLARATION}<GateDocument version="3">\n<GateDocumentFeatures>\n')
     file.writelines(feature_lines(document.metadata, losses))
     file.write("</GateDocumentFeatures>\n")
-    file.writelines(_text_with_nodes(losses.legal(document.text), nodes))
+    file.writelines(_text_with_nodes(XmlWriter(losses).legal(document.text), nodes))
     for layer in document.layers:
         file.writelines(_annotation_set(layer, ids, nodes, losses))
     for layer in document.layers:
@@ -266,12 +267,14 @@ def _set_name(layer: Layer) -> dict[str, str | None]:
 def _annotation_set(
     layer: Layer, ids: dict[str | None, str], nodes: dict[int, int], losses: Losses
 ) -> Iterator[str]:
-    yield losses.tag("AnnotationSet", _set_name(layer), ">\n")
+    yield XmlWriter(losses).tag("AnnotationSet", _set_name(layer), ">\n")
     for span in layer.spans:
         losses.add("discontinuous span", "written with the gaps filled", bool(span.fragments))
         losses.add("parent", count=span.parent is not None)
         ends = {"StartNode": nodes[span.start], "EndNode": nodes[span.end]}
-        yield losses.tag("Annotation", {"Id": ids[span.id], "Type": span.type, **ends}, ">\n")
+        yield XmlWriter(losses).tag(
+            "Annotation", {"Id": ids[span.id], "Type": span.type, **ends}, ">\n"
+        )
         yield from feature_lines(span.features, losses)
         yield "</Annotation>\n"
     yield "</AnnotationSet>\n"
@@ -280,11 +283,13 @@ def _annotation_set(
 def _relation_set(layer: Layer, ids: dict[str | None, str], losses: Losses) -> Iterator[str]:
     if not layer.links:
         return
-    yield losses.tag("RelationSet", _set_name(layer), ">\n")
+    yield XmlWriter(losses).tag("RelationSet", _set_name(layer), ">\n")
     for link in layer.links:
         losses.add("schema", "written as relations", link.kind == "schema")
         members = ";".join(ids[target] for target in link.targets)
-        yield losses.tag("Relation", {"Id": ids[link.id], "Type": link.type, "Members": members})
+        yield XmlWriter(losses).tag(
+            "Relation", {"Id": ids[link.id], "Type": link.type, "Members": members}
+        )
         yield "<UserData></UserData>\n"
         yield from feature_lines(link.features, losses)
         yield "</Relation>\n"

@@ -15,6 +15,7 @@ from lxml import etree
 from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.formats._shared.names import layer_name
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Draft, Format, LayerDraft, Output
 from standoff.inputs.folders import shorter_stems
 from standoff.inputs.primary import Element, Primary, plain_primary, text_beside
@@ -24,7 +25,6 @@ from standoff.model.links import identified
 from standoff.model.xmltext import (
     DECLARATION,
     element_name,
-    escape_text,
     flattened,
     free_name,
     xml_name,
@@ -277,14 +277,14 @@ def _lines(items: Sequence[Span | Link], text: str, losses: Losses) -> Iterator[
     for item in sorted(items, key=lambda item: isinstance(item, Link)):
         kind = kinds[item.id]
         stamp, features = _split(item.features)
-        yield losses.tag(kind, {"id": item.id}, ">\n")
+        yield XmlWriter(losses).tag(kind, {"id": item.id}, ">\n")
         yield from _metadata(item.id or "", stamp, losses)
         yield from _characterisation(item.type, features, losses)
         yield "  <positioning>\n"
         if isinstance(item, Link):
             for target in item.targets:
                 name = "term" if kind == "relation" else f"embedded-{kinds[target]}"
-                yield "    " + losses.tag(name, {"id": target}, "/>\n")
+                yield "    " + XmlWriter(losses).tag(name, {"id": target}, "/>\n")
         else:
             start, end = (f'<singlePosition index="{ruler.count(at)}"/>' for at in item.extents[0])
             yield f"    <start>{start}</start>\n    <end>{end}</end>\n"
@@ -314,7 +314,7 @@ def _characterisation(type_: str, features: Features, losses: Losses) -> Iterato
 
 
 def _element(tag: str, content: str, losses: Losses, **attributes: str) -> str:
-    return f"{losses.tag(tag, attributes)}{escape_text(losses.legal(content))}</{tag}>"
+    return f"{XmlWriter(losses).tag(tag, attributes)}{XmlWriter(losses).text(content)}</{tag}>"
 
 
 FORMAT = Format(

@@ -37,6 +37,11 @@ def marked(head: bytes) -> str | None:
     return next((name for mark, name in _MARKS if head.startswith(mark)), None)
 
 
+def protect_leading_mark(text: str) -> str:
+    """For writing a text: a reader takes a first U+FEFF for a mark, so that is doubled."""
+    return f"\ufeff{text}" if text.startswith("\ufeff") else text
+
+
 def unmarked_utf16(head: bytes) -> str | None:
     """UTF-16 shows even without a mark: the zero bytes of spaces and ASCII are all on one side."""
     even, odd = head[0::2].count(0), head[1::2].count(0)

@@ -9,6 +9,7 @@ from lxml import etree
 
 from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.names import file_part
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.model import Document
 from standoff.model.ids import UniqueIds
@@ -38,7 +39,7 @@ def header_start(
     """All of a header that comes before its list of files."""
     ours = {"standoff": version, "docId": document.id, "root": document.root}
     yield DECLARATION
-    yield losses.tag(root, {"xmlns": namespace, "version": "1.0.4", **ours}, ">\n")
+    yield XmlWriter(losses).tag(root, {"xmlns": namespace, "version": "1.0.4", **ours}, ">\n")
     if document.header:
         kept = etree.fromstring(document.header, etree.XMLParser(resolve_entities=False))
         etree.strip_elements(kept, "{*}annotations", "{*}primaryData", "{*}metadata")

@@ -1,11 +1,9 @@
 """What a writer leaves out or changes is counted, and reported once for each kind."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import replace
 
 from standoff.model import ASIDE, COMMENT, INSTRUCTION, Document, Layer, name_in_messages
-from standoff.model.xmltext import escape_attribute, without_forbidden
 from standoff.problems import counted, warn
 
 
@@ -20,17 +18,8 @@ class Losses:
     def add(self, noun: str, fate: str = "left out", count: int = 1) -> None:
         self._counts[noun, fate] += count
 
-    def legal(self, text: str) -> str:
-        """`text` with U+FFFD for what XML forbids."""
-        text, count = without_forbidden(text)
-        self.add("character", "replaced by U+FFFD, as XML forbids them", count)
-        return text
-
-    def tag(self, name: str, attributes: Mapping[str, object], end: str = ">") -> str:
-        """A start tag, without the attributes that are None."""
-        given = ((key, str(value)) for key, value in attributes.items() if value is not None)
-        pairs = "".join(f' {key}="{escape_attribute(self.legal(value))}"' for key, value in given)
-        return f"<{name}{pairs}{end}"
+    def add_if(self, condition: object, noun: str, fate: str = "left out") -> None:
+        self.add(noun, fate, 1 if condition else 0)
 
     def report(self) -> None:
         for (noun, fate), count in (+self._counts).items():

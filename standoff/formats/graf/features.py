@@ -6,6 +6,7 @@ from lxml import etree
 
 from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.inputs import limits
 from standoff.inputs.primary import Element
 from standoff.model import Features, Value
@@ -44,11 +45,11 @@ def feature_lines(features: Features, losses: Losses, indent: str) -> Iterator[s
     yield f"{indent}<fs>\n"
     for name, value in features.items():
         if isinstance(value, dict | list):
-            yield f"{indent}  " + losses.tag("f", {"name": name}, ">\n")
+            yield f"{indent}  " + XmlWriter(losses).tag("f", {"name": name}, ">\n")
             yield from _value_lines(value, losses, f"{indent}    ")
             yield f"{indent}  </f>\n"
         else:
-            yield f"{indent}  " + losses.tag("f", {"name": name, "value": value}, "/>\n")
+            yield f"{indent}  " + XmlWriter(losses).tag("f", {"name": name, "value": value}, "/>\n")
     yield f"{indent}</fs>\n"
 
 
@@ -61,4 +62,4 @@ def _value_lines(value: Value, losses: Losses, indent: str) -> Iterator[str]:
             yield from _value_lines(item, losses, f"{indent}  ")
         yield f"{indent}</vColl>\n"
     else:
-        yield f"{indent}<string>{escape_text(losses.legal(str(value)))}</string>\n"
+        yield f"{indent}<string>{escape_text(XmlWriter(losses).legal(str(value)))}</string>\n"

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from standoff.formats._shared import filesets
 from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.graf.features import feature_lines
 from standoff.formats.graf.graph import GRAF, NAMESPACE, OUR_NAMESPACE
@@ -33,7 +34,9 @@ def _header_lines(
 ) -> Iterator[str]:
     yield from filesets.header_start(document, "documentHeader", NAMESPACE, GRAF.version, losses)
     yield "  <profileDesc>\n"
-    yield "    " + losses.tag("primaryData", {"f.id": "f.text", "loc": f"{stem}.txt"}, "/>\n")
+    yield "    " + XmlWriter(losses).tag(
+        "primaryData", {"f.id": "f.text", "loc": f"{stem}.txt"}, "/>\n"
+    )
     yield "    <annotations>\n"
     for layer in document.all_layers:
         name, file_id = layer.name, file_ids[layer.name]
@@ -43,7 +46,7 @@ def _header_lines(
             "type": None if file_id == f"f.{name}" else name,
             "role": "markup" if layer is document.markup else None,
         }
-        yield "      " + losses.tag("annotation", entry, "/>\n")
+        yield "      " + XmlWriter(losses).tag("annotation", entry, "/>\n")
     yield "    </annotations>\n  </profileDesc>\n</documentHeader>\n"
 
 
@@ -65,7 +68,9 @@ class _Graphs:
 
     def lines(self, layer: Layer) -> Iterator[str]:
         ours = {"xmlns:so": OUR_NAMESPACE, "so:version": GRAF.version}
-        yield DECLARATION + self._losses.tag("graph", {"xmlns": NAMESPACE, **ours}, ">\n")
+        yield DECLARATION + XmlWriter(self._losses).tag(
+            "graph", {"xmlns": NAMESPACE, **ours}, ">\n"
+        )
         yield from self._header(layer)
         for item in _items(layer):
             yield from self._span(item) if isinstance(item, Span) else self._link(item)
@@ -113,7 +118,9 @@ class _Graphs:
     def _line(
         self, depth: int, name: str, attributes: Mapping[str, object], *, is_empty: bool = True
     ) -> str:
-        return "  " * depth + self._losses.tag(name, attributes, "/>\n" if is_empty else ">\n")
+        return "  " * depth + XmlWriter(self._losses).tag(
+            name, attributes, "/>\n" if is_empty else ">\n"
+        )
 
 
 def _items(layer: Layer) -> Iterator[Span | Link]:

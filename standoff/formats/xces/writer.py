@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from standoff.formats._shared import filesets
 from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.xces.header import VERSION
 from standoff.model import Document, Features, Layer, Link, Span, Value
@@ -29,11 +30,13 @@ def _header_lines(
 ) -> Iterator[str]:
     yield from filesets.header_start(document, "cesHeader", XCES_NAMESPACE, VERSION, losses)
     yield "  <profileDesc>\n    <annotations>\n"
-    yield "      " + losses.tag("annotation", {"type": "content", "ann.loc": f"{stem}.txt"}, "/>\n")
+    yield "      " + XmlWriter(losses).tag(
+        "annotation", {"type": "content", "ann.loc": f"{stem}.txt"}, "/>\n"
+    )
     for layer in document.all_layers:
         role = "markup" if layer is document.markup else None
         entry = {"type": layer.name, "ann.loc": stem + endings[layer.name], "role": role}
-        yield "      " + losses.tag("annotation", entry, "/>\n")
+        yield "      " + XmlWriter(losses).tag("annotation", entry, "/>\n")
     yield "    </annotations>\n  </profileDesc>\n</cesHeader>\n"
 
 
@@ -59,7 +62,7 @@ def _link_attributes(link: Link) -> dict[str, object]:
 
 
 def _struct(attributes: dict[str, object], features: Features, losses: Losses) -> Iterator[str]:
-    yield "  " + losses.tag("struct", attributes, ">\n" if features else "/>\n")
+    yield "  " + XmlWriter(losses).tag("struct", attributes, ">\n" if features else "/>\n")
     for name, value in features.items():
         yield from _feat(name, value, "    ", losses)
     if features:
@@ -68,10 +71,10 @@ def _struct(attributes: dict[str, object], features: Features, losses: Losses) -
 
 def _feat(name: str | None, value: Value, indent: str, losses: Losses) -> Iterator[str]:
     if not isinstance(value, dict | list):
-        yield indent + losses.tag("feat", {"name": name, "value": value}, "/>\n")
+        yield indent + XmlWriter(losses).tag("feat", {"name": name, "value": value}, "/>\n")
         return
     kind = "list" if isinstance(value, list) else "structure"
-    yield indent + losses.tag("feat", {"name": name, "kind": kind}, ">\n")
+    yield indent + XmlWriter(losses).tag("feat", {"name": name, "kind": kind}, ">\n")
     for key, item in value.items() if isinstance(value, dict) else ((None, each) for each in value):
         yield from _feat(key, item, f"{indent}  ", losses)
     yield f"{indent}</feat>\n"

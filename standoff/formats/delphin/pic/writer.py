@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from more_itertools import unique_everseen
 
 from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.delphin.pic.reader import FROM_ZERO
 from standoff.formats.delphin.reader import PIC_ROOT
@@ -143,10 +144,12 @@ class _Chart:
         return surface_of(edge, self._document.text)
 
     def _tag(self, depth: int, name: str, attributes: Mapping[str, object], end: str = "/>") -> str:
-        return f"{'  ' * depth}{self._losses.tag(name, attributes, end)}\n"
+        return f"{'  ' * depth}{XmlWriter(self._losses).tag(name, attributes, end)}\n"
 
     def _text(self, depth: int, name: str, text: str) -> str:
-        return f"{'  ' * depth}<{name}>{escape_text(self._losses.legal(text))}</{name}>\n"
+        return (
+            f"{'  ' * depth}<{name}>{escape_text(XmlWriter(self._losses).legal(text))}</{name}>\n"
+        )
 
 
 def _weight(features: Features) -> str | None:

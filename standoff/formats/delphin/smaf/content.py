@@ -11,6 +11,7 @@ from lxml import etree
 
 from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.delphin.reader import name_of, skip, text_of
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.primary import Element
@@ -87,7 +88,7 @@ def written_content(features: Features, losses: Losses) -> Iterator[str]:
             elif not all(isinstance(each, str) for each in items):
                 nested.append(_f(name, item, losses))
             elif name == "content" and value and value == str(item).strip():
-                yield escape_text(losses.legal(str(item)))
+                yield escape_text(XmlWriter(losses).legal(str(item)))
             else:
                 yield (name == "rmrs" and _rmrs(str(item))) or _slot(name, str(item), losses)
     if nested:
@@ -104,7 +105,7 @@ def _items(value: Value, losses: Losses) -> list[Value]:
 
 
 def _slot(name: str, value: str, losses: Losses) -> str:
-    return f"{losses.tag('slot', {'name': name})}{escape_text(losses.legal(value))}</slot>"
+    return f"{XmlWriter(losses).tag('slot', {'name': name})}{XmlWriter(losses).text(value)}</slot>"
 
 
 def _fs(features: Features, losses: Losses) -> str:
@@ -115,12 +116,16 @@ def _fs(features: Features, losses: Losses) -> str:
         if name != "type" or type_ is None
         for item in _items(value, losses)
     )
-    return f"{losses.tag('fs', {'type': type_})}{''.join(parts)}</fs>"
+    return f"{XmlWriter(losses).tag('fs', {'type': type_})}{''.join(parts)}</fs>"
 
 
 def _f(name: str, value: Value, losses: Losses) -> str:
-    inner = _fs(value, losses) if isinstance(value, dict) else escape_text(losses.legal(str(value)))
-    return f"{losses.tag('f', {'name': name})}{inner}</f>"
+    inner = (
+        _fs(value, losses)
+        if isinstance(value, dict)
+        else escape_text(XmlWriter(losses).legal(str(value)))
+    )
+    return f"{XmlWriter(losses).tag('f', {'name': name})}{inner}</f>"
 
 
 def _rmrs(xml: str) -> str | None:

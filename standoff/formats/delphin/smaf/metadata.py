@@ -6,6 +6,7 @@ from lxml import etree
 
 from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.delphin.reader import name_of, text_of
 from standoff.inputs.primary import Element
 from standoff.lattice.edges import listed
@@ -37,10 +38,10 @@ def read_metadata(root: Element) -> Features:
 
 def metadata_lines(metadata: Features, losses: Losses) -> Iterator[str]:
     """What the DTD has no element for is a description, with its name as the code."""
-    yield "  " + losses.tag("olac:olac", _NAMESPACES, ">\n")
+    yield "  " + XmlWriter(losses).tag("olac:olac", _NAMESPACES, ">\n")
     for key, values in metadata.items():
         for name, value in (pair for each in listed(values) for pair in flattened({key: each})):
             element = _ELEMENTS.get(name, "dc:description")
-            tag = losses.tag(element, {"olac:code": None if name in _ELEMENTS else name})
-            yield f"    {tag}{escape_text(losses.legal(value))}</{element}>\n"
+            tag = XmlWriter(losses).tag(element, {"olac:code": None if name in _ELEMENTS else name})
+            yield f"    {tag}{escape_text(XmlWriter(losses).legal(value))}</{element}>\n"
     yield "  </olac:olac>\n"

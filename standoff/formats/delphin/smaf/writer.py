@@ -5,6 +5,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.delphin.smaf.content import written_content
 from standoff.formats.delphin.smaf.metadata import metadata_lines
@@ -14,7 +15,7 @@ from standoff.inputs.primary import xml_primary
 from standoff.inputs.source import ReadContext, Source
 from standoff.lattice.edges import POS, Edge, Lattice
 from standoff.model import Document, Extent, FileName, name_in_messages
-from standoff.model.xmltext import DECLARATION, escape_text
+from standoff.model.xmltext import DECLARATION
 from standoff.offsets.xml.points import Points, points_of
 from standoff.problems import StandoffError, UsageError, silence
 
@@ -44,9 +45,9 @@ def write(document: Document, out: Output, *, addressing: str = "char") -> None:
     for number, (ending, lattice) in enumerate(files, 1):
         if len(files) > 1:
             metadata["identifier"] = lattice.id or f"{document.id}-{number}"
-        lines = [DECLARATION, losses.tag("smaf", root, ">\n")]
+        lines = [DECLARATION, XmlWriter(losses).tag("smaf", root, ">\n")]
         if len(files) == 1:
-            lines.append(f"  <text>{escape_text(losses.legal(document.text))}</text>\n")
+            lines.append(f"  <text>{XmlWriter(losses).text(document.text)}</text>\n")
         if metadata:
             lines += metadata_lines(metadata, losses)
         lines += _lattice_lines(lattice, document.text, spell, losses)
@@ -80,7 +81,9 @@ def _points(document: Document) -> Points:
 
 def _lattice_lines(lattice: Lattice, text: str, spell: _Spell, losses: Losses) -> Iterator[str]:
     ends = {"init": lattice.init, "final": lattice.final}
-    yield "  " + losses.tag("lattice", ends | (spell(lattice.extent) if lattice.extent else {}))
+    yield "  " + XmlWriter(losses).tag(
+        "lattice", ends | (spell(lattice.extent) if lattice.extent else {})
+    )
     for edge in lattice.edges:
         attributes = {
             "type": edge.type,
@@ -90,7 +93,7 @@ def _lattice_lines(lattice: Lattice, text: str, spell: _Spell, losses: Losses) -
             "target": edge.target,
             "deps": " ".join(dep.id for dep in edge.deps) or None,
         }
-        yield f"\n    {losses.tag('edge', attributes)}{_content(edge, text, losses)}</edge>"
+        yield f"\n    {XmlWriter(losses).tag('edge', attributes)}{_content(edge, text, losses)}</edge>"
     yield "\n  </lattice>\n"
 
 
