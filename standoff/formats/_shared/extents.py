@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from standoff.model import Extent
 
 
-def joined(extents: Iterable[Extent], text: str) -> tuple[int, int, Sequence[Extent]]:
+def join_extents(extents: Iterable[Extent], text: str) -> tuple[int, int, Sequence[Extent]]:
     """The start, end and fragments of a span made of tokens. White space is no gap."""
     parts: list[Extent] = []
     for start, end in sorted(extents):

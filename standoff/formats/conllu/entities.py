@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from standoff.formats._shared.extents import joined
+from standoff.formats._shared.extents import join_extents
 from standoff.formats.conllu.sentences import Row, Sentence
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span
@@ -32,7 +32,7 @@ def entities(sentences: list[Sentence], text: str, source: Source) -> Iterator[S
     for mention in _mentions(sentences, source):
         if mention.extents:
             seen = [(start, end) for start, end in mention.extents if end > start]
-            start, end, fragments = joined(seen or mention.extents[:1], text)
+            start, end, fragments = join_extents(seen or mention.extents[:1], text)
             chain = chains[mention.entity]
             id_ = f"{mention.entity}.{len(chain) + 1}"
             span = Span(start, end, ud.MENTION, mention.features, id_, fragments, line=mention.line)

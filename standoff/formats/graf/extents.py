@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from standoff.formats._shared.extents import joined
+from standoff.formats._shared.extents import join_extents
 from standoff.formats.graf.graph import Graph, Node
 from standoff.formats.graf.network import Arc, Network
 from standoff.model import Extent
@@ -64,7 +64,7 @@ class Extents:
         # An empty part says where a node stands only if it has no other.
         extents = [(start, end) for start, end in extents if start != end] or extents[:1]
         if len(extents) > 1:
-            start, end, fragments = joined(extents, self._text)
+            start, end, fragments = join_extents(extents, self._text)
             extents = list(fragments) or [(start, end)]
         self.of[node] = extents
         self.bottom_up.append(node)

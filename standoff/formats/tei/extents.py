@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
-from standoff.formats._shared.extents import joined
+from standoff.formats._shared.extents import join_extents
 from standoff.formats.tei import pointers
 from standoff.formats.tei.annotations import name_of, pointers_of
 from standoff.formats.tei.pages import Library, Page
@@ -100,7 +100,9 @@ class Resolver:
             if anchors == len(parts) and anchors % 2 == 0:  # each pair encloses a stretch
                 points = sorted(part[0][0] for part in parts)
                 parts = [list(zip(points[::2], points[1::2], strict=True))]
-            start, end, fragments = joined((e for part in parts for e in part), self.primary.text)
+            start, end, fragments = join_extents(
+                (e for part in parts for e in part), self.primary.text
+            )
             parts = [fragments or [(start, end)]]
         self._known[node.element] = parts[0]
 
