@@ -19,7 +19,7 @@ def write(document: Document, out: Output) -> None:
     filesets.write_text(document, out)
     for layer in document.all_layers:
         with out.open(endings[layer.name]) as file:
-            file.writelines(_layer_lines(layer, losses))
+            file.writelines(layer_lines(layer, losses))
     with out.open(".anc") as file:
         file.writelines(_header_lines(document, out.stem, endings, losses))
     losses.report()
@@ -40,7 +40,7 @@ def _header_lines(
     yield "    </annotations>\n  </profileDesc>\n</cesHeader>\n"
 
 
-def _layer_lines(layer: Layer, losses: Losses) -> Iterator[str]:
+def layer_lines(layer: Layer, losses: Losses) -> Iterator[str]:
     yield f'{DECLARATION}<cesAna xmlns="{XCES_NAMESPACE}" version="1.0.4">\n'
     for span in layer.spans:
         yield from _struct(_span_attributes(span), span.features, losses)
