@@ -8,7 +8,7 @@ from typing import IO, Any, Literal, Self, TextIO, cast
 
 from lxml import etree
 
-from standoff.batch.destination import Destination, Target
+from standoff.batch.destination import Destination, OutputTarget
 from standoff.batch.discovery import documents
 from standoff.batch.staging import OverwriteGuard, StagedOutput
 from standoff.inputs.options import PathLike, ReadOptions, file_names
@@ -87,7 +87,7 @@ def write(document: Document, target: PathLike | IO[Any], to: str = "xml", **opt
         with blaming(None), _as_text(target, writer.suffix.endswith((".xml", ".html"))) as file:
             writer.write(document, _OpenFile(file, document.id, writer.suffix))
         return
-    where = Target.of(target, writer)
+    where = OutputTarget.of(target, writer)
     with Destination(where, writer, OverwriteGuard(document.sources)) as destination:
         output = StagedOutput(
             destination.staging / "0", where.stem(document), where.kind, writer.suffix

@@ -9,7 +9,7 @@ from typing import Any
 
 from standoff.batch.job import Job, Result, Task
 from standoff.batch.pool import died
-from standoff.batch.staging import Staged, staging_folder
+from standoff.batch.staging import StagedFile, staging_folder
 from standoff.problems import StandoffError, blaming, needing_extra
 
 _IN_FLIGHT_PER_THREAD = 4
@@ -55,8 +55,10 @@ def _run_remotely(job: Job, task: Task) -> list[tuple[Result, list[tuple[bytes, 
         ]
 
 
-def _staged(job: Job, files: list[Staged], contents: list[tuple[bytes, int]]) -> list[Staged]:
-    here = [Staged(str(job.staging / os.path.basename(file.path)), file.name) for file in files]
+def _staged(
+    job: Job, files: list[StagedFile], contents: list[tuple[bytes, int]]
+) -> list[StagedFile]:
+    here = [StagedFile(str(job.staging / os.path.basename(file.path)), file.name) for file in files]
     for file, (data, mode) in zip(here, contents, strict=True):
         with blaming(file.name):
             Path(file.path).write_bytes(data)

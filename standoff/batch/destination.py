@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
 
-from standoff.batch.staging import Kind, OverwriteGuard, Staged, staging_folder
+from standoff.batch.staging import OutputKind, OverwriteGuard, StagedFile, staging_folder
 from standoff.formats._shared.names import file_part
 from standoff.inputs.options import PathLike
 from standoff.model import Document
@@ -18,11 +18,11 @@ from standoff.problems import UsageError, blaming
 
 
 @dataclass(eq=False)
-class Target:
+class OutputTarget:
     """What `-o` means for one output."""
 
     path: Path | None
-    kind: Kind
+    kind: OutputKind
     is_folder_for_many: bool = False
     """A new name with no extension: a file for one document, and a folder for more."""
 
@@ -45,7 +45,7 @@ class Target:
     def stem(self, document: Document) -> str:
         return self.path.stem if self.path and self.kind == "file" else file_part(document.id)
 
-    def kind_for(self, is_one_of_many: bool, writer: Writer) -> Kind:
+    def kind_for(self, is_one_of_many: bool, writer: Writer) -> OutputKind:
         if self.kind == "folder" or (is_one_of_many and self.is_folder_for_many):
             return "folder"
         if is_one_of_many and writer.frame is None:
@@ -66,7 +66,7 @@ class Target:
 class Destination:
     """Takes staged documents in order. A file is replaced only when all went well."""
 
-    def __init__(self, target: Target, writer: Writer, guard: OverwriteGuard) -> None:
+    def __init__(self, target: OutputTarget, writer: Writer, guard: OverwriteGuard) -> None:
         self._target = target
         self._writer = writer
         self._guard = guard
@@ -91,7 +91,7 @@ class Destination:
 
     def add(
         self,
-        files: list[Staged],
+        files: list[StagedFile],
         owner: str,
         subfolder: Path = Path(),
         is_one_of_many: bool = False,

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from more_itertools import peekable
 
-from standoff.batch.destination import Target
-from standoff.batch.staging import Staged, StagedOutput
+from standoff.batch.destination import OutputTarget
+from standoff.batch.staging import StagedFile, StagedOutput
 from standoff.formats._shared.names import file_part
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import ReadOptions
@@ -45,7 +45,7 @@ class Result:
     task: Task
     warnings: list[StandoffWarning] = field(default_factory=list)
     error: StandoffError | None = None
-    files: list[Staged] = field(default_factory=list)
+    files: list[StagedFile] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     is_one_of_many: bool = False
     was_finished: bool = False
@@ -60,7 +60,7 @@ class Result:
 class Job:
     read: ReadOptions
     write: WriteOptions
-    target: Target
+    target: OutputTarget
     staging: Path
     has_many_inputs: bool
     strict: bool = False

@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from standoff.batch.destination import Destination, Target
+from standoff.batch.destination import Destination, OutputTarget
 from standoff.batch.discovery import discover
 from standoff.batch.job import Job, Result, Task
 from standoff.batch.staging import OverwriteGuard
@@ -39,7 +39,7 @@ class Batch:
     ) -> None:
         self._read, self._write, self._run = read, write, run
         self._writer = make_writer(write)
-        self._target = Target.of(output, self._writer)
+        self._target = OutputTarget.of(output, self._writer)
         self.has_many_inputs = len(names) > 1 or any(map(os.path.isdir, names))
         self._target.kind_for(self.has_many_inputs, self._writer)
         if run.resume and not (self._target.kind == "folder" or self._target.is_folder_for_many):

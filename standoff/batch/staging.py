@@ -12,10 +12,10 @@ from typing import Literal, NamedTuple, Self, TextIO
 from standoff.model import FileName
 from standoff.problems import StandoffError, UsageError, blaming
 
-Kind = Literal["folder", "file", "stream"]
+OutputKind = Literal["folder", "file", "stream"]
 
 
-class Staged(NamedTuple):
+class StagedFile(NamedTuple):
     path: str
     name: str
     """The name that it is to have."""
@@ -39,12 +39,12 @@ def staging_folder(target: Path | None) -> Iterator[Path]:
 class StagedOutput:
     """The files of one document. They are closed at the end of the `with` block."""
 
-    def __init__(self, place: Path, stem: str, kind: Kind, suffix: str) -> None:
+    def __init__(self, place: Path, stem: str, kind: OutputKind, suffix: str) -> None:
         self.stem = stem
-        self.kind: Kind = kind
+        self.kind: OutputKind = kind
         self._place = place
         self._suffix = suffix
-        self._files: list[Staged] = []
+        self._files: list[StagedFile] = []
         self._open = ExitStack()
 
     def open(self, ending: str) -> TextIO:
@@ -53,13 +53,13 @@ class StagedOutput:
         name = self.stem + ending
         if os.path.basename(name) != name:
             raise StandoffError(f"{name!r} is no name for a file in the output folder")
-        self._files.append(Staged(f"{self._place}-{len(self._files)}", name))
+        self._files.append(StagedFile(f"{self._place}-{len(self._files)}", name))
         return self._open.enter_context(
             open(self._files[-1].path, "w", encoding="utf-8", newline="")
         )
 
     @property
-    def files(self) -> list[Staged]:
+    def files(self) -> list[StagedFile]:
         """The main file is last: once it is in place, the document is complete."""
         return sorted(self._files, key=lambda file: file.name == self.stem + self._suffix)
 
