@@ -2,13 +2,12 @@
 
 import random
 import tracemalloc
-from contextlib import contextmanager
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from lxml import etree
-from support import problems, recovered, reference, string_value
+from support import problems, recovered, reference, small_buffers, string_value
 from support.strategies import documents, priorities
 
 import standoff
@@ -46,17 +45,6 @@ def tags(document, **options):
             )
     assert not open_
     return result
-
-
-@contextmanager
-def small_buffers():
-    """Makes small inputs take the ways of large ones: spill, merge runs, survey long spans."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(placement, "WINDOW", 5)
-        patch.setattr(store, "BLOCK", 2)
-        patch.setattr(store, "IN_MEMORY", 2)
-        patch.setattr(store, "RUN", 4)
-        yield
 
 
 @pytest.mark.parametrize("layers", [[SENTENCES, EMPHASIS], [EMPHASIS, SENTENCES]])

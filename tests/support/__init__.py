@@ -6,10 +6,18 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 from lxml import etree
+from more_itertools import chunked
 
 from standoff.cli import standoff as command
+from standoff.engine import placement, plan
+from standoff.formats.jsonl import writer as jsonl_writer
+from standoff.handlers import xml as xml_handler
+from standoff.inputs import raw
+from standoff.model import store
+from standoff.offsets import ruler
 from standoff.problems import reporting
 
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
@@ -37,6 +45,22 @@ def problems():
     found = []
     with reporting(found.append):
         yield found
+
+
+@contextmanager
+def small_buffers():
+    """Makes small inputs take the ways of large ones, by shrinking every size threshold."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(raw, "CHUNK", 256)  # no less, since a file's format is told from its first
+        patch.setattr(ruler, "_BLOCK", 3)
+        patch.setattr(store, "BLOCK", 2)
+        patch.setattr(store, "IN_MEMORY", 2)
+        patch.setattr(store, "RUN", 4)
+        patch.setattr(placement, "WINDOW", 5)
+        patch.setattr(plan, "LONGEST_CHAIN", 2)
+        patch.setattr(xml_handler, "_PARTS_PER_WRITE", 2)
+        patch.setattr(jsonl_writer, "chunked", lambda items, _size: chunked(items, 2))
+        yield
 
 
 def xces_layer(path, structs):
