@@ -29,7 +29,7 @@ from standoff.lattice.edges import (
 )
 from standoff.model import Document, Features, Value
 from standoff.model.ids import UniqueIds
-from standoff.model.xmltext import DECLARATION, escape_text, xml_name
+from standoff.model.xmltext import DECLARATION, xml_name
 
 SUFFIX = ".pic.xml"
 
@@ -38,18 +38,22 @@ _ANY_NAME: Features = {"baseform": "no", "stem": "$generic_name"}
 
 def write(document: Document, out: Output) -> None:
     losses = Losses("pic", document)
+    xml = XmlWriter(losses)
     document, lattices = prepared(document, losses)
     lattices = with_words(lattices, "pic", document, losses)
     for ending, lattice in in_files(lattices, out, SUFFIX, losses):
-        write_file(out, ending, _Chart(lattice, document, losses).lines())
+        write_file(out, ending, _Chart(lattice, document, xml).lines())
     losses.report()
 
 
 class _Chart:
     """Takes from a copy of each edge's features what it writes. The rest is lost."""
 
-    def __init__(self, lattice: Lattice, document: Document, losses: Losses) -> None:
-        self._lattice, self._document, self._losses = lattice, document, losses
+    def __init__(self, lattice: Lattice, document: Document, xml: XmlWriter) -> None:
+        self._lattice = lattice
+        self._document = document
+        self._xml = xml
+        self._losses = xml.losses
         self._tags = lattice.tags()
         self._ids = UniqueIds(edge.id for edge in lattice.edges)
 
@@ -144,12 +148,10 @@ class _Chart:
         return surface_of(edge, self._document.text)
 
     def _tag(self, depth: int, name: str, attributes: Mapping[str, object], end: str = "/>") -> str:
-        return f"{'  ' * depth}{XmlWriter(self._losses).tag(name, attributes, end)}\n"
+        return f"{'  ' * depth}{self._xml.tag(name, attributes, end)}\n"
 
     def _text(self, depth: int, name: str, text: str) -> str:
-        return (
-            f"{'  ' * depth}<{name}>{escape_text(XmlWriter(self._losses).legal(text))}</{name}>\n"
-        )
+        return f"{'  ' * depth}<{name}>{self._xml.text(text)}</{name}>\n"
 
 
 def _weight(features: Features) -> str | None:

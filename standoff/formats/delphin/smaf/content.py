@@ -10,7 +10,6 @@ from contextlib import suppress
 from lxml import etree
 
 from standoff.formats._shared.features import add_feature
-from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.delphin.reader import name_of, skip, text_of
 from standoff.inputs import limits, xmlfile
@@ -18,7 +17,6 @@ from standoff.inputs.primary import Element
 from standoff.inputs.source import Source
 from standoff.lattice.edges import escaped, unescaped
 from standoff.model import Features, Value
-from standoff.model.xmltext import escape_text
 from standoff.problems import StandoffError
 
 _TYPE = ("type",)
@@ -78,60 +76,56 @@ def _fs_features(fs: Element, source: Source, depth: int) -> Iterator[tuple[str,
             yield name, _structure(each, source, depth + 1)
 
 
-def written_content(features: Features, losses: Losses) -> Iterator[str]:
+def written_content(features: Features, xml: XmlWriter) -> Iterator[str]:
     nested = []
     for name, value in features.items():
-        items = _items(value, losses)
+        items = _items(value, xml)
         for item in items:
             if name == "fs" and isinstance(item, dict) and isinstance(item.get("type"), str):
-                yield _fs(item, losses)
+                yield _fs(item, xml)
             elif not all(isinstance(each, str) for each in items):
-                nested.append(_f(name, item, losses))
+                nested.append(_f(name, item, xml))
             elif name == "content" and value and value == str(item).strip():
-                yield escape_text(XmlWriter(losses).legal(str(item)))
+                yield xml.text(str(item))
             else:
-                yield (name == "rmrs" and _rmrs(str(item))) or _slot(name, str(item), losses)
+                yield (name == "rmrs" and _rmrs(str(item))) or _slot(name, str(item), xml)
     if nested:
         yield f"<fs>{''.join(nested)}</fs>"
 
 
-def _items(value: Value, losses: Losses) -> list[Value]:
+def _items(value: Value, xml: XmlWriter) -> list[Value]:
     """A list is written as a name that is repeated."""
     if not isinstance(value, list):
         return [value]
     is_exact = len(value) > 1 and not any(isinstance(each, list) for each in value)
-    losses.add("list", "flattened (of under two items, or of lists)", not is_exact)
-    return [item for each in value for item in _items(each, losses)]
+    xml.losses.add("list", "flattened (of under two items, or of lists)", not is_exact)
+    return [item for each in value for item in _items(each, xml)]
 
 
-def _slot(name: str, value: str, losses: Losses) -> str:
-    return f"{XmlWriter(losses).tag('slot', {'name': name})}{XmlWriter(losses).text(value)}</slot>"
+def _slot(name: str, value: str, xml: XmlWriter) -> str:
+    return f"{xml.tag('slot', {'name': name})}{xml.text(value)}</slot>"
 
 
-def _fs(features: Features, losses: Losses) -> str:
+def _fs(features: Features, xml: XmlWriter) -> str:
     type_ = features.get("type") if isinstance(features.get("type"), str) else None
     parts = (
-        _f(unescaped(name, _TYPE), item, losses)
+        _f(unescaped(name, _TYPE), item, xml)
         for name, value in features.items()
         if name != "type" or type_ is None
-        for item in _items(value, losses)
+        for item in _items(value, xml)
     )
-    return f"{XmlWriter(losses).tag('fs', {'type': type_})}{''.join(parts)}</fs>"
+    return f"{xml.tag('fs', {'type': type_})}{''.join(parts)}</fs>"
 
 
-def _f(name: str, value: Value, losses: Losses) -> str:
-    inner = (
-        _fs(value, losses)
-        if isinstance(value, dict)
-        else escape_text(XmlWriter(losses).legal(str(value)))
-    )
-    return f"{XmlWriter(losses).tag('f', {'name': name})}{inner}</f>"
+def _f(name: str, value: Value, xml: XmlWriter) -> str:
+    inner = _fs(value, xml) if isinstance(value, dict) else xml.text(str(value))
+    return f"{xml.tag('f', {'name': name})}{inner}</f>"
 
 
-def _rmrs(xml: str) -> str | None:
+def _rmrs(text: str) -> str | None:
     """The element, if the string is one. Any other string stays text."""
     with suppress(StandoffError):
-        root = xmlfile.parse([xml.encode(errors="replace")], "rmrs").getroot()
+        root = xmlfile.parse([text.encode(errors="replace")], "rmrs").getroot()
         if name_of(root) == "rmrs":
             return etree.tostring(root, encoding="unicode")
     return None

@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from lxml import etree
 
 from standoff.formats._shared.features import add_feature
-from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.delphin.reader import name_of, text_of
 from standoff.inputs.primary import Element
 from standoff.lattice.edges import listed
 from standoff.model import Features
-from standoff.model.xmltext import escape_text, flattened
+from standoff.model.xmltext import flattened
 
 _OLAC = "http://www.language-archives.org/OLAC/1.0/"
 _NAMESPACES = {"xmlns:olac": _OLAC, "xmlns:dc": "http://purl.org/dc/elements/1.1/"}
@@ -36,12 +35,12 @@ def read_metadata(root: Element) -> Features:
     return metadata
 
 
-def metadata_lines(metadata: Features, losses: Losses) -> Iterator[str]:
+def metadata_lines(metadata: Features, xml: XmlWriter) -> Iterator[str]:
     """What the DTD has no element for is a description, with its name as the code."""
-    yield "  " + XmlWriter(losses).tag("olac:olac", _NAMESPACES, ">\n")
+    yield "  " + xml.tag("olac:olac", _NAMESPACES, ">\n")
     for key, values in metadata.items():
         for name, value in (pair for each in listed(values) for pair in flattened({key: each})):
             element = _ELEMENTS.get(name, "dc:description")
-            tag = XmlWriter(losses).tag(element, {"olac:code": None if name in _ELEMENTS else name})
-            yield f"    {tag}{escape_text(XmlWriter(losses).legal(value))}</{element}>\n"
+            tag = xml.tag(element, {"olac:code": None if name in _ELEMENTS else name})
+            yield f"    {tag}{xml.text(value)}</{element}>\n"
     yield "  </olac:olac>\n"

@@ -37,6 +37,7 @@ def write(document: Document, out: Output, *, addressing: str = "char") -> None:
         return {"cfrom": first.xpoint, "cto": last.xpoint}
 
     losses = Losses("smaf", document)
+    xml = XmlWriter(losses)
     document, lattices = prepared(document, losses)
     metadata = dict(document.metadata)
     root = {"document": _reference(document), "addressing": addressing}
@@ -45,12 +46,12 @@ def write(document: Document, out: Output, *, addressing: str = "char") -> None:
     for number, (ending, lattice) in enumerate(files, 1):
         if len(files) > 1:
             metadata["identifier"] = lattice.id or f"{document.id}-{number}"
-        lines = [DECLARATION, XmlWriter(losses).tag("smaf", root, ">\n")]
+        lines = [DECLARATION, xml.tag("smaf", root, ">\n")]
         if len(files) == 1:
-            lines.append(f"  <text>{XmlWriter(losses).text(document.text)}</text>\n")
+            lines.append(f"  <text>{xml.text(document.text)}</text>\n")
         if metadata:
-            lines += metadata_lines(metadata, losses)
-        lines += _lattice_lines(lattice, document.text, spell, losses)
+            lines += metadata_lines(metadata, xml)
+        lines += _lattice_lines(lattice, document.text, spell, xml)
         write_file(out, ending, [*lines, "</smaf>\n"])
     losses.report()
 
@@ -79,11 +80,9 @@ def _points(document: Document) -> Points:
     raise StandoffError(problem, name_in_messages(document))
 
 
-def _lattice_lines(lattice: Lattice, text: str, spell: _Spell, losses: Losses) -> Iterator[str]:
+def _lattice_lines(lattice: Lattice, text: str, spell: _Spell, xml: XmlWriter) -> Iterator[str]:
     ends = {"init": lattice.init, "final": lattice.final}
-    yield "  " + XmlWriter(losses).tag(
-        "lattice", ends | (spell(lattice.extent) if lattice.extent else {})
-    )
+    yield "  " + xml.tag("lattice", ends | (spell(lattice.extent) if lattice.extent else {}))
     for edge in lattice.edges:
         attributes = {
             "type": edge.type,
@@ -93,12 +92,12 @@ def _lattice_lines(lattice: Lattice, text: str, spell: _Spell, losses: Losses) -
             "target": edge.target,
             "deps": " ".join(dep.id for dep in edge.deps) or None,
         }
-        yield f"\n    {XmlWriter(losses).tag('edge', attributes)}{_content(edge, text, losses)}</edge>"
+        yield f"\n    {xml.tag('edge', attributes)}{_content(edge, text, xml)}</edge>"
     yield "\n  </lattice>\n"
 
 
-def _content(edge: Edge, text: str, losses: Losses) -> str:
+def _content(edge: Edge, text: str, xml: XmlWriter) -> str:
     features = edge.features
     if edge.type != POS and "content" not in features:
         features = {"surface": surface_of(edge, text), **features}
-    return "".join(written_content(features, losses))
+    return "".join(written_content(features, xml))
