@@ -66,3 +66,43 @@ def test_a_plug_in_for_the_first_release(tmp_path, first_line):
         "tide {'mine': {'noun': 1}} mine:noun@5{}"
     )
     assert command("convert", pairs, "-t", "pairs").stdout == "pairs\n5 9\n"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "import a_package_that_is_missing",
+        "def detect(:",
+        "raise SystemExit(3)",
+        "def detect(source): return 1 / 0",
+    ],
+)
+def test_a_broken_plug_in_costs_a_warning(tmp_path, code):
+    (tmp_path / "broken.py").write_text(code)
+    (tmp_path / "note").write_text("High tide")
+    command = installed(tmp_path, "broken = broken")
+    merged = command("merge", tmp_path / "note")
+    assert merged.returncode == 0
+    assert "<document>High tide</document>" in merged.stdout
+    assert re.fullmatch(r"warning: .*the format 'broken' .*\n", merged.stderr)
+    for arguments in (["--help"], ["merge", "--help"], ["convert", "--help"]):
+        shown = command(*arguments)
+        assert shown.returncode == 0
+        assert "Example:" in shown.stdout
+        assert "Traceback" not in shown.stderr
+
+
+def test_a_broken_plug_in_that_is_asked_for_is_an_error(tmp_path):
+    (tmp_path / "broken.py").write_text("raise RuntimeError('no licence')")
+    result = installed(tmp_path, handlers="broken = broken:Handler")(
+        "merge", HARBOUR, "-t", "broken"
+    )
+    assert result.returncode == 1
+    assert result.stderr == "error: the output 'broken' cannot be loaded: no licence\n"
+
+
+def test_a_format_says_itself_that_it_lies_beside_a_text(with_toy, tmp_path):
+    (tmp_path / "tide.txt").write_text("High tide")
+    (tmp_path / "tide.marks").write_text("5 9 noun\n")
+    for path in (tmp_path / "tide.txt", tmp_path):
+        assert with_toy("merge", path, "-t", "outline").stdout == "noun: tide\n"

@@ -2,6 +2,7 @@
 
 import io
 import xml.sax
+from xml.dom import minidom, pulldom
 from xml.sax import handler as names
 from xml.sax.saxutils import XMLFilterBase, XMLGenerator
 
@@ -114,3 +115,95 @@ def test_merge_drives_either_kind_of_handler():
     assert (
         canonical(builder.etree) == canonical(etree.fromstring(out.getvalue().encode())) == expected
     )
+
+
+def attributes_of_tokens(parser, source):
+    class Keeper(xml.sax.ContentHandler):
+        def startElement(self, name, attrs):
+            if name == "tok":
+                kept.append(attrs.copy())
+
+        def startElementNS(self, name, qname, attrs):
+            self.startElement(name[1], attrs)
+
+    kept = []
+    parser.setContentHandler(Keeper())
+    parser.parse(source)
+    return kept
+
+
+@pytest.mark.parametrize("namespaces", [False, True])
+def test_attributes_answer_as_those_of_the_standard_parser(namespaces):
+    standard = xml.sax.make_parser()
+    standard.setFeature(names.feature_namespaces, namespaces)
+    inline = io.BytesIO(run("merge", HARBOUR).stdout_bytes)
+    expected = attributes_of_tokens(standard, inline)[0]
+    found = attributes_of_tokens(reader(namespaces), HARBOUR)[0]
+    name = (None, "msd") if namespaces else "msd"
+    calls = {
+        (): "getLength getNames getQNames keys values items __len__",
+        (name,): "getType getValue getQNameByName get __contains__ __getitem__",
+        ("msd",): "getValueByQName getNameByQName",
+    }
+    for arguments, methods in calls.items():
+        for method in methods.split():
+            assert getattr(found, method)(*arguments) == getattr(expected, method)(*arguments)
+    assert found.keys()[0] == expected.keys()[0]
+    assert found.span.type == "tok"
+    with pytest.raises(KeyError):
+        found.getValueByQName("none")
+
+
+def test_attributes_are_a_dict_too():
+    found = attributes_of_tokens(reader(), HARBOUR)[0]
+    assert found == {"base": "harbour", "msd": "NN"}
+    assert found.keys() == {"msd", "base"}
+    assert found.keys() & {"msd", "other"} == {"msd"}
+    assert found.keys() >= {"msd"}
+
+
+@pytest.mark.parametrize("namespaces", [False, True])
+def test_a_handler_can_hand_over_during_a_parse(namespaces):
+    def words_in_heads(parser, source):
+        class Outside(xml.sax.ContentHandler):
+            def startElement(self, name, attrs):
+                if name == "head":
+                    parser.setContentHandler(Inside())
+
+            def startElementNS(self, name, qname, attrs):
+                self.startElement(name[1], attrs)
+
+        class Inside(xml.sax.ContentHandler):
+            def characters(self, content):
+                words.append(content)
+
+            def endElement(self, name):
+                if name == "head":
+                    parser.setContentHandler(Outside())
+
+            def endElementNS(self, name, qname):
+                self.endElement(name[1])
+
+        words = []
+        parser.setContentHandler(Outside())
+        parser.parse(source)
+        return "".join(words)
+
+    assert words_in_heads(reader(namespaces), HARBOUR) == "Harbour Notes"
+
+
+def test_pulldom_and_minidom():
+    def tokens(events):
+        for event, node in events:
+            if event == pulldom.START_ELEMENT and node.tagName == "tok":
+                events.expandNode(node)
+                yield node.toxml()
+
+    inline = run("merge", HARBOUR).stdout
+    with HARBOUR.open("rb") as file:
+        assert list(tokens(pulldom.parse(file, reader()))) == list(
+            tokens(pulldom.parseString(inline))
+        )
+    with HARBOUR.open("rb") as file:
+        tree = minidom.parse(file, reader())
+    assert canonical(etree.fromstring(tree.toxml())) == canonical(etree.fromstring(inline.encode()))
