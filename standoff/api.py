@@ -12,10 +12,10 @@ from standoff.batch.destination import Destination, OutputTarget
 from standoff.batch.discovery import documents
 from standoff.batch.staging import OverwriteGuard, StagedOutput
 from standoff.inputs.options import PathLike, ReadOptions, file_names
-from standoff.inputs.primary import xml_primary
+from standoff.inputs.primary import embedded_xml_primary, xml_primary
 from standoff.inputs.source import ReadContext, Source
 from standoff.model import Document, FileName
-from standoff.offsets.xml.points import parsed_primary, points_of
+from standoff.offsets.xml.points import points_of
 from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import StandoffError, UsageError, blaming, warn
 
@@ -158,7 +158,8 @@ class Pointers:
         source = Source("<string>", ReadContext(ReadOptions.of(skip=skip)))
         pointers = cls.__new__(cls)
         with blaming(source.name):
-            pointers._points = points_of(parsed_primary(xml.removeprefix("\ufeff"), source))
+            primary = embedded_xml_primary(xml.removeprefix("\ufeff"), source)
+            pointers._points = points_of(primary)
         return pointers
 
     @property

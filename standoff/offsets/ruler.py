@@ -8,21 +8,28 @@ from itertools import repeat
 
 from standoff.offsets.convention import Convention
 
-_BLOCK = 256
+_BLOCK = 256  # characters
 _PLAIN = re.compile("[ -~]+(?![^\\0-~])")  # ASCII that no accent can join
 _ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 
 
 def _changes_nothing(text: str, convention: Convention) -> bool:
+    """Whether the convention counts this text just as we do."""
     if convention.line_end == 1 and "\r\n" in text:
         return False
     if convention.line_end == 2 and text.count("\n") > text.count("\r\n"):
         return False
     if convention.form and not unicodedata.is_normalized(convention.form, text):
         return False
-    if convention.unit == "utf16":
+    return _has_one_unit_per_character(text, convention.unit)
+
+
+def _has_one_unit_per_character(text: str, unit: str) -> bool:
+    if unit == "utf16":
         return text.isascii() or not _ASTRAL.search(text)
-    return convention.unit != "filebytes" and (convention.unit != "bytes" or text.isascii())
+    if unit == "bytes":
+        return text.isascii()
+    return unit != "filebytes"
 
 
 class Ruler:
@@ -37,10 +44,13 @@ class Ruler:
         self._bytes_per_unit = 2 if convention.unit == "utf16" else 1
         self.is_identity = _changes_nothing(text, convention)
         self._plain_width = self.width("a")
-        self._starts, self._counts = [0], [0]
+        # Where each block starts: as our offset, and as the other tool counts.
+        self._starts = [0]
+        self._counts = [0]
         self._offsets = lru_cache(maxsize=256)(self._offsets_in_block)
 
     def width(self, text: str) -> int:
+        """The length of a string, as the other tool counts."""
         text = self._as_annotated(text)
         if self._codec is None:
             return len(text)
@@ -70,6 +80,7 @@ class Ruler:
         return self._counts[block] + self.width(self._text[self._starts[block] : offset])
 
     def _as_annotated(self, text: str) -> str:
+        """The text with the line ends and the normal form that the other tool saw."""
         if self._line_end:
             text = text.replace("\r\n", "\n")
         if self._line_end == 2:
@@ -81,10 +92,10 @@ class Ruler:
         char = self._text[offset]
         if char == "\n":
             return bool(self._line_end) and self._text[offset - 1] == "\r"
+        if not self._form:
+            return False
         # Marks, and the vowels and finals of Hangul, compose with what they follow.
-        return bool(self._form) and (
-            unicodedata.category(char)[0] == "M" or "\u1160" <= char <= "\u11ff"
-        )
+        return unicodedata.category(char).startswith("M") or "\u1160" <= char <= "\u11ff"
 
     def _measure_block(self) -> None:
         start = self._starts[-1]
@@ -95,7 +106,8 @@ class Ruler:
         self._counts.append(self._counts[-1] + self.width(self._text[start:end]))
 
     def _offsets_in_block(self, block: int) -> list[tuple[int, bool]]:
-        start, end = self._starts[block], self._starts[block + 1]
+        """What `offset` returns for each count in a block."""
+        start, end = self._starts[block : block + 2]
         found: list[tuple[int, bool]] = []
         while start < end:
             plain = _PLAIN.match(self._text, start, end)
@@ -106,6 +118,9 @@ class Ruler:
             after = start + 1
             while after < end and self._joins_previous(after):
                 after += 1
-            found += [(start, step == 0) for step in range(self.width(self._text[start:after]))]
+            width = self.width(self._text[start:after])
+            found += [(start, unit == 0) for unit in range(width)]
             start = after
-        return found + [(end, True)] * (self._counts[block + 1] - self._counts[block] - len(found))
+        # The block as a whole may be wider than the sum of its characters.
+        missing = self._counts[block + 1] - self._counts[block] - len(found)
+        return found + [(end, True)] * missing

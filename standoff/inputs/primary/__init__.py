@@ -5,12 +5,13 @@ tei     what is special about TEI: where its text is, its `standOff`, and TXM's 
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
 from lxml import etree
 
+from standoff.inputs import xmlfile
 from standoff.inputs.folders import shorter_stems
 from standoff.inputs.primary import tei
 from standoff.inputs.primary.markup import markup_nodes
@@ -50,6 +51,14 @@ class XmlPrimary(Primary):
     """The elements whose own text the offsets count."""
     extents: dict[Element, Extent] = field(repr=False)
     """Where each node stands in the text. Nodes outside the text are empty."""
+    embedded_xml: str = field(default="", repr=False)
+    """The XML as it was written, if there is no `source` to read it from."""
+    points: object = field(default=None, init=False, repr=False)
+    """Here `offsets.xml.points.points_of` keeps its result, which is costly to work out."""
+
+    def raw_xml(self) -> str:
+        """The XML as it was written, with its tags and references."""
+        return self.source.text() if self.source else self.embedded_xml
 
     @cached_property
     def origins(self) -> dict[Element, Origin]:
@@ -105,6 +114,12 @@ def xml_primary(tree: etree._ElementTree, source: Source) -> XmlPrimary:
             note(f"has no element {name!r} for --skip to leave out", source.name, kind="skip")
     text, counted, extents = _measure(root, text_elements, skipped)
     return XmlPrimary(text, source, tree=tree, counted=counted, extents=extents)
+
+
+def embedded_xml_primary(xml: str, container: Source) -> XmlPrimary:
+    """A primary from XML that is no file of its own. Messages name its container."""
+    tree = xmlfile.parse(xmlfile.parser_input(iter([xml])), container.name)
+    return replace(xml_primary(tree, container), source=None, embedded_xml=xml)
 
 
 def _measure(

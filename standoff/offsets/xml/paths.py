@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 from standoff.model.xmltext import local_name
-from standoff.offsets.xml.tree import Node
+from standoff.offsets.xml.tree import SourceNode
 
 _PART = re.compile(
     r"""(?P<axis>//?)(?P<test>@?[^\s/\[\]()@]++(?:\(\))?|(?=\[))
@@ -19,79 +19,96 @@ _PART = re.compile(
 _BY_ID = re.compile(r"""^id\(('[^']*'|"[^"]*")\)""")
 
 
-def path_of(node: Node) -> str:
+def path_of(node: SourceNode) -> str:
+    """The child sequence that leads to a node."""
     steps = []
     while node.parent:
-        steps.append(node.name if node.name.startswith("@") else str(node.position))
+        steps.append(node.name if node.is_attribute else str(node.position))
         node = node.parent
     return "/" + "/".join(reversed(steps))
 
 
-class Selection:
+class NodeSet:
     """Some nodes in document order. It remembers each step that has been taken from them."""
 
-    def __init__(self, nodes: list[Node]) -> None:
+    def __init__(self, nodes: list[SourceNode]) -> None:
         self.nodes = nodes
-        self._steps: dict[tuple[str, str], Selection] = {}
-        self._groups: dict[str | None, dict[str, Selection]] = {}
+        self._steps: dict[tuple[str, str], NodeSet] = {}
+        self._groups: dict[str | None, dict[str, NodeSet]] = {}
 
-    def find(self, path: str) -> list[Node] | None:
+    def find(self, path: str) -> list[SourceNode] | None:
         """The nodes that a path leads to; None if it is not understood."""
         path = _BY_ID.sub(r"//*[@id=\1]", path).removesuffix("/")
-        found, at = self, 0
+        found = self
+        at = 0
         while part := _PART.match(path, at):
             at = part.end()
             if part["position"]:
-                found = found._with(None, part["position"])
+                found = found._filter(None, part["position"])
             elif part["attribute"]:
-                found = found._with(part["attribute"], part["value"][1:-1])
+                found = found._filter(part["attribute"], part["value"][1:-1])
             elif part["test"].isdigit():
-                found = found._step(part["axis"], "node()")._with(None, part["test"])
+                found = found._step(part["axis"], "node()")._filter(None, part["test"])
             else:
                 found = found._step(part["axis"], part["test"] or "*")
         return found.nodes if at == len(path) else None
 
-    def _step(self, axis: str, test: str) -> "Selection":
+    def _step(self, axis: str, test: str) -> "NodeSet":
         if (axis, test) not in self._steps:
             parents = _with_descendants(self.nodes) if axis == "//" else self.nodes
-            nodes = [node for parent in parents for node in _matching(parent, test)]
-            self._steps[axis, test] = Selection(sorted(nodes, key=lambda node: node.start))
+            nodes = [node for parent in parents for node in _select(parent, test)]
+            self._steps[axis, test] = NodeSet(sorted(nodes, key=lambda node: node.start))
         return self._steps[axis, test]
 
-    def _with(self, attribute: str | None, value: str) -> "Selection":
+    def _filter(self, attribute: str | None, value: str) -> "NodeSet":
         """Those whose attribute, or else whose position among their siblings here, is `value`."""
         if attribute not in self._groups:
-            groups: defaultdict[str, Selection] = defaultdict(lambda: Selection([]))
-            seen: Counter[Node | None] = Counter()
-            for node in self.nodes:
-                seen[node.parent] += 1
-                values = (
-                    {each.value for each in _matching(node, attribute)}
-                    if attribute
-                    else {str(seen[node.parent])}
-                )
-                for each in values:
-                    groups[each].nodes.append(node)
-            self._groups[attribute] = groups
+            if attribute is None:
+                self._groups[attribute] = _group_by_position(self.nodes)
+            else:
+                self._groups[attribute] = _group_by_attribute(self.nodes, attribute)
         return self._groups[attribute][value]
 
 
-def _matching(parent: Node, test: str) -> list[Node]:
-    """A name with no prefix matches in any namespace, unless a node is spelt just so."""
+def _group_by_position(nodes: list[SourceNode]) -> defaultdict[str, NodeSet]:
+    groups: defaultdict[str, NodeSet] = defaultdict(lambda: NodeSet([]))
+    positions: Counter[SourceNode | None] = Counter()
+    for node in nodes:
+        positions[node.parent] += 1
+        groups[str(positions[node.parent])].nodes.append(node)
+    return groups
+
+
+def _group_by_attribute(nodes: list[SourceNode], name: str) -> defaultdict[str, NodeSet]:
+    groups: defaultdict[str, NodeSet] = defaultdict(lambda: NodeSet([]))
+    for node in nodes:
+        for value in {attribute.value for attribute in _select(node, name)}:
+            groups[value].nodes.append(node)
+    return groups
+
+
+def _select(parent: SourceNode, test: str) -> list[SourceNode]:
+    """The children or attributes that pass an XPath node test."""
     if test == "node()":
         return parent.children
     if test == "*":
         return [node for node in parent.children if not node.name.endswith("()")]
-    nodes = parent.attributes if test.startswith("@") else parent.children
-    return [node for node in nodes if node.name == test] or [
-        node for node in nodes if local_name(node.name) == test.removeprefix("@")
-    ]
+    return _find_by_name(parent.attributes if test.startswith("@") else parent.children, test)
 
 
-def _with_descendants(nodes: Iterable[Node]) -> Iterator[Node]:
-    seen, waiting = set[Node](), list(nodes)
+def _find_by_name(nodes: list[SourceNode], name: str) -> list[SourceNode]:
+    """A name with no prefix matches in any namespace, unless a node is spelt just so."""
+    if exact := [node for node in nodes if node.name == name]:
+        return exact
+    return [node for node in nodes if local_name(node.name) == name.removeprefix("@")]
+
+
+def _with_descendants(nodes: Iterable[SourceNode]) -> Iterator[SourceNode]:
+    seen: set[SourceNode] = set()
+    waiting = list(nodes)
     while waiting:
-        if (node := waiting.pop()) not in seen:
+        node = waiting.pop()
+        if node not in seen:
             seen.add(node)
             waiting += node.children
             yield node

@@ -1,7 +1,6 @@
 """`--offsets source`: spans that count the characters of the raw XML file."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from standoff.inputs.primary import Primary, XmlPrimary
 from standoff.model import Extent, Span
@@ -16,6 +15,7 @@ from standoff.problems import StandoffError, warn
 def from_source(
     spans: Iterable[Span], convention: Convention, primary: Primary, file: str | None
 ) -> Iterator[Span]:
+    """The spans with offsets in the text, in place of those in the file."""
     if not isinstance(primary, XmlPrimary):
         message = (
             "--offsets source counts the characters of an XML file,"
@@ -31,15 +31,17 @@ def from_source(
         # A tool that knows no XML quotes the tags and the references too.
         quotes_file = span.quote and says_the_same(span.quote, span.text_in(points.raw))
         quote = None if quotes_file else span.quote
-        yield replace(span, start=start, end=end, fragments=fragments, quote=quote)
+        yield span.changed(start=start, end=end, fragments=fragments, quote=quote)
 
 
 def _in_text(extent: Extent, span: Span, points: Points, file: str | None) -> Extent:
-    (start, starts_exactly), (end, ends_exactly) = map(points.source_to_text, extent)
+    source_start, source_end = extent
+    start, starts_exactly = points.source_to_text(source_start)
+    end, ends_exactly = points.source_to_text(source_end)
     if not (starts_exactly and ends_exactly):
         message = (
-            f"{span.type} {extent[0]}-{extent[1]} has a boundary inside markup or outside the text;"
-            " moved to the nearest text"
+            f"{span.type} {source_start}-{source_end} has a boundary inside markup"
+            " or outside the text; moved to the nearest text"
         )
         warn(message, file, span.line, kind="inside-markup")
     return start, end

@@ -9,17 +9,18 @@ from lxml import etree
 from more_itertools import chunked
 
 from standoff.inputs.primary import XmlPrimary
-from standoff.model import Extent
 from standoff.problems import StandoffError
 
-TEXT, COMMENT, INSTRUCTION = "text()", "comment()", "processing-instruction()"
+_TEXT = "text()"
+_COMMENT = "comment()"
+_INSTRUCTION = "processing-instruction()"
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class SourceNode:
     name: str
     """An element's name, `@name` for an attribute, or the XPath test for another kind of node."""
-    parent: "Node | None"
+    parent: "SourceNode | None"
     start: int
     end: int
     """In the file. An attribute is its value, without the quotes."""
@@ -29,12 +30,17 @@ class Node:
     """Among its parent's children, from 1."""
     is_counted: bool = False
     """Whether its characters are part of the text."""
-    inner: Extent = (0, 0)
+    content_start: int = 0
+    content_end: int = 0
     """Where an element's content is in the file."""
     value: str = ""
-    children: list["Node"] = field(default_factory=list)
-    attributes: list["Node"] = field(default_factory=list)
-    runs: list["Run"] = field(default_factory=list)
+    children: list["SourceNode"] = field(default_factory=list)
+    attributes: list["SourceNode"] = field(default_factory=list)
+    runs: list["TextRun"] = field(default_factory=list)
+
+    @property
+    def is_attribute(self) -> bool:
+        return self.name.startswith("@")
 
     @property
     def length(self) -> int:
@@ -44,33 +50,43 @@ class Node:
         return len(self.children) or len(self.value)
 
 
-class Run(NamedTuple):
+class TextRun(NamedTuple):
     """Characters of a text node that stand as they are, or one reference or CRLF."""
 
     start: int
     end: int
-    node: Node
+    """In the file."""
+    node: SourceNode
     offset: int
     length: int
+    """In the characters of the node."""
     is_literal: bool
+    """Whether the file has these very characters."""
 
 
 class SourceTree:
     def __init__(self, raw: str, primary: XmlPrimary) -> None:
         self.raw = raw
-        self.document = Node("", None, 0, len(raw), 0, len(primary.text))
-        self.runs: list[Run] = []
-        self.seams = {0, len(raw)}
+        self.document = SourceNode(
+            "", parent=None, start=0, end=len(raw), text_start=0, text_end=len(primary.text)
+        )
+        self.runs: list[TextRun] = []
+        self.markup_boundaries = {0, len(raw)}
         """The points of the file that are next to markup in the text, and not inside any."""
-        _Builder(self, primary).parse()
+        _TreeBuilder(self, primary).parse()
         root = self.document.children[0]
-        self.document.inner = root.start, root.end
-        self.seams.update(self.document.inner)
+        self.document.content_start = root.start
+        self.document.content_end = root.end
+        self.markup_boundaries.update((root.start, root.end))
 
-    def attribute_offset(self, attribute: Node, point: int) -> tuple[int, bool]:
+    def attribute_offset(self, attribute: SourceNode, point: int) -> tuple[int, bool]:
         """The offset in the value for a point of the file, and whether a character ends there."""
-        raw, start, before = self.raw, attribute.start, point
-        if (reference := raw.rfind("&", start, point)) > raw.rfind(";", start, point):
+        raw = self.raw
+        start = attribute.start
+        before = point
+        reference = raw.rfind("&", start, point)
+        is_inside_reference = reference > raw.rfind(";", start, point)
+        if is_inside_reference:
             before = reference
         elif raw[point - 1 : point + 1] == "\r\n":
             before -= 1
@@ -78,20 +94,28 @@ class SourceTree:
         found: dict[str, str] = {}
         parser = expat.ParserCreate("utf-8")
         parser.StartElementHandler = lambda _, attributes: found.update(attributes)
-        prolog, quote = raw[: self.document.inner[0]].lstrip(), raw[start - 1]
+        prolog = raw[: self.document.content_start].lstrip()
+        quote = raw[start - 1]
         parser.Parse(f"{prolog}<_ a={quote}{raw[start:before]}{quote}/>".encode(), True)
         return min(len(found["a"]), attribute.length), before == point
 
 
-class _Builder:
+class _TreeBuilder:
+    """Fills a tree from the events of Expat, which tells their places, as lxml does not."""
+
     def __init__(self, tree: SourceTree, primary: XmlPrimary) -> None:
-        self._tree, self._raw, self._file = tree, tree.raw, primary.file
+        self._tree = tree
+        self._raw = tree.raw
+        self._file = primary.file
         elements = primary.tree.getroot().iter(etree.Element)
         self._counted: Iterator[bool] = (element in primary.counted for element in elements)
         self._data = self._raw.lstrip().encode()  # nothing may stand before a declaration
-        self._byte, self._char = 0, len(self._raw) - len(self._raw.lstrip())
+        # The place of the latest event, in the bytes of `_data` and in the characters of `_raw`.
+        self._byte = 0
+        self._char = len(self._raw) - len(self._raw.lstrip())
         self._open = tree.document
-        self._text, self._text_at = primary.text, 0
+        self._text = primary.text
+        self._text_at = 0
         self._in_cdata = False
         self._parser = expat.ParserCreate("utf-8")
 
@@ -101,8 +125,8 @@ class _Builder:
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = self._characters
-        parser.CommentHandler = lambda _: self._leaf(COMMENT, "-->", len("<!--"))
-        parser.ProcessingInstructionHandler = lambda *_: self._leaf(INSTRUCTION, "?>", len("<?"))
+        parser.CommentHandler = lambda _: self._add_leaf(_COMMENT, "<!--", "-->")
+        parser.ProcessingInstructionHandler = lambda *_: self._add_leaf(_INSTRUCTION, "<?", "?>")
         parser.StartCdataSectionHandler = lambda: self._cdata("<![CDATA[")
         parser.EndCdataSectionHandler = lambda: self._cdata("]]>")
         try:
@@ -111,9 +135,9 @@ class _Builder:
             message = f"cannot be pointed into: {expat.ErrorString(error.code)}"
             raise StandoffError(message, self._file, error.lineno) from None
         if self._text_at != len(self._text):
-            raise self._other_text()
+            raise self._text_differs_error()
 
-    def _other_text(self) -> StandoffError:
+    def _text_differs_error(self) -> StandoffError:
         message = "cannot be pointed into: its text is rebuilt, and not the characters of the file"
         return StandoffError(message, self._file)
 
@@ -125,84 +149,139 @@ class _Builder:
         return self._char
 
     def _past(self, delimiter: str, start: int) -> int:
+        """The point after the next `delimiter`."""
         return self._raw.index(delimiter, start) + len(delimiter)
 
-    def _child(self, name: str, start: int, end: int) -> Node:
-        parent, at = self._open, self._text_at
+    def _add_child(self, name: str, start: int, end: int) -> SourceNode:
+        parent = self._open
         self._end_text(start)
-        node = Node(name, parent, start, end, at, at, len(parent.children) + 1, parent.is_counted)
+        node = SourceNode(
+            name,
+            parent,
+            start,
+            end,
+            text_start=self._text_at,
+            text_end=self._text_at,
+            position=len(parent.children) + 1,
+            is_counted=parent.is_counted,
+        )
         parent.children.append(node)
         return node
 
     def _end_text(self, at: int) -> None:
-        if (siblings := self._open.children) and siblings[-1].name == TEXT:
+        """A text node reaches up to the next markup, so that it takes in the end of a CDATA."""
+        siblings = self._open.children
+        if siblings and siblings[-1].name == _TEXT:
             siblings[-1].end = max(siblings[-1].end, at)
 
     def _start(self, name: str, attributes: list[str]) -> None:
-        raw, at = self._raw, self._here()
-        node = self._open = self._child(name, at, at)
+        at = self._here()
+        node = self._add_child(name, at, at)
         node.is_counted = next(self._counted, False)
-        if raw[at] != "&":
+        self._open = node
+        is_from_entity = self._raw[at] == "&"
+        if not is_from_entity:
             for key, value in chunked(attributes, 2):
-                at = self._past("=", at)
-                while raw[at].isspace():
-                    at += 1
-                start, at = at + 1, self._past(raw[at], at + 1)
-                place = start, at - 1, self._text_at, self._text_at
-                node.attributes.append(Node(f"@{key}", node, *place, value=value))
+                at = self._add_attribute(key, value, at)
             at = self._past(">", at)
-        node.inner = at, at
+        node.content_start = node.content_end = at
+
+    def _add_attribute(self, name: str, value: str, at: int) -> int:
+        """Add the attribute that comes next in the start tag, and return the point after it."""
+        at = self._past("=", at)
+        while self._raw[at].isspace():
+            at += 1
+        quote = self._raw[at]
+        start = at + 1
+        end = self._raw.index(quote, start)
+        attribute = SourceNode(
+            f"@{name}",
+            self._open,
+            start,
+            end,
+            text_start=self._text_at,
+            text_end=self._text_at,
+            value=value,
+        )
+        self._open.attributes.append(attribute)
+        return end + 1
 
     def _end(self, _: str) -> None:
-        node, raw, at = self._open, self._raw, self._here()
-        if raw[node.start] == "&":
-            node.end = at = self._past(";", node.start)
-        elif raw[node.inner[0] - 2] == "/":
-            node.end = at = node.inner[0]
+        node = self._open
+        at = self._here()
+        if self._raw[node.start] == "&":  # the element comes from an entity
+            node.end = node.content_end = self._past(";", node.start)
+        elif self._raw[node.content_start - 2] == "/":  # it has one tag, such as <lb/>
+            node.end = node.content_end = node.content_start
         else:
+            node.content_end = at
             node.end = self._past(">", at)
-        self._end_text(at)
-        node.inner, node.text_end = (node.inner[0], at), self._text_at
+        self._end_text(node.content_end)
+        node.text_end = self._text_at
         self._open = node.parent or node
         if node.is_counted:
-            self._tree.seams.update(node.inner)
+            self._tree.markup_boundaries.update((node.content_start, node.content_end))
         if node.is_counted or self._open.is_counted:
-            self._tree.seams.update((node.start, node.end))
+            self._tree.markup_boundaries.update((node.start, node.end))
 
-    def _leaf(self, name: str, closing: str, opening: int) -> None:
-        if self._open is not self._tree.document:
-            at = self._here()
-            end = self._past(";", at) if self._raw[at] == "&" else self._past(closing, at + opening)
-            if self._child(name, at, end).is_counted:
-                self._tree.seams.update((at, end))
+    def _add_leaf(self, name: str, opening: str, closing: str) -> None:
+        """Add a comment or an instruction, unless it stands outside the root."""
+        if self._open is self._tree.document:
+            return
+        start = self._here()
+        is_from_entity = self._raw[start] == "&"
+        end = (
+            self._past(";", start) if is_from_entity else self._past(closing, start + len(opening))
+        )
+        node = self._add_child(name, start, end)
+        if node.is_counted:
+            self._tree.markup_boundaries.update((start, end))
 
     def _cdata(self, delimiter: str) -> None:
         at = self._here()
         if self._raw[at] != "&":
             self._in_cdata = not self._in_cdata
             if self._open.is_counted:
-                self._tree.seams.update((at, at + len(delimiter)))
+                self._tree.markup_boundaries.update((at, at + len(delimiter)))
 
     def _characters(self, data: str) -> None:
-        raw, at, siblings = self._raw, self._here(), self._open.children
-        is_reference = raw[at] == "&" and not self._in_cdata
-        end = self._past(";", at) if is_reference else at + len(data) + raw.startswith("\r\n", at)
-        if not siblings or siblings[-1].name != TEXT:
-            self._child(TEXT, min(at, siblings[-1].end if siblings else self._open.inner[0]), end)
-        node = siblings[-1]
-        if node.is_counted and not self._text.startswith(data, self._text_at):
-            raise self._other_text()
-        run = Run(at, end, node, node.length, len(data), not is_reference and end - at == len(data))
-        if node.runs and _continues(last := node.runs[-1], run):
-            run = last._replace(end=end, length=last.length + run.length)
-            node.runs.pop()
+        start = self._here()
+        is_reference = self._raw[start] == "&" and not self._in_cdata
+        if is_reference:
+            end = self._past(";", start)
+        elif self._raw.startswith("\r\n", start):  # the parser reports it as one character
+            end = start + len(data) + 1
+        else:
+            end = start + len(data)
+        node = self._text_node(start, end)
+        if node.is_counted:
+            if not self._text.startswith(data, self._text_at):
+                raise self._text_differs_error()
+            self._text_at += len(data)
+        is_literal = not is_reference and end - start == len(data)
+        self._add_run(TextRun(start, end, node, node.length, len(data), is_literal))
+        node.end = end
+        node.text_end = self._text_at
+
+    def _text_node(self, start: int, end: int) -> SourceNode:
+        """The node for the characters that the file has here: the last child, or a new one."""
+        siblings = self._open.children
+        if siblings and siblings[-1].name == _TEXT:
+            return siblings[-1]
+        after_markup = siblings[-1].end if siblings else self._open.content_start
+        return self._add_child(_TEXT, min(start, after_markup), end)
+
+    def _add_run(self, run: TextRun) -> None:
+        runs = run.node.runs
+        if runs and _continues(runs[-1], run):
+            last = runs.pop()
             self._tree.runs.pop()
-        node.runs.append(run)
+            run = last._replace(end=run.end, length=last.length + run.length)
+        runs.append(run)
         self._tree.runs.append(run)
-        self._text_at += len(data) * node.is_counted
-        node.end, node.text_end = end, self._text_at
 
 
-def _continues(last: Run, run: Run) -> bool:
+def _continues(last: TextRun, run: TextRun) -> bool:
+    """Whether two runs are one, which the parser has reported in pieces."""
     is_same_reference = last.start == run.start
     return is_same_reference or (last.is_literal and run.is_literal and last.end == run.start)

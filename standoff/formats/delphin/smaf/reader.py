@@ -20,13 +20,13 @@ from standoff.formats.delphin.reader import (
 )
 from standoff.formats.delphin.smaf.content import read_content
 from standoff.formats.delphin.smaf.metadata import read_metadata
-from standoff.inputs.primary import Element, Primary, XmlPrimary, read_primary
+from standoff.inputs.primary import Element, Primary, XmlPrimary, embedded_xml_primary, read_primary
 from standoff.inputs.source import Source
 from standoff.lattice.edges import UNKNOWN, Edge, Lattice
 from standoff.lattice.rules import looks_like_rules, read_rules
 from standoff.model import Extent
 from standoff.offsets.convention import Convention
-from standoff.offsets.xml.points import Points, parsed_primary, points_of
+from standoff.offsets.xml.points import Points, points_of
 from standoff.problems import StandoffError, counted, note, shortened
 
 _RMRS_ROOTS = ("rmrs", "rmrs-list")
@@ -122,10 +122,13 @@ def _by_xpoints(root: Element, element: Element, source: Source) -> Draft:
 
 
 def _as_xml(text: str, source: Source) -> XmlPrimary | None:
+    """The embedded text as XML, if it is XML that xpoints can point into."""
     try:
-        return parsed_primary(text, source)
+        primary = embedded_xml_primary(text, source)
+        points_of(primary)
     except StandoffError:
         return None
+    return primary
 
 
 def _between_xpoints(points: Points, source: Source, element: Element) -> Extent:
