@@ -3,6 +3,16 @@
 report = agree(document)                 # each layer is an annotator
 report.score.agreement                   # 1 is perfect, 0 is chance
 plot(report.alignments[0], "svg")        # bytes
+
+annotations  what is compared: each annotator's units over one text
+measure      gamma and entropy, and the dissimilarity of two units
+arrays       units as arrays, which the modules below work on
+solver       the best alignment: a `packing` of `candidates`, or else a `greedy` one
+alignment    that alignment as groups of units
+chance       the disorder of random annotators
+scoring      agreement, from the observed and the expected disorder
+majority     the consensus
+drawing      the plot
 """
 
 from standoff.problems import needing_extra

@@ -39,8 +39,11 @@ def align(annotations: Annotations | Document, measure: Measure | None = None) -
 
 
 def as_alignment(annotations: Annotations, text: Text, solution: Solution) -> Alignment:
-    owned = [(name, unit) for name in text.names for unit in annotations.annotators[name]]
-    rows = zip(solution.members.tolist(), solution.costs.tolist(), strict=True)
-    groups = [Group(dict(owned[at] for at in row if at != NOBODY), cost) for row, cost in rows]
+    """The solver's rows of numbers, as groups of the units that they stand for."""
+    by_number = [(name, unit) for name in text.names for unit in annotations.annotators[name]]
+    groups = []
+    for row, cost in zip(solution.members.tolist(), solution.costs.tolist(), strict=True):
+        units = dict(by_number[number] for number in row if number != NOBODY)
+        groups.append(Group(units, cost))
     groups.sort(key=lambda group: min(unit.key for unit in group.units.values()))
     return Alignment(annotations, groups, float(solution.disorder[0]))

@@ -41,7 +41,7 @@ class Annotations:
         id: str = "document",
         file: str | None = None,
     ) -> None:
-        self.annotators = {name: _usable(name, units) for name, units in annotators.items()}
+        self.annotators = {name: _usable_units(name, units) for name, units in annotators.items()}
         self.text = text
         self.id = id
         self.file = file
@@ -57,7 +57,8 @@ class Annotations:
         }
         if len(annotators) < len(document.layers):
             raise StandoffError("two layers have one name, and cannot be told apart")
-        return cls(annotators, document.text, document.id, next(iter(document.sources), None))
+        file = document.sources[0] if document.sources else None
+        return cls(annotators, document.text, document.id, file)
 
     @property
     def units(self) -> list[Unit]:
@@ -78,46 +79,48 @@ def as_annotations(given: Annotations | Document) -> Annotations:
     return Annotations.of(given) if isinstance(given, Document) else given
 
 
-def _usable(annotator: str, units: Iterable[Unit]) -> list[Unit]:
+def _usable_units(annotator: str, units: Iterable[Unit]) -> list[Unit]:
     kept: dict[tuple[float, float, str], Unit] = {}
     for unit in units:
         if not (abs(unit.start) < _FURTHEST and abs(unit.end) < _FURTHEST):
-            message = f"{_named(annotator, unit)} has a position that is out of range"
+            message = f"{_describe(annotator, unit)} has a position that is out of range"
             raise StandoffError(message, unit.file, unit.line)
         if math.isclose(unit.start, unit.end, rel_tol=0, abs_tol=1 / _FURTHEST):
-            message = f"{_named(annotator, unit)} has no length; left out"
+            message = f"{_describe(annotator, unit)} has no length; left out"
             warn(message, unit.file, unit.line, kind="empty-unit")
         elif unit.end < unit.start:
-            message = f"{_named(annotator, unit)} ends before it starts; left out"
+            message = f"{_describe(annotator, unit)} ends before it starts; left out"
             warn(message, unit.file, unit.line, kind="reversed")
         elif unit.key in kept:
-            message = f"{_named(annotator, unit)} is given twice; it counts once"
+            message = f"{_describe(annotator, unit)} is given twice; it counts once"
             note(message, unit.file, unit.line, kind="repeated-unit")
         else:
             kept[unit.key] = unit
     return [kept[key] for key in sorted(kept)]
 
 
-def _named(annotator: str, unit: Unit) -> str:
+def _describe(annotator: str, unit: Unit) -> str:
     return f"{shortened(unit.category)} {unit.start}-{unit.end} of {shortened(annotator)}"
 
 
 def layer_units(layer: Layer, text: str, feature: str | None) -> Iterator[Unit]:
-    broken = lacking = 0
+    """A layer's spans as units. What cannot be compared as it is, is reported."""
+    discontinuous = without_category = 0
     for span in layer.spans:
         category = span.type if feature is None else span.features.get(feature)
         if category is None:
-            lacking += 1
+            without_category += 1
             continue
-        broken += len(span.fragments) > 1
+        if len(span.fragments) > 1:
+            discontinuous += 1
         words = span.text_in(text)
         yield Unit(span.start, span.end, str(category), text=words, file=layer.file, line=span.line)
-    if lacking:
-        message = f"{counted(lacking, 'span')} without the feature {feature!r} left out"
+    if without_category:
+        message = f"{counted(without_category, 'span')} without the feature {feature!r} left out"
         warn(message, layer.file, kind="no-category")
-    if broken:
-        message = f"{counted(broken, 'discontinuous span')} compared from first start to last end"
-        note(message, layer.file, kind="discontinuous")
+    if discontinuous:
+        spans = counted(discontinuous, "discontinuous span")
+        note(f"{spans} compared from first start to last end", layer.file, kind="discontinuous")
     if layer.links:
         message = f"{counted(len(layer.links), 'link')} not compared, as agreement is on spans"
         note(message, layer.file, kind="links")

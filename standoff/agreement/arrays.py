@@ -24,6 +24,8 @@ class TooLarge(StandoffError):
 
 @dataclass(frozen=True)
 class Units:
+    """Each array has an item for each unit. Categories, annotators and problems are numbered."""
+
     start: Array
     end: Array
     category: Array
@@ -40,7 +42,7 @@ class Units:
         return replace(self, **{name: getattr(self, name)[which] for name in _COLUMNS})
 
     @staticmethod
-    def pooled(texts: Sequence["Text"]) -> "Units":
+    def pool(texts: Sequence["Text"]) -> "Units":
         columns: dict[str, Any] = {
             name: np.concatenate([getattr(text.units, name) for text in texts]) for name in _COLUMNS
         }
@@ -73,18 +75,18 @@ class Text:
 
     @classmethod
     def of(cls, annotations: Annotations, codes: Mapping[str, int]) -> Self:
-        # In an order that depends on the units alone, so that ties and random draws do too.
+        # The annotators' order depends on their units alone, so that ties and random draws do too.
         given = annotations.annotators
         names = sorted(given, key=lambda name: ([unit.key for unit in given[name]], name))
         flat = [unit for name in names for unit in given[name]]
         first, last = annotations.extent
         units = Units(
-            np.array([unit.start - first for unit in flat], float),
-            np.array([unit.end - first for unit in flat], float),
-            np.array([codes[unit.category] for unit in flat], int),
-            np.repeat(np.arange(len(names)), [len(given[name]) for name in names]),
-            np.zeros(len(flat), int),
-            len(names),
+            start=np.array([unit.start - first for unit in flat], float),
+            end=np.array([unit.end - first for unit in flat], float),
+            category=np.array([codes[unit.category] for unit in flat], int),
+            annotator=np.repeat(np.arange(len(names)), [len(given[name]) for name in names]),
+            problem=np.zeros(len(flat), int),
+            annotators=len(names),
         )
         return cls(units, last - first, names)
 
@@ -101,4 +103,10 @@ class Text:
 def runs(sizes: Array) -> tuple[Array, Array]:
     """For runs of these sizes laid end to end: each item's run, and its place in that run."""
     run = np.repeat(np.arange(len(sizes)), sizes)
-    return run, np.arange(len(run)) - (np.cumsum(sizes) - sizes)[run]
+    return run, np.arange(len(run)) - run_starts(sizes)[run]
+
+
+def run_starts(sizes: Array) -> Array:
+    """For runs of these sizes laid end to end: where each begins."""
+    starts: Array = np.cumsum(sizes) - sizes
+    return starts

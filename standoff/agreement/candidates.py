@@ -32,14 +32,16 @@ class Groups(NamedTuple):
         return type(self)(self.members[which], self.excess[which])
 
     @classmethod
-    def padded(cls, members: Array, excess: Array, width: int) -> Self:
+    def pad(cls, members: Array, excess: Array, width: int) -> Self:
         rows = np.full((len(members), width), NOBODY, np.int32)
         rows[:, : members.shape[1]] = members
         return cls(rows, excess)
 
     @classmethod
-    def joined(cls, parts: list[Self]) -> Self:
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+    def concatenate(cls, parts: list[Self]) -> Self:
+        members = np.concatenate([part.members for part in parts])
+        excess = np.concatenate([part.excess for part in parts])
+        return cls(members, excess)
 
 
 class Pairs:
@@ -54,7 +56,8 @@ class Pairs:
         near = excess < bound
         keys = (np.minimum(one, other) * self._size + np.maximum(one, other))[near]
         order = np.argsort(keys)
-        self._keys, self.excess = keys[order], excess[near][order]
+        self._keys = keys[order]
+        self.excess = excess[near][order]
         self.earlier, self.later = np.divmod(self._keys, self._size)
         self.first = np.searchsorted(self.earlier, np.arange(self._size + 1))
         """Where the pairs of each unit with later ones begin."""
@@ -80,6 +83,8 @@ def _overlapping(problem: Array, low: Array, high: Array) -> tuple[Array, Array]
 
 
 class _Growing(NamedTuple):
+    """Groups of one size, which later units may still join."""
+
     members: Array
     """In ascending order."""
     alone: Array
@@ -101,10 +106,13 @@ def candidates(
     width = units.annotators
     # A unit's excess with the others is below the price, and each of them brings at least -1.
     pairs = Pairs(units, dissimilarity, price.max() + width - 2)
+    # Two units are friends if their excess is negative.
+    are_friends = pairs.excess < 0
     last_friend = np.zeros(len(units), int)
-    np.maximum.at(last_friend, pairs.earlier[pairs.excess < 0], pairs.later[pairs.excess < 0])
+    np.maximum.at(last_friend, pairs.earlier[are_friends], pairs.later[are_friends])
 
-    def holds(groups: _Growing, relief: Array) -> Array:
+    def is_stable(groups: _Growing, relief: Array) -> Array:
+        """Whether no split improves each group, if its members' excess falls by `relief`."""
         limit = price[units.problem[groups.members[:, :1]]]
         stable = groups.alone - relief < limit
         if not is_greedy:
@@ -118,24 +126,25 @@ def candidates(
     # The greedy way can do without a list, and so gives a long one up sooner.
     most = min(MOST_PLACES, 1_000_000 + 500 * len(units)) if is_greedy else MOST_PLACES
     while stack:
-        for groups in _extended(stack.pop(), pairs):
+        for groups in _extend(stack.pop(), pairs):
             steps += groups.members.size
             free = width - groups.members.shape[1]
             # Only later units join. One lowers a member's excess by at most 1, and only a friend
-            # (a unit with which its excess is negative) lowers it at all.
-            relief = free * (last_friend[groups.members] > groups.members[:, -1:])
-            groups = groups.take(holds(groups, relief))
+            # lowers it at all.
+            has_later_friend = last_friend[groups.members] > groups.members[:, -1:]
+            relief = np.where(has_later_friend, free, 0)
+            groups = groups.take(is_stable(groups, relief))
             if free and len(groups.members):
                 stack.append(groups)
-                groups = groups.take(holds(groups, np.zeros_like(groups.cut)))
-            found.append(Groups.padded(groups.members, groups.alone.sum(axis=1) / 2, width))
+                groups = groups.take(is_stable(groups, np.zeros_like(groups.cut)))
+            found.append(Groups.pad(groups.members, groups.alone.sum(axis=1) / 2, width))
             places += found[-1].members.size
             if places > most or steps > _STEPS_PER_PLACE * most:
                 raise TooLarge(f"the units of {width} annotators can be grouped in too many ways")
-    return Groups.joined(found)
+    return Groups.concatenate(found)
 
 
-def _extended(groups: _Growing, pairs: Pairs) -> Iterator[_Growing]:
+def _extend(groups: _Growing, pairs: Pairs) -> Iterator[_Growing]:
     """Each group with each later unit that pairs with all its members, a block at a time."""
     last = groups.members[:, -1]
     counts = pairs.first[last + 1] - pairs.first[last]
@@ -146,9 +155,10 @@ def _extended(groups: _Growing, pairs: Pairs) -> Iterator[_Growing]:
         new = pairs.later[pairs.first[last[parent]] + place][:, None]
         excess = pairs.excess_of(groups.members[parent], new)
         fits = np.isfinite(excess).all(axis=1)
-        old, new, excess = groups.take(parent[fits]), new[fits], excess[fits]
+        old = groups.take(parent[fits])
+        new, excess = new[fits], excess[fits]
         yield _Growing(
-            np.hstack([old.members, new]),
-            np.hstack([old.alone + excess, excess.sum(axis=1, keepdims=True)]),
-            np.hstack([old.cut + excess.cumsum(axis=1), np.zeros(new.shape)]),
+            members=np.hstack([old.members, new]),
+            alone=np.hstack([old.alone + excess, excess.sum(axis=1, keepdims=True)]),
+            cut=np.hstack([old.cut + excess.cumsum(axis=1), np.zeros(new.shape)]),
         )

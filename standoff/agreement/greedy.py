@@ -1,4 +1,7 @@
-"""The paper's Algorithm 1: again and again, take the group of free units with least disorder."""
+"""A fast alignment: again and again, take the group of free units with the least disorder.
+
+This is Algorithm 1 of Mathet and Widlöcher (2011).
+"""
 
 import heapq
 from collections.abc import Iterable
@@ -17,7 +20,7 @@ _MOST_LISTED = 8  # annotators: even where they all agree, n of them give 2ⁿ g
 def greedy_groups(units: Units, dissimilarity: Dissimilarity) -> Groups:
     """The chosen groups of two units or more."""
     if units.annotators > _MOST_LISTED:
-        return _grown(units, dissimilarity)
+        return _grow_groups(units, dissimilarity)
     # A group that is better without one of its units comes after that smaller group, and by then
     # one of its units is taken. So only groups that hold at a price of nothing are ever chosen.
     try:
@@ -25,34 +28,31 @@ def greedy_groups(units: Units, dissimilarity: Dissimilarity) -> Groups:
     except TooLarge:
         if units.problems > 1:
             raise
-        return _grown(units, dissimilarity)
+        return _grow_groups(units, dissimilarity)
     sizes = (groups.members != NOBODY).sum(axis=1)
     order = np.argsort(groups.excess - _TIE * sizes, kind="stable")
     is_taken = np.zeros(len(units) + 1, bool)  # the last is NOBODY, who is always free
     chosen = []
+    # Most groups are ruled out a block at a time, and only the rest are looked at one by one.
     for block in np.array_split(order, len(order) // 500 + 1):
-        for row in block[~is_taken[groups.members[block]].any(axis=1)]:
+        has_taken_unit = is_taken[groups.members[block]].any(axis=1)
+        for row in block[~has_taken_unit]:
             if not is_taken[groups.members[row]].any():
                 is_taken[groups.members[row, : sizes[row]]] = True
                 chosen.append(row)
     return groups.take(np.array(chosen, int))
 
 
-def _grown(units: Units, dissimilarity: Dissimilarity) -> Groups:
+def _grow_groups(units: Units, dissimilarity: Dissimilarity) -> Groups:
     """Without a list: groups are grown from single units, each time by the one that helps most."""
     note("there are too many groups to list, so --fast grows them unit by unit", kind="grown")
-    try:
-        pairs = Pairs(units, dissimilarity, 1)
-    except TooLarge:
-        if units.problems > 1:
-            raise
-        raise StandoffError("too many units lie close together, even for --fast") from None
-    one, other = np.append(pairs.earlier, pairs.later), np.append(pairs.later, pairs.earlier)
-    near = np.split(other[np.lexsort((other, one))], np.cumsum(np.bincount(one, None, len(units))))
+    near = _near_units(units, dissimilarity)
     is_taken = np.zeros(len(units), bool)
 
     def grow(seed: int) -> tuple[float, list[int]]:
-        members, total = [seed], 0.0
+        """The excess and the members of the group that grows from this unit."""
+        members = [seed]
+        total = 0.0
         others: Array = near[seed][~is_taken[near[seed]]]
         added = np.zeros(len(others))
         while len(others):
@@ -72,8 +72,9 @@ def _grown(units: Units, dissimilarity: Dissimilarity) -> Groups:
     def enqueue(seeds: Iterable[int]) -> None:
         for seed in seeds:
             if not (is_taken[seed] or waiting[seed]):
-                heapq.heappush(queue, group := grow(seed))
-                waiting[group[1]] += 1
+                excess, members = grow(seed)
+                heapq.heappush(queue, (excess, members))
+                waiting[members] += 1
 
     enqueue(range(len(units)))
     width = units.annotators
@@ -83,6 +84,20 @@ def _grown(units: Units, dissimilarity: Dissimilarity) -> Groups:
         waiting[members] -= 1
         if not is_taken[members].any():
             is_taken[members] = True
-            chosen.append(Groups.padded(np.array([members]), np.array([excess]), width))
+            chosen.append(Groups.pad(np.array([members]), np.array([excess]), width))
         enqueue(members)
-    return Groups.joined(chosen)
+    return Groups.concatenate(chosen)
+
+
+def _near_units(units: Units, dissimilarity: Dissimilarity) -> list[Array]:
+    """For each unit, the units of other annotators with which its excess is below 1, in order."""
+    try:
+        pairs = Pairs(units, dissimilarity, bound=1)
+    except TooLarge:
+        if units.problems > 1:
+            raise
+        raise StandoffError("too many units lie close together, even for --fast") from None
+    one = np.append(pairs.earlier, pairs.later)
+    other = np.append(pairs.later, pairs.earlier)
+    counts = np.bincount(one, minlength=len(units))
+    return np.split(other[np.lexsort((other, one))], np.cumsum(counts))

@@ -1,6 +1,6 @@
 """The units that most annotators marked."""
 
-from standoff.agreement.alignment import Alignment
+from standoff.agreement.alignment import Alignment, Group
 from standoff.agreement.annotations import Unit
 
 
@@ -12,17 +12,24 @@ def consensus(alignment: Alignment) -> dict[Unit, list[str]]:
     """
     found: dict[Unit, list[str]] = {}
     for group in alignment.groups:
-        support = {
-            unit: {name: other for name, other in group.units.items() if _supports(other, unit)}
-            for unit in group.units.values()
-        }
-        _, _, _, best = min(
-            (-len(others), sum(_distance(unit, each) for each in others.values()), unit.key, unit)
-            for unit, others in support.items()
-        )
-        if 2 * len(support[best]) > len(alignment.annotations.annotators):
-            found.setdefault(best, sorted(support[best]))
-    return dict(sorted(found.items(), key=lambda item: item[0].key))
+        best = _best_unit(group)
+        supporters = _supporters(best, group)
+        if 2 * len(supporters) > len(alignment.annotations.annotators):
+            found.setdefault(best, sorted(supporters))
+    return {unit: found[unit] for unit in sorted(found, key=lambda unit: unit.key)}
+
+
+def _best_unit(group: Group) -> Unit:
+    def rank(unit: Unit) -> tuple[int, float, tuple[float, float, str]]:
+        supporting = _supporters(unit, group).values()
+        distance = sum(_distance(unit, other) for other in supporting)
+        return -len(supporting), distance, unit.key
+
+    return min(group.units.values(), key=rank)
+
+
+def _supporters(unit: Unit, group: Group) -> dict[str, Unit]:
+    return {name: other for name, other in group.units.items() if _supports(other, unit)}
 
 
 def _supports(one: Unit, other: Unit) -> bool:

@@ -27,12 +27,15 @@ def best_packing(members: Array, gain: Array) -> Array:
     votes = np.bincount(_favourites(holds, gain / sizes), minlength=len(gain))
     is_open = np.isin(part, part[(votes > 0) & (votes < sizes)])
     chosen[~is_open & (votes > 0)] = True
+    if not is_open.any():
+        return chosen
 
+    # The other parts go to the solver, in batches.
     batch = (np.cumsum(np.bincount(part, is_open)) // _BATCH)[part]
     rest = np.flatnonzero(is_open)
     rest = rest[np.argsort(batch[rest], kind="stable")]
-    for rows in np.split(rest, np.flatnonzero(np.diff(batch[rest])) + 1) if len(rest) else ():
-        chosen[rows] = _solved(_incidence(members[rows]), gain[rows], part[rows])
+    for rows in np.split(rest, np.flatnonzero(np.diff(batch[rest])) + 1):
+        chosen[rows] = _solve_parts(_incidence(members[rows]), gain[rows], part[rows])
     return chosen
 
 
@@ -48,10 +51,13 @@ def _incidence(members: Array) -> csr_array:
 
 def _parts(holds: csr_array) -> Array:
     """A number for each group, such that groups with different numbers share no unit."""
-    first, size = holds.indices[holds.indptr[:-1]], holds.shape[1]
+    # In a graph of units, each group joins its first member to all the others.
+    first = holds.indices[holds.indptr[:-1]]
+    _, size = holds.shape
     edges = np.repeat(first, np.diff(holds.indptr)), holds.indices
     graph = csr_array((np.ones(holds.nnz, bool), edges), shape=(size, size))
-    part: Array = connected_components(graph, directed=False)[1][first]
+    _, component = connected_components(graph, directed=False)
+    part: Array = component[first]
     return part
 
 
@@ -65,16 +71,18 @@ def _favourites(holds: csr_array, score: Array) -> Array:
     return order[best]
 
 
-def _solved(holds: csr_array, gain: Array, part: Array) -> Array:
+def _solve_parts(holds: csr_array, gain: Array, part: Array) -> Array:
     """The linear relaxation is mostly whole. Where it is not, it narrows the integer program."""
-    share, loss = _relaxed(holds, gain)
+    share, loss = _solve_relaxation(holds, gain)
     chosen: Array = share > 1 - _TOLERANCE
     is_split = (share > _TOLERANCE) & ~chosen
     if not is_split.any():
         return chosen
-    is_free = (holds @ (holds.T @ chosen.astype(float)) == 0) & np.isin(part, part[is_split])
+    # Keep the groups that were taken whole, and fill the gaps between them as well as can be.
+    taken_units = holds @ (holds.T @ chosen.astype(float))
+    is_free = (taken_units == 0) & np.isin(part, part[is_split])
     rounded = chosen.copy()
-    rounded[is_free] = _whole(holds[is_free], gain[is_free])
+    rounded[is_free] = _solve_integer_program(holds[is_free], gain[is_free])
     # By duality, a choice falls short of the relaxation by at least the loss of any group in it.
     # So one with a loss beyond the shortfall of `rounded` is in no best choice.
     shortfall = np.bincount(part, gain * (share - rounded))[part]
@@ -82,11 +90,11 @@ def _solved(holds: csr_array, gain: Array, part: Array) -> Array:
     piece = _parts(holds[near])
     for number in np.unique(piece[is_split[near]]):
         rows = near[piece == number]
-        chosen[rows] = _whole(holds[rows], gain[rows])
+        chosen[rows] = _solve_integer_program(holds[rows], gain[rows])
     return chosen
 
 
-def _relaxed(holds: csr_array, gain: Array) -> tuple[Array, Array]:
+def _solve_relaxation(holds: csr_array, gain: Array) -> tuple[Array, Array]:
     """How much of each group the relaxation takes, and each group's loss (its reduced cost)."""
     if len(gain) > MOST_COLUMNS:
         raise TooLarge(f"over {MOST_COLUMNS:,} ways to group units depend on each other")
@@ -96,7 +104,7 @@ def _relaxed(holds: csr_array, gain: Array) -> tuple[Array, Array]:
     return result.x, -gain - holds @ result.ineqlin.marginals
 
 
-def _whole(holds: csr_array, gain: Array) -> Array:
+def _solve_integer_program(holds: csr_array, gain: Array) -> Array:
     result = milp(
         -gain,
         integrality=1,

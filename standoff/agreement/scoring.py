@@ -67,39 +67,13 @@ def agree(
     if not 0 < precision < 1 or seed < 0:
         raise UsageError("the precision must be between 0 and 1, and the seed 0 or more")
     dissimilarity = Dissimilarity(measure or Measure(), corpus)
-    scorer = _Scorer(corpus, dissimilarity, _model(chance, corpus), precision, seed)
-    texts = {at: Text.of(each, dissimilarity.codes) for at, each in enumerate(corpus)}
-    whole = scorer.results(texts)
-    categories, pairs = {}, {}
-    if breakdown:
-        for category in sorted({unit.category for each in corpus for unit in each.units}):
-            code = dissimilarity.codes[category]
-            parts = {at: text.of_category(code) for at, text in texts.items()}
-            categories[category] = whole if _are_all(parts, texts) else scorer.results(parts)
-        for pair in combinations(sorted({name for t in texts.values() for name in t.names}), 2):
-            parts = {at: t.of_pair(pair) for at, t in texts.items() if {*pair} <= {*t.names}}
-            pairs[pair] = whole if _are_all(parts, texts) else scorer.results(parts)
-    _check_precision(whole.values(), precision)
-
-    def report(places: Sequence[int], alignments: list[Alignment], parts: list[Report]) -> Report:
-        def score(results: dict[int, _Result]) -> Score:
-            return _score([results[at] for at in places if at in results])
-
-        return Report(
-            score(whole),
-            {name: found for name, each in categories.items() if (found := score(each)).units},
-            {pair: found for pair, each in pairs.items() if (found := score(each)).units},
-            scorer.model,
-            alignments,
-            parts,
-        )
-
-    alignments = [
-        as_alignment(each, texts[at], whole[at].solution) if at in whole else Alignment(each, [], 0)
-        for at, each in enumerate(corpus)
-    ]
-    documents = [report([at], [each], []) for at, each in enumerate(alignments)]
-    return report(list(texts), alignments, documents) if len(corpus) > 1 else documents[0]
+    scorer = _Scorer(corpus, dissimilarity, _choose_model(chance, corpus), precision, seed)
+    results = scorer.measure_corpus(breakdown)
+    _check_precision(results.whole.values(), precision)
+    documents = [results.report([at]) for at in range(len(corpus))]
+    if len(documents) == 1:
+        return documents[0]
+    return results.report(range(len(corpus)), documents)
 
 
 def _check_units(corpus: list[Annotations]) -> None:
@@ -113,7 +87,7 @@ def _check_units(corpus: list[Annotations]) -> None:
         warn(message, file, kind="no-units")
 
 
-def _model(chance: Chance | None, corpus: list[Annotations]) -> str | None:
+def _choose_model(chance: Chance | None, corpus: list[Annotations]) -> str | None:
     width = max(len(each.annotators) for each in corpus)
     if chance == "auto":
         return "random2" if len(corpus) >= width else "shift"
@@ -127,17 +101,41 @@ def _model(chance: Chance | None, corpus: list[Annotations]) -> str | None:
     return chance
 
 
-def _are_all(parts: dict[int, Text], texts: dict[int, Text]) -> bool:
-    def sizes(some: dict[int, Text]) -> list[tuple[int, int]]:
-        return [(len(text.units), len(text.names)) for text in some.values()]
-
-    return sizes(parts) == sizes(texts)
-
-
-class _Result(NamedTuple):
+class _TextResult(NamedTuple):
     units: int
     solution: Solution
     expected: Estimate | None
+
+
+# By the documents' places in the corpus.
+_Texts = dict[int, Text]
+_TextResults = dict[int, _TextResult]
+
+
+@dataclass
+class _CorpusResults:
+    """All that was measured, from which a report on any of the documents can be made."""
+
+    model: str | None
+    alignments: list[Alignment]
+    whole: _TextResults
+    categories: dict[str, _TextResults] = field(default_factory=dict)
+    pairs: dict[tuple[str, str], _TextResults] = field(default_factory=dict)
+
+    def report(self, places: Sequence[int], documents: Iterable[Report] = ()) -> Report:
+        def score(results: _TextResults) -> Score:
+            return _score([results[at] for at in places if at in results])
+
+        categories = {name: score(results) for name, results in self.categories.items()}
+        pairs = {pair: score(results) for pair, results in self.pairs.items()}
+        return Report(
+            score=score(self.whole),
+            categories={name: found for name, found in categories.items() if found.units},
+            pairs={pair: found for pair, found in pairs.items() if found.units},
+            chance=self.model,
+            alignments=[self.alignments[at] for at in places],
+            documents=list(documents),
+        )
 
 
 @dataclass
@@ -148,22 +146,52 @@ class _Scorer:
     precision: float
     seed: int
 
-    def results(self, texts: dict[int, Text]) -> dict[int, _Result]:
-        """For those of the texts that have units, by their places in the corpus."""
-        across: dict[int, Estimate | None] = {}
+    def measure_corpus(self, breakdown: bool) -> _CorpusResults:
+        codes = self.dissimilarity.codes
+        texts = {at: Text.of(annotations, codes) for at, annotations in enumerate(self.corpus)}
+        whole = self._measure(texts)
+        results = _CorpusResults(self.model, self._alignments(texts, whole), whole)
+        if not breakdown:
+            return results
+
+        def measure_part(part: _Texts) -> _TextResults:
+            # The only category, or the only pair, has been measured already.
+            return whole if _sizes(part) == _sizes(texts) else self._measure(part)
+
+        for category in sorted({unit.category for each in self.corpus for unit in each.units}):
+            part = {at: text.of_category(codes[category]) for at, text in texts.items()}
+            results.categories[category] = measure_part(part)
+        for pair in _annotator_pairs(self.corpus):
+            results.pairs[pair] = measure_part(_texts_of_pair(texts, pair))
+        return results
+
+    def _alignments(self, texts: _Texts, results: _TextResults) -> list[Alignment]:
+        alignments = []
+        for at, annotations in enumerate(self.corpus):
+            if at in results:
+                alignments.append(as_alignment(annotations, texts[at], results[at].solution))
+            else:
+                alignments.append(Alignment(annotations, groups=[], disorder=0))
+        return alignments
+
+    def _measure(self, texts: _Texts) -> _TextResults:
+        """The observed and the expected disorder of those texts that have units."""
+        # Other models than shift draw on all the texts, so only the number of annotators matters.
+        expected_by_width: dict[int, Estimate | None] = {}
         results = {}
         for at, text in texts.items():
             if not len(text.units):
                 continue
+            width = len(text.names)
             with blaming(self.corpus[at].file):
-                solution, width = solve(text.units, self.dissimilarity), len(text.names)
+                solution = solve(text.units, self.dissimilarity)
                 if self.model == "shift":
                     expected = self._expected([text], width)
-                elif width in across:
-                    expected = across[width]
                 else:
-                    expected = across[width] = self._expected(list(texts.values()), width)
-            results[at] = _Result(len(text.units), solution, expected)
+                    if width not in expected_by_width:
+                        expected_by_width[width] = self._expected(list(texts.values()), width)
+                    expected = expected_by_width[width]
+            results[at] = _TextResult(len(text.units), solution, expected)
         return results
 
     def _expected(self, texts: list[Text], width: int) -> Estimate | None:
@@ -179,7 +207,22 @@ class _Scorer:
             raise StandoffError(message) from None
 
 
-def _check_precision(results: Iterable[_Result], precision: float) -> None:
+def _sizes(texts: _Texts) -> list[tuple[int, int]]:
+    """How many units and how many annotators each text has."""
+    return [(len(text.units), len(text.names)) for text in texts.values()]
+
+
+def _annotator_pairs(corpus: list[Annotations]) -> Iterable[tuple[str, str]]:
+    names = {name for annotations in corpus for name in annotations.annotators}
+    return combinations(sorted(names), 2)
+
+
+def _texts_of_pair(texts: _Texts, pair: tuple[str, str]) -> _Texts:
+    """The texts that both annotators worked on, with their units only."""
+    return {at: text.of_pair(pair) for at, text in texts.items() if set(pair) <= set(text.names)}
+
+
+def _check_precision(results: Iterable[_TextResult], precision: float) -> None:
     estimates = (each.expected for each in results if each.expected and each.expected.mean)
     reached = max((each.margin / each.mean for each in estimates), default=0)
     if reached > precision:
@@ -187,27 +230,41 @@ def _check_precision(results: Iterable[_Result], precision: float) -> None:
         warn(message, kind="precision")
 
 
-def _score(results: list[_Result]) -> Score:
+def _score(results: list[_TextResult]) -> Score:
     """Each document weighs what its disorder was divided by, as if they all were one text."""
     if not results:
         return Score(0)
-    units, weights = sum(r.units for r in results), [float(r.solution.weight[0]) for r in results]
-
-    def mean(values: Iterable[float]) -> float:
-        total = sum(weights)
-        return sum(value * (weight / total) for value, weight in zip(values, weights, strict=True))
-
-    observed = mean(float(each.solution.disorder[0]) for each in results)
-    estimates = [each.expected for each in results if each.expected]
+    units = sum(result.units for result in results)
+    weights = [float(result.solution.weight[0]) for result in results]
+    observed = _weighted_mean([float(result.solution.disorder[0]) for result in results], weights)
+    estimates = [result.expected for result in results if result.expected]
     if len(estimates) < len(results):
         return Score(units, observed)
+    return _correct_for_chance(units, observed, _pool_estimates(estimates, weights))
+
+
+def _weighted_mean(values: list[float], weights: list[float]) -> float:
+    total = sum(weights)
+    return sum(value * (weight / total) for value, weight in zip(values, weights, strict=True))
+
+
+def _pool_estimates(estimates: list[Estimate], weights: list[float]) -> Estimate:
     # The documents' errors may be one and the same, so they are not taken to cancel out.
-    expected, margin = mean(e.mean for e in estimates), mean(e.margin for e in estimates)
-    samples = min(each.samples for each in estimates)
+    return Estimate(
+        mean=_weighted_mean([each.mean for each in estimates], weights),
+        margin=_weighted_mean([each.margin for each in estimates], weights),
+        samples=min(each.samples for each in estimates),
+    )
+
+
+def _correct_for_chance(units: int, observed: float, chance: Estimate) -> Score:
+    expected, margin, samples = chance
+    agreement = interval = None
     if not observed:
-        return Score(units, observed, expected, 1.0, (1.0, 1.0), samples)
-    agreement = 1 - observed / expected if expected else None
-    if margin >= expected:
-        return Score(units, observed, expected, agreement, None, samples)
-    interval = 1 - observed / (expected - margin), 1 - observed / (expected + margin)
+        agreement = 1.0
+        interval = 1.0, 1.0
+    elif expected:
+        agreement = 1 - observed / expected
+        if margin < expected:
+            interval = 1 - observed / (expected - margin), 1 - observed / (expected + margin)
     return Score(units, observed, expected, agreement, interval, samples)

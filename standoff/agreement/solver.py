@@ -38,25 +38,32 @@ def disorders(units: Units, dissimilarity: Dissimilarity) -> Array:
     except TooLarge:
         if units.problems == 1:
             raise
-        parts = (units[units.problem == number] for number in range(units.problems))
-        alone = (replace(part, problem=part.problem * 0, problems=1) for part in parts)
-        return np.concatenate([disorders(each, dissimilarity) for each in alone])
+        # The problems are too large together, but may not be so one by one.
+        each = [disorders(_one_problem(units, at), dissimilarity) for at in range(units.problems)]
+        return np.concatenate(each)
     return solution.disorder[solution.weight > 0]
 
 
+def _one_problem(units: Units, number: int) -> Units:
+    own = units[units.problem == number]
+    return replace(own, problem=np.zeros_like(own.problem), problems=1)
+
+
 def _solve_sorted(units: Units, dissimilarity: Dissimilarity) -> Solution:
-    measure, pairs = dissimilarity.measure, math.comb(units.annotators, 2)
+    measure = dissimilarity.measure
+    if measure.fast:
+        return _complete(greedy_groups(units, dissimilarity), units, measure)
+    pairs = math.comb(units.annotators, 2)
 
     def best_at(price: Array) -> Solution:
+        """The best alignment if each group costs this price, plus its excess."""
         groups = candidates(units, dissimilarity, price)
         saved = (groups.members != NOBODY).sum(axis=1) - 1
         gain = saved * price[units.problem[groups.members[:, 0]]] - groups.excess
-        return _completed(groups.take(best_packing(groups.members, gain)), units, measure)
+        return _complete(groups.take(best_packing(groups.members, gain)), units, measure)
 
-    if measure.name == "gamma" and not measure.fast:
+    if measure.name == "gamma":
         return best_at(np.full(units.problems, float(pairs)))
-    if measure.fast:
-        return _completed(greedy_groups(units, dissimilarity), units, measure)
     # A mean is a ratio (Dinkelbach): an alignment has a mean below m exactly if the sum of its
     # costs, less m for each group, is negative. So minimise that sum until the mean stops falling.
     mean = np.full(units.problems, float(measure.empty_cost))
@@ -67,11 +74,11 @@ def _solve_sorted(units: Units, dissimilarity: Dissimilarity) -> Solution:
         mean = np.minimum(mean, solution.disorder)
 
 
-def _completed(chosen: Groups, units: Units, measure: Measure) -> Solution:
-    """With a group of its own for each unit that is in none."""
+def _complete(chosen: Groups, units: Units, measure: Measure) -> Solution:
+    """Give each unit that is in no group one of its own, and work out the disorder."""
     single = np.setdiff1d(np.arange(len(units)), chosen.members)
-    rest = Groups.padded(single[:, None], np.zeros(len(single)), units.annotators)
-    members, excess = Groups.joined([chosen, rest])
+    rest = Groups.pad(single[:, None], np.zeros(len(single)), units.annotators)
+    members, excess = Groups.concatenate([chosen, rest])
     costs = measure.empty_cost * np.maximum(1 + excess / math.comb(units.annotators, 2), 0)
     problem = units.problem[members[:, 0]]
     if measure.name == "gamma":
