@@ -12,13 +12,7 @@ from standoff.inputs.source import ReadContext, Source
 from standoff.model import FileName
 from standoff.pipeline.inspect import check
 from standoff.pipeline.load import read_documents
-from standoff.problems import (
-    Digest,
-    Problem,
-    StandoffError,
-    reporting,
-    silence,
-)
+from standoff.problems import Digest, Problem, StandoffError, reporting, silence
 
 _CONTEXT_WIDTH = 160
 
@@ -27,6 +21,7 @@ _CONTEXT_WIDTH = 160
 class Finding:
     problem: Problem
     context: str | None
+    """The line that the problem is on."""
 
 
 @dataclass
@@ -51,14 +46,15 @@ def check_inputs(
                 bad_layers += check(document)
         faults = len(unreadable) + len(bad_layers) + digest.warnings
         problems: list[Problem] = [*unreadable, *bad_layers, *digest.take()]
-        lines = _lines(problems, options)
+        lines = _quote_lines(problems, options)
         findings = [Finding(each, lines.get((each.file, each.line))) for each in problems]
         yield CheckedInput(documents + len(unreadable), faults, findings)
 
 
-def _lines(
+def _quote_lines(
     problems: Sequence[Problem], options: ReadOptions
 ) -> dict[tuple[str | None, int | None], str]:
+    """The text of each problem's line, by file and line number. Each file is read once."""
     wanted: defaultdict[str, set[int]] = defaultdict(set)
     for problem in problems:
         if problem.file and problem.line and os.path.isfile(problem.file):

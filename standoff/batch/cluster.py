@@ -5,15 +5,20 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from standoff.batch.job import Job, Result, Task
-from standoff.batch.pool import died
+from standoff.batch.pool import result_of_dead_worker
 from standoff.batch.staging import StagedFile, staging_folder
 from standoff.problems import StandoffError, blaming, needing_extra
 
 _IN_FLIGHT_PER_THREAD = 4
 _CONNECT_SECONDS = 10
+
+
+class _FileContent(NamedTuple):
+    data: bytes
+    mode: int
 
 
 def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result]:
@@ -26,10 +31,9 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result
         raise StandoffError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
         most = _IN_FLIGHT_PER_THREAD * max(2, sum(client.nthreads().values()))
-        waiting, running = deque(tasks), deque[tuple[Task, Any]]()
-        # A worker has a working folder of its own. The names of inputs know theirs already.
-        target = replace(job.target, path=job.target.path and job.target.path.absolute())
-        portable = replace(job, target=target)
+        portable = _with_absolute_target(job)
+        waiting = deque(tasks)
+        running: deque[tuple[Task, Any]] = deque()
         while waiting or running:
             while waiting and len(running) < most:
                 task = waiting.popleft()
@@ -37,30 +41,43 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result
                 running.append((task, future))
             task, future = running.popleft()
             try:
-                parcels = future.result()
+                results = future.result()
             except dask.KilledWorker:
-                parcels = [(died(task), [])]
+                results = [(result_of_dead_worker(task), [])]
             except (dask.CancelledError, OSError) as error:
                 raise StandoffError(f"lost the Dask scheduler at {address}: {error}") from None
-            for result, contents in parcels:
-                yield replace(result, task=task, files=_staged(job, result.files, contents))
+            for result, contents in results:
+                files = _stage_locally(result.files, contents, job.staging)
+                yield replace(result, task=task, files=files)
 
 
-def _run_remotely(job: Job, task: Task) -> list[tuple[Result, list[tuple[bytes, int]]]]:
-    """Each result with the bytes and the mode of its files."""
+def _with_absolute_target(job: Job) -> Job:
+    """A worker has a working folder of its own. The names of inputs know theirs already."""
+    if job.target.path is None:
+        return job
+    return replace(job, target=replace(job.target, path=job.target.path.absolute()))
+
+
+def _run_remotely(job: Job, task: Task) -> list[tuple[Result, list[_FileContent]]]:
+    """Each result with the content of its files, which are gone from the worker afterwards."""
+    results = []
     with staging_folder(None) as staging:
-        return [
-            (result, [(Path(f.path).read_bytes(), os.stat(f.path).st_mode) for f in result.files])
-            for result in replace(job, staging=staging).run(task)
-        ]
+        for result in replace(job, staging=staging).run(task):
+            paths = [Path(file.path) for file in result.files]
+            contents = [_FileContent(path.read_bytes(), path.stat().st_mode) for path in paths]
+            results.append((result, contents))
+    return results
 
 
-def _staged(
-    job: Job, files: list[StagedFile], contents: list[tuple[bytes, int]]
+def _stage_locally(
+    files: list[StagedFile], contents: list[_FileContent], staging: Path
 ) -> list[StagedFile]:
-    here = [StagedFile(str(job.staging / os.path.basename(file.path)), file.name) for file in files]
-    for file, (data, mode) in zip(here, contents, strict=True):
+    """Write what a worker sent back into this process's staging folder."""
+    local = []
+    for file, content in zip(files, contents, strict=True):
+        path = staging / os.path.basename(file.path)
         with blaming(file.name):
-            Path(file.path).write_bytes(data)
-            os.chmod(file.path, mode)
-    return here
+            path.write_bytes(content.data)
+            path.chmod(content.mode)
+        local.append(StagedFile(str(path), file.name))
+    return local

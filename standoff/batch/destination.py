@@ -37,15 +37,26 @@ class OutputTarget:
             return cls(path, "stream")
         if path.suffix.lower() == ".gz":
             raise UsageError("output is not compressed; pipe it through gzip")
-        is_file_name = path.suffix.lower() in (*Path(f"_{writer.suffix}").suffixes, ".xml")
-        if writer.several_files and not is_file_name and not path.exists():
+        return cls._of_file_name(path, writer)
+
+    @classmethod
+    def _of_file_name(cls, path: Path, writer: Writer) -> Self:
+        """For a regular file, or for a new name, which may be meant as a folder."""
+        if path.exists():
+            return cls(path, "file")
+        own_suffixes = Path(f"name{writer.suffix}").suffixes
+        has_file_suffix = path.suffix.lower() in (*own_suffixes, ".xml")
+        if writer.several_files and not has_file_suffix:
             return cls(path, "folder")
-        return cls(path, "file", not path.suffix and not path.exists())
+        return cls(path, "file", is_folder_for_many=not path.suffix)
 
     def stem(self, document: Document) -> str:
-        return self.path.stem if self.path and self.kind == "file" else file_part(document.id)
+        if self.path and self.kind == "file":
+            return self.path.stem
+        return file_part(document.id)
 
     def kind_for(self, is_one_of_many: bool, writer: Writer) -> OutputKind:
+        """Where a document goes. Refuses many in one file, if the output cannot join them."""
         if self.kind == "folder" or (is_one_of_many and self.is_folder_for_many):
             return "folder"
         if is_one_of_many and writer.frame is None:
@@ -72,22 +83,21 @@ class Destination:
         self._guard = guard
         self._name = str(target.path or "standard output")
         self._stack = ExitStack()
-        self._joined: IO[bytes] | None = None
+        self._shared_file: IO[bytes] | None = None
+        """The stream or the staged file that documents are appended to, once there is one."""
         self._is_corpus = False
 
     def __enter__(self) -> Self:
         if self._target.path and self._target.kind == "file":
             self._guard.check(self._target.path)
-        is_stream = self._target.kind == "stream"
-        self.staging = self._stack.enter_context(
-            staging_folder(None if is_stream else self._target.path)
-        )
+        near = None if self._target.kind == "stream" else self._target.path
+        self.staging = self._stack.enter_context(staging_folder(near))
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
         with blaming(self._name), self._stack:
-            if error_type is None and self._joined:
-                self._finish(self._joined)
+            if error_type is None and self._shared_file:
+                self._finish(self._shared_file)
 
     def add(
         self,
@@ -96,6 +106,7 @@ class Destination:
         subfolder: Path = Path(),
         is_one_of_many: bool = False,
     ) -> None:
+        """Put one document's files in place. `owner` names the document in messages."""
         path = self._target.path
         kind = self._target.kind_for(is_one_of_many, self._writer)
         if path and kind == "folder":
@@ -112,43 +123,47 @@ class Destination:
     def _append(self, staged: str, is_one_of_many: bool) -> None:
         before, between, _ = self._writer.frame or Frame()
         self._is_corpus = is_one_of_many
-        if self._joined:
-            self._joined.write(between.encode())
+        if self._shared_file:
+            self._shared_file.write(between.encode())
         else:
-            self._joined = self._open()
-            self._joined.write(before.encode() if is_one_of_many else b"")
+            self._shared_file = self._open_shared_file()
+            if is_one_of_many:
+                self._shared_file.write(before.encode())
         with open(staged, "r+b") as part:
             if is_one_of_many and before:
-                _bare_element(part)
-            shutil.copyfileobj(part, self._joined)
-        self._joined.flush()
+                _trim_to_element(part)
+            shutil.copyfileobj(part, self._shared_file)
+        self._shared_file.flush()
         os.unlink(staged)
 
-    def _open(self) -> IO[bytes]:
+    def _open_shared_file(self) -> IO[bytes]:
         if self._target.path is None:
             sys.stdout.flush()
             return sys.stdout.buffer
-        is_stream = self._target.kind == "stream"
-        return self._stack.enter_context(
-            (self._target.path if is_stream else self.staging / "all").open("wb")
-        )
+        path = self._target.path if self._target.kind == "stream" else self.staging / "all"
+        return self._stack.enter_context(path.open("wb"))
 
-    def _finish(self, joined: IO[bytes]) -> None:
+    def _finish(self, file: IO[bytes]) -> None:
         if self._is_corpus and self._writer.frame:
-            joined.write(self._writer.frame.after.encode())
-        joined.flush()
+            file.write(self._writer.frame.after.encode())
+        file.flush()
         if self._target.path and self._target.kind == "file":
-            joined.close()
+            file.close()
             real = Path(os.path.realpath(self._target.path))
-            self._guard.commit([(joined.name, real)], "the corpus")
+            self._guard.commit([(file.name, real)], "the corpus")
 
 
-def _bare_element(part: IO[bytes]) -> None:
+def _trim_to_element(part: IO[bytes]) -> None:
     """Leave out the XML declaration and the last line end, which do not belong inside a corpus."""
     size = part.seek(0, os.SEEK_END)
-    if size and part.seek(size - 1) and part.read(1) == b"\n":
-        part.truncate(size - 1)
+    if size > 1:
+        part.seek(size - 1)
+        if part.read(1) == b"\n":
+            part.truncate(size - 1)
     part.seek(0)
     head = part.read(200)
-    rest = head.partition(b"?>")[2].lstrip() if head.startswith(b"<?xml ") else head
+    rest = head
+    if head.startswith(b"<?xml "):
+        _declaration, _, rest = head.partition(b"?>")
+        rest = rest.lstrip()
     part.seek(len(head) - len(rest))

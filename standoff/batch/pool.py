@@ -1,4 +1,4 @@
-"""Local workers. Results come in the order of the tasks, and a death costs one document."""
+"""Local workers, whose results come in order. If a worker dies, only its input fails."""
 
 import multiprocessing
 import os
@@ -20,11 +20,11 @@ _IN_FLIGHT_PER_WORKER = 4
 _LARGEST_PARCEL = 8
 
 
-def run_all(job: Job, tasks: Sequence[Task]) -> list[Result]:
+def _run_parcel(job: Job, tasks: Sequence[Task]) -> list[Result]:
     return [result for task in tasks for result in job.run(task)]
 
 
-def died(task: Task) -> Result:
+def result_of_dead_worker(task: Task) -> Result:
     return Result(task, error=StandoffError("the worker died on this document", task.input.name))
 
 
@@ -38,28 +38,32 @@ def in_pool(job: Job, tasks: Sequence[Task], workers: int) -> Iterator[Result]:
             with _pool(min(workers, len(parcels))) as pool:
                 while parcels or running:
                     while parcels and len(running) < _IN_FLIGHT_PER_WORKER * workers:
-                        future = pool.submit(run_all, job, parcels[0])
+                        future = pool.submit(_run_parcel, job, parcels[0])
                         running.append((parcels.popleft(), future))
-                    yield from running[0][1].result()
+                    # A parcel stays listed until it is done, so that it can be run again.
+                    _, oldest = running[0]
+                    yield from oldest.result()
                     running.popleft()
         except BrokenProcessPool:
             # One death breaks the whole pool. Running its tasks one by one finds the cause.
-            yield from _one_by_one(job, deque(task for parcel, _ in running for task in parcel))
+            unfinished = deque(task for parcel, _ in running for task in parcel)
+            yield from _run_one_by_one(job, unfinished)
 
 
-def _one_by_one(job: Job, tasks: deque[Task]) -> Iterator[Result]:
+def _run_one_by_one(job: Job, tasks: deque[Task]) -> Iterator[Result]:
     while tasks:
         try:
             with _pool(1) as pool:
                 while tasks:
-                    yield from pool.submit(run_all, job, [tasks[0]]).result()
+                    yield from pool.submit(_run_parcel, job, [tasks[0]]).result()
                     tasks.popleft()
         except BrokenProcessPool:
-            yield died(tasks.popleft())
+            yield result_of_dead_worker(tasks.popleft())
 
 
 @contextmanager
 def _pool(workers: int) -> Iterator[ProcessPoolExecutor]:
+    """A pool whose workers are killed, and not waited for, when the run fails or is stopped."""
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(workers, initializer=_start_worker)
     try:
@@ -77,9 +81,9 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
-    def follow_parent() -> None:
+    def exit_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             wait([parent.sentinel])
             os._exit(1)
 
-    threading.Thread(target=follow_parent, daemon=True).start()
+    threading.Thread(target=exit_with_parent, daemon=True).start()

@@ -29,6 +29,8 @@ class RunOptions:
 
 
 class Batch:
+    """Finds the inputs and checks the options at once. `results` does the work."""
+
     def __init__(
         self,
         names: Sequence[FileName],
@@ -37,11 +39,13 @@ class Batch:
         write: WriteOptions,
         run: RunOptions,
     ) -> None:
-        self._read, self._write, self._run = read, write, run
+        self._read = read
+        self._write = write
+        self._run = run
         self._writer = make_writer(write)
         self._target = OutputTarget.of(output, self._writer)
         self.has_many_inputs = len(names) > 1 or any(map(os.path.isdir, names))
-        self._target.kind_for(self.has_many_inputs, self._writer)
+        self._target.kind_for(self.has_many_inputs, self._writer)  # may refuse, before any work
         if run.resume and not (self._target.kind == "folder" or self._target.is_folder_for_many):
             raise UsageError("--resume needs a folder: -o FOLDER/")
         found = discover(names, read, exclude=self._target.path)
@@ -53,13 +57,13 @@ class Batch:
     def results(self) -> Generator[Result, None, None]:
         with Destination(self._target, self._writer, self._guard) as destination:
             job = Job(
-                self._read,
-                self._write,
-                self._target,
-                destination.staging,
-                self.has_many_inputs,
-                self._run.strict,
-                self._run.resume,
+                read=self._read,
+                write=self._write,
+                target=self._target,
+                staging=destination.staging,
+                has_many_inputs=self.has_many_inputs,
+                strict=self._run.strict,
+                resume=self._run.resume,
             )
             with closing(self._work(job)) as results:
                 for result in results:
@@ -67,14 +71,14 @@ class Batch:
                     yield result
 
     def _work(self, job: Job) -> Generator[Result, None, None]:
-        is_remote_safe = all(task.input.name != STANDARD_INPUT for task in self.tasks)
-        if self._run.scheduler and not is_remote_safe:
+        reads_standard_input = any(task.input.name == STANDARD_INPUT for task in self.tasks)
+        if self._run.scheduler and reads_standard_input:
             raise UsageError("--scheduler cannot read standard input")
         if self._run.scheduler:
             from standoff.batch.cluster import on_cluster
 
             yield from on_cluster(job, self.tasks, self._run.scheduler)
-        elif self._run.jobs > 1 and len(self.tasks) > 1 and is_remote_safe:
+        elif self._run.jobs > 1 and len(self.tasks) > 1 and not reads_standard_input:
             from standoff.batch.pool import in_pool
 
             yield from in_pool(job, self.tasks, self._run.jobs)
@@ -84,14 +88,21 @@ class Batch:
 
     def _deliver(self, result: Result, destination: Destination) -> None:
         self._guard.protect(result.sources)
-        if result.files and not result.error:
-            input_ = result.task.input
-            try:
-                destination.add(result.files, input_.name, input_.subfolder, result.is_one_of_many)
-            except StandoffError as error:
-                if self._target.kind_for(result.is_one_of_many, self._writer) != "folder":
-                    raise
-                result.error = error
+        if result.error or not result.files:
+            return
+        input_ = result.task.input
+        try:
+            destination.add(
+                result.files,
+                owner=input_.name,
+                subfolder=input_.subfolder,
+                is_one_of_many=result.is_one_of_many,
+            )
+        except StandoffError as error:
+            # In a folder, the other documents can still be written.
+            if self._target.kind_for(result.is_one_of_many, self._writer) != "folder":
+                raise
+            result.error = error
 
 
 def _tasks(inputs: list[Input]) -> Iterator[Task]:
@@ -100,4 +111,5 @@ def _tasks(inputs: list[Input]) -> Iterator[Task]:
         stem, _ = split_name(os.path.basename(input_.name))
         key = input_.subfolder, stem.lower()
         seen[key] += 1
-        yield Task(input_, number, f"-{seen[key]}" if seen[key] > 1 else "")
+        distinction = f"-{seen[key]}" if seen[key] > 1 else ""
+        yield Task(input_, number, distinction)

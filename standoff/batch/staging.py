@@ -5,7 +5,7 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Literal, NamedTuple, Self, TextIO
 
@@ -53,10 +53,9 @@ class StagedOutput:
         name = self.stem + ending
         if os.path.basename(name) != name:
             raise StandoffError(f"{name!r} is no name for a file in the output folder")
-        self._files.append(StagedFile(f"{self._place}-{len(self._files)}", name))
-        return self._open.enter_context(
-            open(self._files[-1].path, "w", encoding="utf-8", newline="")
-        )
+        path = f"{self._place}-{len(self._files)}"
+        self._files.append(StagedFile(path, name))
+        return self._open.enter_context(open(path, "w", encoding="utf-8", newline=""))
 
     @property
     def files(self) -> list[StagedFile]:
@@ -67,8 +66,11 @@ class StagedOutput:
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
-        with suppress(OSError) if error_type else ExitStack():
+        try:
             self._open.close()
+        except OSError:
+            if error_type is None:  # else the first error is the one to report
+                raise
 
 
 class OverwriteGuard:
@@ -78,14 +80,20 @@ class OverwriteGuard:
         self._unchecked = list(inputs)
         self._inputs: set[tuple[int, int]] = set()
         self._written: dict[str, str] = {}
+        """Whose output each path is. Case is folded, as some file systems do."""
 
     def protect(self, inputs: Iterable[str]) -> None:
         self._unchecked += inputs
 
     def check(self, target: Path) -> None:
-        if (identity := _identity(target)) is None:
+        """Refuse a target that is an input or a folder."""
+        identity = _identity(target)
+        if identity is None:
             return
-        self._inputs.update(filter(None, map(_identity, self._unchecked)))
+        # Inputs are looked up only now, since most targets do not exist yet.
+        for path in self._unchecked:
+            if input_identity := _identity(path):
+                self._inputs.add(input_identity)
         self._unchecked.clear()
         if identity in self._inputs:
             raise StandoffError(
@@ -95,6 +103,7 @@ class OverwriteGuard:
             raise StandoffError("is a folder", str(target))
 
     def commit(self, moves: list[tuple[str, Path]], owner: str) -> None:
+        """Move each staged file to its target, once all the targets have been checked."""
         for _, target in moves:
             self.check(target)
             if other := self._written.get(str(target).casefold()):
@@ -103,18 +112,24 @@ class OverwriteGuard:
                 )
         for staged, target in moves:
             with blaming(str(target)):
-                try:
-                    older = target.lstat()
-                except FileNotFoundError:
-                    target.parent.mkdir(parents=True, exist_ok=True)
-                else:
-                    if stat.S_ISREG(older.st_mode):
-                        os.chmod(staged, stat.S_IMODE(older.st_mode))
-                os.replace(staged, target)
+                _move_into_place(staged, target)
             self._written[str(target).casefold()] = owner
 
 
+def _move_into_place(staged: str, target: Path) -> None:
+    """A file that replaces an older one takes over its permissions."""
+    try:
+        older = target.lstat()
+    except FileNotFoundError:
+        target.parent.mkdir(parents=True, exist_ok=True)
+    else:
+        if stat.S_ISREG(older.st_mode):
+            os.chmod(staged, stat.S_IMODE(older.st_mode))
+    os.replace(staged, target)
+
+
 def _identity(path: str | Path) -> tuple[int, int] | None:
+    """What all the names of one file have in common; None if there is no such file."""
     try:
         status = os.stat(FileName.of(path).path)
     except (OSError, ValueError):
