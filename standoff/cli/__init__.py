@@ -1,4 +1,10 @@
-"""The command `standoff`. Each subcommand is a thin module that calls the library."""
+"""The command `standoff`. Each subcommand is a thin module that calls the library.
+
+options  the options that subcommands share
+console  messages on standard error, and the exit status
+batch    what `merge` and `convert` do alike
+scores   the report of `agree`, as text and as JSON
+"""
 
 import gc
 import io
@@ -57,19 +63,29 @@ def collect_garbage_rarely() -> None:
 
 def main() -> None:
     collect_garbage_rarely()
-    # As an exception, a signal unwinds the stack, and staged files are removed.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
-            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
-    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
-        if getattr(sys, name) is None:  # closed by the shell
-            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    _exit_on_signals()
+    _prepare_streams()
     try:
         standoff(prog_name="standoff")
     finally:
         _flush_quietly()
+
+
+def _exit_on_signals() -> None:
+    """As an exception, a signal unwinds the stack, and staged files are removed."""
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)  # Windows has no SIGHUP
+        if number is not None and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, lambda received, _frame: sys.exit(128 + received))
+
+
+def _prepare_streams() -> None:
+    """Printing must not fail on a stream that the shell closed, or on a character that it lacks."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 def _flush_quietly() -> None:

@@ -1,6 +1,6 @@
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -9,6 +9,10 @@ from standoff.cli import options as shared
 from standoff.cli.console import Console, console
 from standoff.inputs.source import Source
 from standoff.problems import Digest, StandoffError, UsageError, blaming, reporting
+
+if TYPE_CHECKING:
+    from standoff.agreement import Measure
+    from standoff.agreement.scoring import Chance
 
 
 # fmt: off
@@ -69,32 +73,29 @@ def agree(inputs: tuple[str, ...], **options: Any) -> None:
 def _compare(
     inputs: Sequence[str], options: dict[str, Any], messages: Console, digest: Digest
 ) -> str | None:
+    """Do the work and write the files. Returns the scores, or None if nothing could be read."""
     from standoff import agreement
     from standoff.cli import scores
-    from standoff.compare.annotators import Gathering
+    from standoff.compare.annotators import AnnotatorReader
     from standoff.compare.outputs import Outputs
-    from standoff.compare.tables import read_distances
 
-    if options["observed_only"] and options["chance"]:
-        raise UsageError("--observed-only skips chance, so it does not go with --chance")
+    chance = _chance(options)
     outputs = Outputs(options["alignment"], options["plot"], options["consensus"])
-    settings = {key: options[key] for key in ("name", "alpha", "beta", "delta", "position", "fast")}
-    measure = agreement.Measure(**settings)
-    if matrix := options["matrix"]:
-        with blaming(matrix):
-            measure = agreement.Measure(**settings, distances=read_distances(Source(matrix)))
+    measure = _measure(options)
 
-    found = Gathering(shared.take_read_options(options), options["feature"])
-    found.gather(inputs)
-    messages.show(found.errors)
-    if found.errors and not found.corpus:
+    reader = AnnotatorReader(shared.take_read_options(options), options["feature"])
+    reader.read(inputs)
+    messages.show(reader.errors)
+    if reader.errors and not reader.corpus:
         return None
-    guard = OverwriteGuard([*found.files, *filter(None, [matrix])])
+    guard = OverwriteGuard(reader.files)
+    if options["matrix"]:
+        guard.protect([options["matrix"]])
     outputs.check(guard)
     report = agreement.agree(
-        found.corpus,
+        reader.corpus,
         measure,
-        chance=None if options["observed_only"] else options["chance"] or "auto",
+        chance=chance,
         precision=options["precision"],
         seed=options["seed"],
         breakdown=options["breakdown"] != "none",
@@ -105,3 +106,23 @@ def _compare(
     if messages.as_json:
         return json.dumps(scores.as_json_object(report, measure))
     return scores.as_text(report, measure, details=options["breakdown"] == "documents")
+
+
+def _chance(options: dict[str, Any]) -> "Chance | None":
+    if not options["observed_only"]:
+        return options["chance"] or "auto"
+    if options["chance"]:
+        raise UsageError("--observed-only skips chance, so it does not go with --chance")
+    return None
+
+
+def _measure(options: dict[str, Any]) -> "Measure":
+    from standoff.agreement import Measure
+    from standoff.compare.tables import read_distances
+
+    settings = {key: options[key] for key in ("name", "alpha", "beta", "delta", "position", "fast")}
+    measure = Measure(**settings)  # a fault in these is not the matrix file's
+    if matrix := options["matrix"]:
+        with blaming(matrix):
+            measure = Measure(**settings, distances=read_distances(Source(matrix)))
+    return measure

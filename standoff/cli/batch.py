@@ -8,7 +8,7 @@ from typing import Any
 
 from standoff.batch.run import Batch, RunOptions
 from standoff.cli import options as shared
-from standoff.cli.console import console
+from standoff.cli.console import Console, console
 from standoff.inputs.options import file_names
 from standoff.pipeline.write import WriteOptions
 from standoff.problems import counted, note, reporting
@@ -17,21 +17,33 @@ from standoff.problems import counted, note, reporting
 def run_batch(inputs: Sequence[str], options: dict[str, Any]) -> None:
     with console(options) as messages, reporting(messages.show_one):
         read = shared.take_read_options(options)
-        jobs = options.pop("jobs") or os.cpu_count() or 1
-        run = RunOptions(jobs, options.pop("scheduler"), messages.strict, options.pop("resume"))
-        output, to = options.pop("output"), options.pop("to")
-        batch = Batch(file_names(inputs), output, read, WriteOptions.of(to, options), run)
-        outcomes: Counter[str] = Counter()
-        with messages.progress(len(batch.tasks)) as advance, closing(batch.results()) as results:
-            for result in results:
-                messages.show(result.problems)
-                if result.error:
-                    outcomes["failed"] += 1
-                elif result.was_finished:
-                    outcomes["skipped as finished"] += 1
-                elif result.files:
-                    outcomes["written"] += 1
-                advance(result.task.number)
+        run = RunOptions(
+            jobs=options.pop("jobs") or os.cpu_count() or 1,
+            scheduler=options.pop("scheduler"),
+            strict=messages.strict,
+            resume=options.pop("resume"),
+        )
+        output = options.pop("output")
+        to = options.pop("to")
+        write = WriteOptions.of(to, options)  # all that are left are the writer's
+        batch = Batch(file_names(inputs), output, read, write, run)
+        outcomes = _work_through(batch, messages)
         if batch.has_many_inputs or outcomes.total() > 1:
             parts = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())
             note(f"{counted(outcomes.total(), 'document')}: {parts}", kind="summary")
+
+
+def _work_through(batch: Batch, messages: Console) -> Counter[str]:
+    """Show progress and problems as they come. Returns how many documents had each outcome."""
+    outcomes: Counter[str] = Counter()
+    with messages.progress(len(batch.tasks)) as advance, closing(batch.results()) as results:
+        for result in results:
+            messages.show(result.problems)
+            if result.error:
+                outcomes["failed"] += 1
+            elif result.was_finished:
+                outcomes["skipped as finished"] += 1
+            elif result.files:
+                outcomes["written"] += 1
+            advance(result.task.number)
+    return outcomes

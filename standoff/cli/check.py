@@ -4,9 +4,11 @@ from typing import Any
 import click
 
 from standoff.cli import options as shared
-from standoff.cli.console import as_json_object, console, printable
+from standoff.cli.console import Console, as_json_object, console, printable
 from standoff.inputs.options import file_names
 from standoff.problems import Problem, counted
+
+_MOST_OF_A_KIND = 10  # for each file; --json lists all
 
 
 @click.command()
@@ -27,29 +29,36 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
 
     with console(options) as messages:
         read = shared.take_read_options(options)
-        documents, faults, records = 0, 0, []
-        for report in check_inputs(file_names(inputs), read, most=None if messages.as_json else 10):
-            documents += report.documents
-            faults += report.faults
-            for finding in report.findings:
+        most = None if messages.as_json else _MOST_OF_A_KIND
+        documents = faults = 0
+        records = []
+        for checked in check_inputs(file_names(inputs), read, most):
+            documents += checked.documents
+            faults += checked.faults
+            for finding in checked.findings:
                 if messages.quiet and finding.problem.level == "note":
                     continue
                 if messages.as_json:
                     records.append({**as_json_object(finding.problem), "context": finding.context})
                 else:
-                    _print(finding.problem, finding.context)
-        if messages.as_json:
-            print(
-                json.dumps(
-                    {"documents": documents, "faults": faults, "problems": records}, indent=1
-                )
-            )
-        elif faults or not messages.quiet:
-            print(f"{counted(documents, 'document')} checked, {counted(faults, 'fault')}")
-        messages.has_failed |= faults > 0
+                    _print_finding(finding.problem, finding.context)
+        _print_summary(messages, documents, faults, records)
+        if faults:
+            messages.has_failed = True
 
 
-def _print(problem: Problem, context: str | None) -> None:
-    print(printable(f"{'fault' if problem.level == 'warning' else problem.level}: {problem}"))
+def _print_summary(
+    messages: Console, documents: int, faults: int, records: list[dict[str, Any]]
+) -> None:
+    if messages.as_json:
+        summary = {"documents": documents, "faults": faults, "problems": records}
+        print(json.dumps(summary, indent=1))
+    elif faults or not messages.quiet:
+        print(f"{counted(documents, 'document')} checked, {counted(faults, 'fault')}")
+
+
+def _print_finding(problem: Problem, context: str | None) -> None:
+    level = "fault" if problem.level == "warning" else problem.level
+    print(printable(f"{level}: {problem}"))
     if context:
         print(f"    {printable(context.expandtabs(1))}")

@@ -13,12 +13,17 @@ from standoff.problems import Digest, Problem, StandoffError, UsageError, as_our
 
 
 def as_json_object(problem: Problem) -> dict[str, Any]:
-    place = {"file": problem.file, "line": problem.line}
-    return {"level": problem.level, "kind": problem.kind, **place, "message": problem.message}
+    return {
+        "level": problem.level,
+        "kind": problem.kind,
+        "file": problem.file,
+        "line": problem.line,
+        "message": problem.message,
+    }
 
 
 def printable(text: str) -> str:
-    """What a file says must not steer the terminal."""
+    """Escape control characters, so that what a file says cannot steer the terminal."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
@@ -66,7 +71,11 @@ class Console:
 @contextmanager
 def console(options: dict[str, Any]) -> Iterator[Console]:
     """Around a command's work: shows what is reported, and turns errors into an exit status."""
-    messages = Console(*(options.pop(name, False) for name in ("quiet", "as_json", "strict")))
+    messages = Console(
+        quiet=options.pop("quiet", False),
+        as_json=options.pop("as_json", False),
+        strict=options.pop("strict", False),
+    )
     digest = Digest()
     try:
         try:

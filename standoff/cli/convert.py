@@ -12,7 +12,7 @@ from standoff.formats.registry import writable
     "-t",
     "--to",
     required=True,
-    type=shared.Name(lambda: ["conllu", *writable()]),
+    type=shared.RegistryName(lambda: ["conllu", *writable()]),
     help="The stand-off format to write.",
 )
 @click.option(

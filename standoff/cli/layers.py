@@ -44,7 +44,7 @@ def _print_json(document: Document, found: list["LayerSummary"]) -> None:
     record = {
         "id": document.id,
         "characters": len(document.text),
-        "layers": list(map(asdict, found)),
+        "layers": [asdict(layer) for layer in found],
     }
     print(json.dumps(record))
 
@@ -59,11 +59,15 @@ def _print_table(document: Document, found: list["LayerSummary"]) -> None:
         Column("layer", no_wrap=True), *numbers, "types", box=box.SIMPLE_HEAD, show_edge=False
     )
     for layer in found:
-        types = [f"{name} {n:,}" for name, n in (*layer.types.items(), *layer.link_types.items())]
-        shown = ", ".join(map(printable, types[:_TYPES_SHOWN]))
-        if len(types) > _TYPES_SHOWN:
-            shown += f" and {len(types) - _TYPES_SHOWN} more"
         counts = (f"{count:,}" for count in (layer.spans, layer.links, layer.crossings))
-        table.add_row(printable(layer.name), *counts, shown)
+        table.add_row(printable(layer.name), *counts, _list_types(layer))
     terminal = Console(markup=False, emoji=False, highlight=False)
     terminal.print(f"{printable(document.id)}: {len(document.text):,} characters", table)
+
+
+def _list_types(layer: "LayerSummary") -> str:
+    counts = [*layer.types.items(), *layer.link_types.items()]
+    shown = ", ".join(printable(f"{name} {count:,}") for name, count in counts[:_TYPES_SHOWN])
+    if len(counts) > _TYPES_SHOWN:
+        shown += f" and {len(counts) - _TYPES_SHOWN} more"
+    return shown

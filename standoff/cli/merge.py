@@ -10,7 +10,11 @@ from standoff.handlers.registry import HANDLERS
 @click.command()
 @shared.inputs
 @click.option(
-    "-t", "--to", default="xml", type=shared.Name(HANDLERS.names), help="The output. Default: xml."
+    "-t",
+    "--to",
+    default="xml",
+    type=shared.RegistryName(HANDLERS.names),
+    help="The output. Default: xml.",
 )
 @shared.reading
 @click.option(
@@ -22,14 +26,14 @@ from standoff.handlers.registry import HANDLERS
 @click.option(
     "--priority",
     multiple=True,
-    callback=shared.names,
+    callback=shared.parse_names,
     metavar="A,B",
     help="Layers or types that go before all others.",
 )
 @click.option(
     "--rename",
     multiple=True,
-    callback=shared.renames,
+    callback=shared.parse_renames,
     metavar="TYPE=NAME",
     help="Another name for a type's elements.",
 )
@@ -48,7 +52,7 @@ from standoff.handlers.registry import HANDLERS
     "--param",
     "params",
     multiple=True,
-    callback=shared.parameters,
+    callback=shared.parse_parameters,
     metavar="KEY=VALUE",
     help="A string parameter for the stylesheet.",
 )

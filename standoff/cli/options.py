@@ -18,7 +18,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 FILE = click.Path(allow_dash=True, readable=False)
 
 
-class Name(click.types.StringParamType):
+class RegistryName(click.types.StringParamType):
     """One of the names in a registry, which is asked only for help and for completion."""
 
     name = "name"
@@ -37,12 +37,14 @@ class Name(click.types.StringParamType):
             return [CompletionItem(name) for name in self._names() if name.startswith(incomplete)]
 
 
-def names(_: click.Context, __: click.Parameter, values: Sequence[str]) -> list[str] | None:
+def parse_names(_: click.Context, __: click.Parameter, values: Sequence[str]) -> list[str] | None:
     """Names with commas between them, from an option that may be repeated."""
     return split_names(",".join(values)) if values else None
 
 
-def renames(_: click.Context, param: click.Parameter, values: Sequence[str]) -> dict[str, str]:
+def parse_renames(
+    _: click.Context, param: click.Parameter, values: Sequence[str]
+) -> dict[str, str]:
     """`TYPE=NAME`, repeated or with commas. A type may itself hold `=`."""
     found = {}
     for value in values:
@@ -54,7 +56,9 @@ def renames(_: click.Context, param: click.Parameter, values: Sequence[str]) -> 
     return found
 
 
-def parameters(_: click.Context, param: click.Parameter, values: Sequence[str]) -> dict[str, str]:
+def parse_parameters(
+    _: click.Context, param: click.Parameter, values: Sequence[str]
+) -> dict[str, str]:
     """`KEY=VALUE`, repeated. A value may hold anything."""
     found = {}
     for pair in values:
@@ -65,12 +69,20 @@ def parameters(_: click.Context, param: click.Parameter, values: Sequence[str]) 
     return found
 
 
-def _offsets(_: click.Context, __: click.Parameter, values: Sequence[str]) -> dict[str, str] | None:
-    parts = (value.rpartition("=") for value in values)
-    return {layer or EVERY_LAYER: words for layer, _, words in parts} or None
+def _parse_offsets(
+    _: click.Context, __: click.Parameter, values: Sequence[str]
+) -> dict[str, str] | None:
+    """`[LAYER=]WORDS`, repeated."""
+    found = {}
+    for value in values:
+        layer, _equals, words = value.rpartition("=")
+        found[layer or EVERY_LAYER] = words
+    return found or None
 
 
 def _together(*options: Callable[[F], F]) -> Callable[[F], F]:
+    """One decorator that adds all these options, in this order."""
+
     def decorate(command: F) -> F:
         for option in reversed(options):
             command = option(command)
@@ -83,19 +95,19 @@ inputs = click.argument("inputs", nargs=-1, required=True, metavar="INPUT...", t
 
 # fmt: off
 reading = _together(
-    click.option("-l", "--layers", multiple=True, callback=names, metavar="A,B",
+    click.option("-l", "--layers", multiple=True, callback=parse_names, metavar="A,B",
                  help="The layers to load, in order. Default: all that the input lists."),
     click.option("-a", "--add", multiple=True, type=FILE, metavar="FILE",
                  help="One more layer file, of any format."),
-    click.option("-f", "--from", "format", type=Name(readable),
+    click.option("-f", "--from", "format", type=RegistryName(readable),
                  help="The input's format, which is otherwise detected."),
     click.option("--text", type=FILE, metavar="FILE",
                  help="The text that an annotation file belongs to."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1252."),
-    click.option("--offsets", multiple=True, callback=_offsets, metavar="[LAYER=]WORDS",
+    click.option("--offsets", multiple=True, callback=_parse_offsets, metavar="[LAYER=]WORDS",
                  help="How offsets count: codepoints, utf16, bytes, filebytes or source; crlf1,"
                       " crlf2; bom; from1; inclusive; nfc, nfd. Join words with commas."),
-    click.option("--skip", multiple=True, callback=names, metavar="A,B",
+    click.option("--skip", multiple=True, callback=parse_names, metavar="A,B",
                  help="Elements of an XML primary whose content offsets do not count."),
     click.option("--allow", multiple=True, type=FILE, metavar="FOLDER",
                  help="A folder outside the corpus that headers and pointers may lead to."),

@@ -1,6 +1,5 @@
 """An agreement report as text and as JSON."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -10,21 +9,27 @@ from standoff.agreement import Measure, Report, Score
 from standoff.cli.console import printable
 from standoff.problems import counted
 
+_Table = list[list[str]]  # a row of headings, and then a row for each score
+
 
 def as_json_object(report: Report, measure: Measure) -> dict[str, Any]:
-    settings = {"alpha": measure.alpha, "beta": measure.beta, "delta": measure.empty_cost}
+    documents = report.documents or [report]
     return {
         **_scores(report),
         "measure": measure.name,
-        **settings,
+        "alpha": measure.alpha,
+        "beta": measure.beta,
+        "delta": measure.empty_cost,
         "position": measure.position,
         "exact": not measure.fast,
         "chance": report.chance,
-        "documents": [
-            {"id": each.alignments[0].annotations.id, **_scores(each)}
-            for each in report.documents or [report]
-        ],
+        "documents": [{"id": _document_id(each), **_scores(each)} for each in documents],
     }
+
+
+def _document_id(report: Report) -> str:
+    (alignment,) = report.alignments
+    return alignment.annotations.id
 
 
 def _scores(report: Report) -> dict[str, Any]:
@@ -45,37 +50,66 @@ def as_text(report: Report, measure: Measure, details: bool) -> str:
     method = "greedy alignment" if measure.fast else "exact alignment"
     chance = f"chance by {report.chance}" if report.chance else "no chance correction"
     title = f"{counted(len(_annotators(report)), 'annotator')}; {method}; {chance}"
-    headings = ["units", "observed"] + ["expected", measure.name, "95% interval"] * bool(
-        report.chance
-    )
-    rows = [row for each in report.documents if details for row in _rows(each, headings)]
-    rows += _rows(report, headings)
-    widths = [max(cell_len(row[at]) for row in rows if row) for at in range(len(headings) + 1)]
-
-    def line(cells: list[str]) -> str:
-        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(cells, widths, strict=False)]
-        right = (gap + cell for gap, cell in zip(gaps[1:], cells[1:], strict=True))
-        return "  ".join([cells[0] + gaps[0], *right])
-
-    return "\n".join([title, *(line(cells) if cells else "" for cells in rows)])
+    headings = ["units", "observed"]
+    if report.chance:
+        headings += ["expected", measure.name, "95% interval"]
+    tables = []
+    if details:
+        for document in report.documents:
+            tables += _tables(document, headings)
+    tables += _tables(report, headings)
+    return "\n\n".join([title, *_lay_out(tables)])
 
 
-def _rows(report: Report, headings: list[str]) -> Iterator[list[str]]:
-    documents = [(r.alignments[0].annotations.id, r.score) for r in report.documents or [report]]
-    documents += [("(corpus)", report.score)] * bool(report.documents)
-    sections: Mapping[str, list[tuple[str, Score]]] = {
+def _tables(report: Report, headings: list[str]) -> list[_Table]:
+    """The scores by document, by category and by pair, as far as there are any."""
+    documents = [(_document_id(each), each.score) for each in report.documents or [report]]
+    if report.documents:
+        documents.append(("(corpus)", report.score))
+    sections = {
         "document": documents,
         "category": list(report.categories.items()),
         "pair": [(" + ".join(pair), score) for pair, score in report.pairs.items()],
     }
-    for heading, scores in sections.items():
+    tables = []
+    for subject, scores in sections.items():
         if scores:
-            yield from ([], [heading, *headings])
+            table = [[subject, *headings]]
             for name, score in scores:
-                yield [printable(name) or "(none)", *_cells(score)[: len(headings)]]
+                table.append([printable(name) or "(none)", *_cells(score)[: len(headings)]])
+            tables.append(table)
+    return tables
 
 
 def _cells(score: Score) -> list[str]:
-    numbers = (score.observed_disorder, score.expected_disorder, score.agreement)
-    interval = "{:z.3f} to {:z.3f}".format(*score.interval) if score.interval else "-"
-    return [f"{score.units:,}", *("-" if n is None else f"{n:z.3f}" for n in numbers), interval]
+    interval = "-"
+    if score.interval:
+        low, high = score.interval
+        interval = f"{_decimal(low)} to {_decimal(high)}"
+    return [
+        f"{score.units:,}",
+        _decimal(score.observed_disorder),
+        _decimal(score.expected_disorder),
+        _decimal(score.agreement),
+        interval,
+    ]
+
+
+def _decimal(number: float | None) -> str:
+    return "-" if number is None else f"{number:z.3f}"
+
+
+def _lay_out(tables: list[_Table]) -> list[str]:
+    """The text of each table. A column has the same width in all of them."""
+    all_rows = [row for table in tables for row in table]
+    widths = [max(map(cell_len, column)) for column in zip(*all_rows, strict=True)]
+    return ["\n".join(_line(row, widths) for row in table) for table in tables]
+
+
+def _line(row: list[str], widths: list[int]) -> str:
+    """The name is set to the left of its column, and the numbers to the right."""
+    cells = []
+    for column, (cell, width) in enumerate(zip(row, widths, strict=True)):
+        padding = " " * (width - cell_len(cell))
+        cells.append(cell + padding if column == 0 else padding + cell)
+    return "  ".join(cells)

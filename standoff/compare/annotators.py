@@ -4,11 +4,8 @@ import os
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
-from operator import eq
 from pathlib import Path
-
-from more_itertools import ilen
+from typing import NamedTuple
 
 from standoff.agreement import Annotations, Unit
 from standoff.agreement.annotations import layer_units
@@ -25,15 +22,25 @@ from standoff.model.ids import UniqueIds
 from standoff.pipeline.load import read_documents
 from standoff.problems import StandoffError, UsageError, blaming, note, shortened, warn
 
-_TABLES = (".csv", ".tsv", ".tab")
-_SIGNATURES = ("_annotator_id", "_session_id", "annotator")  # in a record's metadata
+_TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
+_ANNOTATOR_KEYS = ("_annotator_id", "_session_id", "annotator")  # in a record's metadata
 
-Work = dict[str, Document]
-"""One text, as each annotator has it."""
+AnnotatedCopies = dict[str, Document]
+"""One text as each annotator has it, by the annotator's name."""
+
+
+class _TableDocument(NamedTuple):
+    """The rows of a table that belong to one document."""
+
+    id: str
+    annotators: Annotators
+    source: Source
 
 
 @dataclass
-class Gathering:
+class AnnotatorReader:
+    """Reads the inputs of `agree` into `corpus`."""
+
     options: ReadOptions
     feature: str | None = None
     """The feature that gives a span's category, in place of its type."""
@@ -43,182 +50,227 @@ class Gathering:
     files: set[str] = field(default_factory=set)
     """All that was read, and that no output may replace."""
 
-    def gather(self, paths: Sequence[str]) -> None:
+    def read(self, paths: Sequence[str]) -> None:
         """One input holds all the annotators. Of several, each is one annotator."""
         self.files.update(paths)
         if len(paths) > 1 and self.options.add:
             raise UsageError("-a adds to one input; of several inputs, each is an annotator")
-        texts = [path for path in paths if split_name(path)[1] == ".txt"]
-        if len(texts) == 1 and len(paths) > 2 and not self.options.text:
-            self.options = replace(self.options, text=FileName.of(texts[0]))
-            paths = [path for path in paths if path not in texts]
-        sources = [
-            Source(path, ReadContext(self.options)) for path in paths if not os.path.isdir(path)
-        ]
-        if len(sources) == len(paths) and all(self._is_table(each, paths) for each in sources):
-            self._from_tables(sources)
+        paths = self._set_text_aside(paths)
+        if tables := self._as_tables(paths):
+            self._read_tables(tables)
         elif len(paths) == 1:
-            self._from_one(paths[0])
+            self._read_single_input(paths[0])
         else:
-            self._from_each(dict(zip(_names(paths), self._work_of(paths), strict=True)))
-        if not (self.corpus or self.errors):
+            names = _annotator_names(paths)
+            self._add_annotators(dict(zip(names, self._load_each(paths), strict=True)))
+        if not self.corpus and not self.errors:
             raise StandoffError("no document has more than one annotator, and agreement needs two")
         ids = UniqueIds()
         for annotations in self.corpus:
             annotations.id = ids.claim(annotations.id)
 
-    def _is_table(self, source: Source, paths: Sequence[str]) -> bool:
+    def _set_text_aside(self, paths: Sequence[str]) -> Sequence[str]:
+        """One .txt file beside two inputs or more is their text. Returns the annotators' paths."""
+        texts = [path for path in paths if split_name(path)[1] == ".txt"]
+        if len(texts) != 1 or len(paths) <= 2 or self.options.text:
+            return paths
+        self.options = replace(self.options, text=FileName.of(texts[0]))
+        return [path for path in paths if path not in texts]
+
+    def _source(self, path: str) -> Source:
+        return Source(path, ReadContext(self.options))
+
+    def _as_tables(self, paths: Sequence[str]) -> list[Source] | None:
+        """The inputs, if each of them is a table of units."""
+        sources = [self._source(path) for path in paths if not os.path.isdir(path)]
+        if len(sources) < len(paths):
+            return None
+        if all(self._is_table(source, is_only_input=len(paths) == 1) for source in sources):
+            return sources
+        return None
+
+    def _is_table(self, source: Source, *, is_only_input: bool) -> bool:
         if self.options.add or self.options.format not in (None, "csv"):
             return False
         with blaming(source.name):
-            format_ = "csv" if source.suffix in _TABLES else self.options.format
+            format_ = "csv" if source.suffix in _TABLE_SUFFIXES else self.options.format
             format_ = format_ or registry.detect(source)
-        if format_ in (None, "text", "csv") and is_unit_table(source):
+        may_be_table = format_ in (None, "text", "csv")
+        if may_be_table and is_unit_table(source):
             return True
         if source.is_pipe:
-            # The look that we took cannot be put back for the loader.
-            if format_ not in (None, "text", "csv"):
+            # Detection has used up the start of the pipe, so the loader cannot detect it again.
+            if not may_be_table:
                 raise UsageError(f"what comes through a pipe needs its format named: -f {format_}")
             return True
-        return format_ == "csv" and len(paths) == 1
+        return format_ == "csv" and is_only_input
 
-    def _from_tables(self, sources: list[Source]) -> None:
+    def _read_tables(self, sources: list[Source]) -> None:
         if self.options.offsets or self.feature:
             raise UsageError("--offsets and --feature do not apply to a table of annotators")
-        text = None
-        if self.options.text:
-            self.files.add(name := os.fspath(self.options.text))
-            with blaming(name):
-                text = read_primary(Source(name, ReadContext(self.options))).text
-        found = []
-        for source in sources:
-            with blaming(source.name):
-                found += [(id_, each, source) for id_, each in read_units(source).items()]
-        if len(sources) > 1 and all(len(annotators) == 1 for _, annotators, _ in found):
-            found = _joined(found)
-        everyone = dict.fromkeys(name for _, annotators, _ in found for name in annotators)
-        for name in self.options.layers or ():
-            if name not in everyone:
-                known = ", ".join(everyone)
-                raise sources[0].error(f"has no annotator {name!r}; there are: {known}")
+        text = self._read_named_text()
+        found = _table_documents(sources)
+        wanted = self._choose_annotators(found, sources[0])
         for id_, annotators, source in found:
-            names = [name for name in self.options.layers or everyone if name in annotators]
+            present = [name for name in wanted if name in annotators]
             if len(found) > 1:
-                _report_missing(id_, self.options.layers or list(everyone), names, source.name)
-            if len(found) == 1 or len(names) > 1:
-                chosen = {name: list(_over(text, annotators[name])) for name in names}
-                self.corpus.append(Annotations(chosen, text, id_, source.name))
+                _report_missing(id_, wanted, present, source.name)
+                if len(present) < 2:
+                    continue
+            units = {name: list(_quote_units(annotators[name], text)) for name in present}
+            self.corpus.append(Annotations(units, text, id_, source.name))
 
-    def _from_one(self, path: str) -> None:
-        documents = self._documents(path)
-        signed: defaultdict[str | None, list[Document]] = defaultdict(list)
-        for document in documents:
-            keys = (key for key in _SIGNATURES if key in document.metadata)
-            signed[next((str(document.metadata[key]) for key in keys), None)].append(document)
-        if len(signed) > 1 and None not in signed:
-            self._from_each({str(name): own for name, own in signed.items()})
+    def _read_named_text(self) -> str | None:
+        if not self.options.text:
+            return None
+        path = os.fspath(self.options.text)
+        self.files.add(path)
+        with blaming(path):
+            return read_primary(self._source(path)).text
+
+    def _choose_annotators(self, found: list[_TableDocument], source: Source) -> Sequence[str]:
+        """Those that -l names, or else all that the tables have."""
+        everyone = dict.fromkeys(name for document in found for name in document.annotators)
+        if not self.options.layers:
+            return list(everyone)
+        for name in self.options.layers:
+            if name not in everyone:
+                raise source.error(f"has no annotator {name!r}; there are: {', '.join(everyone)}")
+        return self.options.layers
+
+    def _read_single_input(self, path: str) -> None:
+        """Its documents name their annotators, or else each layer is one."""
+        loaded = self._load(path)
+        if by_annotator := _group_by_named_annotator(loaded):
+            self._add_annotators(by_annotator)
             return
-        if documents and all(len(document.layers) < 2 for document in documents):
+        if loaded and all(len(document.layers) < 2 for document in loaded):
             raise StandoffError(
                 "has only one annotator or none, and agreement needs two: name a file or a folder"
                 " for each, or a document with a layer for each",
                 path,
             )
-        for document in documents:
+        for document in loaded:
             try:
                 self.corpus.append(Annotations.of(document, self.feature))
             except StandoffError as error:
                 self.errors.append(error)
 
-    def _from_each(self, annotators: dict[str, list[Document]]) -> None:
-        works = _matched(annotators)
-        if not self.errors and all(len(work) < 2 for work in works):
+    def _add_annotators(self, annotators: dict[str, list[Document]]) -> None:
+        """From the documents of each annotator, add those that two or more have."""
+        matched = _match_documents(annotators)
+        if not self.errors and all(len(copies) < 2 for copies in matched):
             raise StandoffError(
                 "the annotators have no document in common: their texts differ, and their names too"
             )
-        for work in works:
-            first = next(iter(work.values()))
-            _report_missing(first.id, list(annotators), list(work), first.sources[0])
+        for copies in matched:
+            first = _first_copy(copies)
+            _report_missing(first.id, list(annotators), list(copies), first.sources[0])
+            if len(copies) < 2:
+                continue
             try:
-                if len(work) > 1:
-                    text = _common_text(work)
-                    units = {name: self._units(document) for name, document in work.items()}
-                    self.corpus.append(Annotations(units, text, first.id, first.sources[0]))
+                text = _common_text(copies)
+                units = {name: self._units(document) for name, document in copies.items()}
+                self.corpus.append(Annotations(units, text, first.id, first.sources[0]))
             except StandoffError as error:
                 self.errors.append(error)
 
     def _units(self, document: Document) -> list[Unit]:
         """An annotator's layers count as one. Without layers, inline markup is the annotation."""
         if document.markup and not document.layers:
-            document = with_markup_as_layer(document, Losses("agree", document))
+            # Only nodes outside the text are dropped, such as comments, and those are no units.
+            unreported = Losses("", document)
+            document = with_markup_as_layer(document, unreported)
             note("has no layers, so its elements are compared", document.sources[0], kind="markup")
-        layers, text = document.layers, document.text
-        return [unit for layer in layers for unit in layer_units(layer, text, self.feature)]
+        units: list[Unit] = []
+        for layer in document.layers:
+            units += layer_units(layer, document.text, self.feature)
+        return units
 
-    def _work_of(self, paths: Sequence[str]) -> list[list[Document]]:
+    def _load_each(self, paths: Sequence[str]) -> list[list[Document]]:
         """A file that has no text of its own annotates the one text that the others have."""
-        work, failures = [], []
+        loaded, failures = [], []
         for path in paths:
-            known = len(self.errors)
-            work.append(self._documents(path))
-            failures.append(self.errors[known:])
-        lenders = [path for path, own in zip(paths, work, strict=True) if own]
-        if self.options.text or not lenders or any(len(own) > 1 for own in work):
-            return work
-        for path, own, errors in zip(paths, work, failures, strict=True):
-            if errors and not own and (document := self._over_text_of(lenders[0], path)):
-                own.append(document)
-                self.errors = [error for error in self.errors if error not in errors]
-        return work
+            errors_before = len(self.errors)
+            loaded.append(self._load(path))
+            failures.append(self.errors[errors_before:])
+        with_text = [path for path, own in zip(paths, loaded, strict=True) if own]
+        if self.options.text or not with_text or any(len(own) > 1 for own in loaded):
+            return loaded
+        for path, own, errors in zip(paths, loaded, failures, strict=True):
+            if errors and not own:
+                own += self._retry_over_text_of(with_text[0], path, errors)
+        return loaded
 
-    def _over_text_of(self, lender: str, path: str) -> Document | None:
-        if not os.path.isfile(path) or text_beside(Source(path, ReadContext(self.options))):
-            return None
+    def _retry_over_text_of(
+        self, other: str, path: str, errors: list[StandoffError]
+    ) -> list[Document]:
+        """The layers in `path` over the text of `other`. If that works, `errors` are withdrawn."""
+        if not os.path.isfile(path) or text_beside(self._source(path)):
+            return []
         options = replace(self.options, add=[FileName.of(path)])
-        for document in documents([FileName.of(lender)], options, lambda _error: None):
+        for document in documents([FileName.of(other)], options, lambda _error: None):
             own = [layer for layer in document.layers if layer.file == path]
-            note(f"has no text; it is read over that of {lender}", path, kind="text")
-            return replace(document, layers=own, markup=None)
-        return None
+            note(f"has no text; it is read over that of {other}", path, kind="text")
+            self.errors = [error for error in self.errors if error not in errors]
+            return [replace(document, layers=own, markup=None)]
+        return []
 
-    def _documents(self, path: str) -> list[Document]:
-        found, documents = discover([FileName.of(path)], self.options), []
+    def _load(self, path: str) -> list[Document]:
+        found = discover([FileName.of(path)], self.options)
         self.files.update(found.files)
+        loaded = []
         for input_ in found.inputs:
             for document in read_documents(input_, self.options, self.errors.append):
                 self.files.update(document.sources)
                 if input_.subfolder.parts:
                     document.id = f"{input_.subfolder.as_posix()}/{document.id}"
-                documents.append(document)
-        return documents
+                loaded.append(document)
+        return loaded
 
 
-def _names(paths: Sequence[str]) -> list[str]:
+def _annotator_names(paths: Sequence[str]) -> list[str]:
     """The shortest that tell the inputs apart: their own names, their folders', or their paths."""
-    full = [Path(os.path.abspath(path)) for path in paths]
-    own = [path.name if path.is_dir() else split_name(path.name)[0] for path in full]
-    folders = [
-        name if all(other.is_relative_to(path.parent) for other in full) else path.parent.name
-        for name, path in zip(own, full, strict=True)
-    ]  # a folder that holds all the inputs is no one's
-    for names in (own, folders, [path.name for path in full]):
+    absolute = [Path(os.path.abspath(path)) for path in paths]
+    stems, folders = [], []
+    for path in absolute:
+        stem = path.name if path.is_dir() else split_name(path.name)[0]
+        stems.append(stem)
+        # A folder that holds all the inputs is not named after one annotator.
+        is_in_shared_folder = all(other.is_relative_to(path.parent) for other in absolute)
+        folders.append(stem if is_in_shared_folder else path.parent.name)
+    file_names = [path.name for path in absolute]
+    for names in (stems, folders, file_names):
         if len(set(names)) == len(paths):
             return names
-    return list(map(UniqueIds().claim, paths))
+    unique = UniqueIds()
+    return [unique.claim(path) for path in paths]
 
 
-def _joined(tables: list[tuple[str, Annotators, Source]]) -> list[tuple[str, Annotators, Source]]:
+def _table_documents(sources: list[Source]) -> list[_TableDocument]:
+    found = []
+    for source in sources:
+        with blaming(source.name):
+            for id_, annotators in read_units(source).items():
+                found.append(_TableDocument(id_, annotators, source))
+    if len(sources) > 1 and all(len(document.annotators) == 1 for document in found):
+        return _join_tables(found)
+    return found
+
+
+def _join_tables(parts: list[_TableDocument]) -> list[_TableDocument]:
     """Tables of one annotator each, as the documents that they share."""
-    documents: dict[str, tuple[str, Annotators, Source]] = {}
-    for id_, annotators, source in tables:
-        id_ = "document" if id_ == source.stem else id_
-        _, shared, _ = documents.setdefault(id_, (id_, {}, source))
+    by_id: dict[str, _TableDocument] = {}
+    for id_, annotators, source in parts:
+        if id_ == source.stem:  # the table names no document
+            id_ = "document"
+        shared = by_id.setdefault(id_, _TableDocument(id_, {}, source))
         for name, units in annotators.items():
-            shared.setdefault(name, []).extend(units)
-    return list(documents.values())
+            shared.annotators.setdefault(name, []).extend(units)
+    return list(by_id.values())
 
 
-def _over(text: str | None, units: list[Unit]) -> Iterator[Unit]:
+def _quote_units(units: list[Unit], text: str | None) -> Iterator[Unit]:
     """A table's units, with the words that they mark if there is a text."""
     for unit in units:
         if text is None:
@@ -230,29 +282,57 @@ def _over(text: str | None, units: list[Unit]) -> Iterator[Unit]:
             warn(message, unit.file, unit.line, kind="out-of-range")
 
 
-def _matched(annotators: dict[str, list[Document]]) -> list[Work]:
+def _group_by_named_annotator(loaded: list[Document]) -> dict[str, list[Document]] | None:
+    """None unless the metadata of each document names its annotator, and there are several."""
+    groups: dict[str, list[Document]] = {}
+    for document in loaded:
+        names = [document.metadata[key] for key in _ANNOTATOR_KEYS if key in document.metadata]
+        if not names:
+            return None
+        groups.setdefault(str(names[0]), []).append(document)
+    return groups if len(groups) > 1 else None
+
+
+def _first_copy(copies: AnnotatedCopies) -> Document:
+    return next(iter(copies.values()))
+
+
+def _match_documents(annotators: dict[str, list[Document]]) -> list[AnnotatedCopies]:
     """Documents go together by name and text, else by their text, else by their name."""
+    if all(len(own) == 1 for own in annotators.values()):
+        return [{name: own[0] for name, own in annotators.items()}]
     keys: list[Callable[[Document], Hashable]] = [
         lambda document: (document.id, document.text),
         lambda document: document.text.rstrip(),
         lambda document: document.id,
     ]
-    if all(len(documents) == 1 for documents in annotators.values()):
-        return [{name: documents[0] for name, documents in annotators.items()}]
-    works: list[Work] = []
-    for name, left in annotators.items():
+    matched: list[AnnotatedCopies] = []
+    for name, unmatched in annotators.items():
         for key in keys:
-            waiting: defaultdict[Hashable, deque[Work]] = defaultdict(deque)
-            for work in (work for work in works if name not in work):
-                waiting[key(next(iter(work.values())))].append(work)
-            documents, left = left, []
-            for document in documents:
-                if matches := waiting[key(document)]:
-                    matches.popleft()[name] = document
-                else:
-                    left.append(document)
-        works += [{name: document} for document in left]
-    return works
+            unmatched = _match_by(key, name, unmatched, matched)
+        matched += [{name: document} for document in unmatched]
+    return matched
+
+
+def _match_by(
+    key: Callable[[Document], Hashable],
+    annotator: str,
+    own: list[Document],
+    matched: list[AnnotatedCopies],
+) -> list[Document]:
+    """Put each of an annotator's documents with the copies that have its key. Returns the rest."""
+    waiting: defaultdict[Hashable, deque[AnnotatedCopies]] = defaultdict(deque)
+    for copies in matched:
+        if annotator not in copies:
+            waiting[key(_first_copy(copies))].append(copies)
+    unmatched = []
+    for document in own:
+        if matches := waiting[key(document)]:
+            copies = matches.popleft()
+            copies[annotator] = document
+        else:
+            unmatched.append(document)
+    return unmatched
 
 
 def _report_missing(id_: str, everyone: Sequence[str], present: list[str], file: str) -> None:
@@ -261,21 +341,25 @@ def _report_missing(id_: str, everyone: Sequence[str], present: list[str], file:
         warn(f"{shortened(id_)} is not among the work of {missing}; {fate}", file, kind="unmatched")
 
 
-def _common_text(work: Work) -> str:
+def _common_text(copies: AnnotatedCopies) -> str:
     """White space at the very end moves no offset, and may differ."""
-    first, *others = work.values()
+    first, *others = copies.values()
     for other in others:
-        if other.text.rstrip() == first.text.rstrip():
-            continue
-        at = ilen(takewhile(bool, map(eq, first.text, other.text)))
-        mine, theirs = (shortened(each.text[at : at + 20]) for each in (other, first))
-        is_line_ends = (
-            first.text.replace("\r", "").rstrip() == other.text.replace("\r", "").rstrip()
-        )
-        how = "in their line ends" if is_line_ends else f"at offset {at}, {mine} against {theirs}"
-        raise StandoffError(
-            f"the texts differ, here and in {first.sources[0]}, {how}; offsets can be compared over"
-            " one text only, which --text can name",
-            other.sources[0],
-        )
-    return max((document.text for document in work.values()), key=len)
+        if other.text.rstrip() != first.text.rstrip():
+            how = _describe_difference(other.text, first.text)
+            raise StandoffError(
+                f"the texts differ, here and in {first.sources[0]}, {how}; offsets can be compared"
+                " over one text only, which --text can name",
+                other.sources[0],
+            )
+    return max((document.text for document in copies.values()), key=len)
+
+
+def _describe_difference(one: str, other: str) -> str:
+    if one.replace("\r", "").rstrip() == other.replace("\r", "").rstrip():
+        return "in their line ends"
+    at = 0
+    while at < min(len(one), len(other)) and one[at] == other[at]:
+        at += 1
+    excerpt = slice(at, at + 20)
+    return f"at offset {at}, {shortened(one[excerpt])} against {shortened(other[excerpt])}"

@@ -6,27 +6,29 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal, NamedTuple, TextIO
 
-from standoff.agreement import Alignment, consensus, plot
+from standoff.agreement import Alignment, Group, Unit, consensus, plot
 from standoff.agreement.drawing import FORMATS as PLOT_FORMATS
-from standoff.batch.staging import OverwriteGuard, StagedOutput, staging_folder
+from standoff.batch.staging import OverwriteGuard, staging_folder
+from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.names import file_part
+from standoff.formats.xces.writer import layer_lines
+from standoff.inputs.encoding import protect_leading_mark
 from standoff.inputs.limits import WHOLE_FILE
 from standoff.model import Document, Layer, Span
 from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import StandoffError, UsageError, blaming
 
 LAYER = "consensus"
-# By a file's suffix: the format, and the ending of that one of its files which holds the layer.
-_LAYER_FILES = {
-    ".ann": ("brat", ".ann"),
-    ".jsonl": ("jsonl", ".jsonl"),
-    ".xml": ("xces", f"-{LAYER}.xml"),
-}
+_CONSENSUS_SUFFIXES = (".ann", ".jsonl", ".xml", ".csv")
 
-File = tuple[Path, bytes]
+
+class _OutputFile(NamedTuple):
+    path: Path
+    content: bytes
 
 
 @dataclass(frozen=True)
@@ -38,35 +40,39 @@ class Outputs:
     consensus: str | None = None
 
     def __post_init__(self) -> None:
-        for option, given, suffixes in (
-            ("--plot", self.plot, [f".{name}" for name in PLOT_FORMATS]),
-            ("--consensus", self.consensus, [*_LAYER_FILES, ".csv"]),
-        ):
-            if given and not _is_folder(given) and Path(given).suffix.lower() not in suffixes:
-                kinds = ", ".join(suffixes)
-                raise UsageError(f"{option} takes a file that ends in {kinds}, or a FOLDER/")
+        _check_suffix("--plot", self.plot, [f".{name}" for name in PLOT_FORMATS])
+        _check_suffix("--consensus", self.consensus, _CONSENSUS_SUFFIXES)
 
     def check(self, guard: OverwriteGuard) -> None:
-        """Before the work, which may be long."""
-        for given in (self.alignment, self.plot, self.consensus):
-            if given and (given == self.alignment or not _is_folder(given)):
+        """Refuse to overwrite an input before the work begins, as that may be long."""
+        if self.alignment:
+            guard.check(Path(self.alignment))
+        for given in (self.plot, self.consensus):
+            if given and not _is_folder(given):
                 guard.check(Path(given))
 
     def write(self, alignments: Sequence[Alignment], guard: OverwriteGuard) -> None:
         """Nothing is written unless all of it could be made."""
-        files: dict[str, list[File]] = {}
+        by_option: dict[str, list[_OutputFile]] = {}
         if self.alignment:
-            files["--alignment"] = [(Path(self.alignment), _table(_alignment_rows(alignments)))]
+            table = _as_csv(_alignment_rows(alignments))
+            by_option["--alignment"] = [_OutputFile(Path(self.alignment), table)]
         if self.plot:
-            files["--plot"] = list(_plots(alignments, self.plot))
+            by_option["--plot"] = list(_plot_files(alignments, self.plot))
         if self.consensus:
             with blaming(self.consensus):
-                files["--consensus"] = list(_consensus_files(alignments, self.consensus))
-        for path, _ in (file for own in files.values() for file in own):
-            guard.check(path)
-        for option, own in files.items():
-            for path, content in own:
-                _put(path, content, guard, option)
+                by_option["--consensus"] = list(_consensus_files(alignments, self.consensus))
+        for files in by_option.values():
+            for file in files:
+                guard.check(file.path)
+        for option, files in by_option.items():
+            for file in files:
+                _write_file(file, guard, option)
+
+
+def _check_suffix(option: str, given: str | None, suffixes: Sequence[str]) -> None:
+    if given and not _is_folder(given) and Path(given).suffix.lower() not in suffixes:
+        raise UsageError(f"{option} takes a file that ends in {', '.join(suffixes)}, or a FOLDER/")
 
 
 def _is_folder(given: str) -> bool:
@@ -78,7 +84,8 @@ def _in_folder(folder: str, alignment: Alignment, suffix: str) -> Path:
     return Path(folder, *subfolders, name + suffix)
 
 
-def _put(path: Path, content: bytes, guard: OverwriteGuard, owner: str) -> None:
+def _write_file(file: _OutputFile, guard: OverwriteGuard, owner: str) -> None:
+    path, content = file
     with blaming(str(path)):
         if str(path) == "-":
             sys.stdout.buffer.write(content)
@@ -86,17 +93,20 @@ def _put(path: Path, content: bytes, guard: OverwriteGuard, owner: str) -> None:
             path.write_bytes(content)
         else:
             with staging_folder(path) as folder:
-                (staged := folder / "file").write_bytes(content)
+                staged = folder / "file"
+                staged.write_bytes(content)
                 guard.commit([(str(staged), Path(os.path.realpath(path)))], owner)
 
 
-def _table(rows: Iterable[Iterable[str | float]]) -> bytes:
+def _as_csv(rows: Iterable[Iterable[str | float]]) -> bytes:
     table = io.StringIO()
-    csv.writer(table).writerows(map(_inert, row) for row in rows)
+    writer = csv.writer(table)
+    for row in rows:
+        writer.writerow(_escape_formula(cell) for cell in row)
     return table.getvalue().encode(errors="replace")
 
 
-def _inert(cell: str | float) -> str | float:
+def _escape_formula(cell: str | float) -> str | float:
     """A spreadsheet takes a cell that begins with an apostrophe for text."""
     is_formula = isinstance(cell, str) and (
         cell.startswith(("\t", "\r")) or cell.lstrip().startswith(("=", "+", "-", "@"))
@@ -104,63 +114,133 @@ def _inert(cell: str | float) -> str | float:
     return f"'{cell}" if is_formula else cell
 
 
-def _alignment_rows(alignments: Sequence[Alignment]) -> Iterator[list[str | float]]:
+def _alignment_rows(alignments: Sequence[Alignment]) -> list[list[str | float]]:
+    """A header, and a row for each group. Those with the most disorder come first."""
     names = dict.fromkeys(name for each in alignments for name in each.annotations.annotators)
-    parts = ("category", "start", "end", "text")
-    yield ["document", "disorder", *(f"{name} {part}" for name in names for part in parts)]
+    header: list[str | float] = ["document", "disorder"]
+    for name in names:
+        header += [f"{name} category", f"{name} start", f"{name} end", f"{name} text"]
     groups = [(each.annotations.id, group) for each in alignments for group in each.groups]
-    for id_, group in sorted(groups, key=lambda item: -round(item[1].disorder, 6)):
-        cells = (getattr(group.units.get(name), part, "") for name in names for part in parts)
-        yield [id_, round(group.disorder, 6), *cells]
+
+    def shown_disorder(entry: tuple[str, Group]) -> float:
+        _, group = entry
+        return round(group.disorder, 6)
+
+    rows = [header]
+    for id_, group in sorted(groups, key=shown_disorder, reverse=True):
+        row: list[str | float] = [id_, round(group.disorder, 6)]
+        for name in names:
+            unit = group.units.get(name)
+            row += [unit.category, unit.start, unit.end, unit.text] if unit else ["", "", "", ""]
+        rows.append(row)
+    return rows
 
 
-def _plots(alignments: Sequence[Alignment], given: str) -> Iterator[File]:
+def _plot_files(alignments: Sequence[Alignment], given: str) -> Iterator[_OutputFile]:
     if _is_folder(given):
-        yield from ((_in_folder(given, each, ".png"), plot(each)) for each in alignments)
+        for alignment in alignments:
+            yield _OutputFile(_in_folder(given, alignment, ".png"), plot(alignment))
     else:
-        yield Path(given), plot(alignments, Path(given).suffix[1:].lower())
+        format_ = Path(given).suffix.removeprefix(".").lower()
+        yield _OutputFile(Path(given), plot(alignments, format_))
 
 
-def _consensus_files(alignments: Sequence[Alignment], given: str) -> Iterator[File]:
+def _consensus_files(alignments: Sequence[Alignment], given: str) -> Iterator[_OutputFile]:
     suffix = Path(given).suffix.lower()
     if _is_folder(given):
-        for each in alignments:
-            if (text := each.annotations.text) is None:
-                yield _in_folder(given, each, ".csv"), _consensus(each, ".csv")
-            else:
-                # A reader takes a first U+FEFF for a byte-order mark.
-                text = "\ufeff" * text.startswith("\ufeff") + text
-                yield _in_folder(given, each, ".txt"), text.encode()
-                yield _in_folder(given, each, ".ann"), _consensus(each, ".ann")
+        for alignment in alignments:
+            yield from _consensus_in_folder(alignment, given)
     elif len(alignments) == 1 or suffix == ".jsonl":
-        yield Path(given), b"".join(_consensus(each, suffix) for each in alignments)
+        yield _OutputFile(Path(given), b"".join(_consensus_as(suffix, each) for each in alignments))
     else:
         raise UsageError("the consensus of several documents needs a .jsonl file, or a FOLDER/")
 
 
-def _consensus(alignment: Alignment, suffix: str) -> bytes:
-    units, text = consensus(alignment), alignment.annotations.text
+def _consensus_in_folder(alignment: Alignment, folder: str) -> Iterator[_OutputFile]:
+    """A brat document where there is a text, and else a table."""
+    text = alignment.annotations.text
+    if text is None:
+        yield _OutputFile(_in_folder(folder, alignment, ".csv"), _consensus_as(".csv", alignment))
+    else:
+        content = protect_leading_mark(text).encode()
+        yield _OutputFile(_in_folder(folder, alignment, ".txt"), content)
+        yield _OutputFile(_in_folder(folder, alignment, ".ann"), _consensus_as(".ann", alignment))
+
+
+def _consensus_as(suffix: str, alignment: Alignment) -> bytes:
+    """The content of a file with this suffix that holds one document's consensus."""
+    votes = {unit: len(names) for unit, names in consensus(alignment).items()}
     if suffix == ".csv":
-        rows = ((u.start, u.end, u.category, len(names)) for u, names in units.items())
-        return _table([("start", "end", "label", "votes"), *rows])
-    last = int(max((unit.end for unit in units), default=0))
-    if any(unit.start % 1 or unit.end % 1 or unit.start < 0 for unit in units) or last > WHOLE_FILE:
-        raise StandoffError("positions that are no offsets in a text can go to a .csv file only")
-    if text is None and suffix == ".ann":
+        rows = [(unit.start, unit.end, unit.category, count) for unit, count in votes.items()]
+        return _as_csv([("start", "end", "label", "votes"), *rows])
+    # brat complains of an attribute that its configuration does not list.
+    layer = _consensus_layer(votes, with_votes=suffix != ".ann")
+    text = alignment.annotations.text
+    document = Document(text or "", [layer], alignment.annotations.id)
+    if suffix == ".xml":
+        return _as_xces_layer(document)
+    if text is not None:
+        return _main_file(document, "brat" if suffix == ".ann" else "jsonl")
+    if suffix == ".ann":
         raise StandoffError("brat quotes the text; name that with --text, or write .csv or .xml")
-    spans = [
-        Span(int(unit.start), int(unit.end), unit.category or "unit", {"votes": str(len(names))})
-        for unit, names in units.items()
-    ]
-    if text is None and suffix == ".jsonl":
-        lines = ({"start": s.start, "end": s.end, "label": s.type, **s.features} for s in spans)
-        return "".join(f"{json.dumps(line)}\n" for line in lines).encode()
-    if suffix == ".ann":  # brat complains of an attribute that its configuration does not list
-        spans = [replace(span, features={}) for span in spans]
-    format_, ending = _LAYER_FILES[suffix]
-    # The layer's file has none of the text, but a writer checks the offsets against one.
-    document = Document(text or " " * last, [Layer(LAYER, spans)], alignment.annotations.id)
-    with staging_folder(None) as folder:
-        with StagedOutput(folder / "0", "", "folder", ending) as output:
-            make_writer(WriteOptions(format_)).write(document, output)
-        return next(Path(file.path).read_bytes() for file in output.files if file.name == ending)
+    return _as_span_lines(layer)
+
+
+def _consensus_layer(votes: dict[Unit, int], *, with_votes: bool) -> Layer:
+    spans = []
+    for number, (unit, count) in enumerate(votes.items(), 1):
+        if not (_is_offset(unit.start) and _is_offset(unit.end)):
+            raise StandoffError(
+                "positions that are no offsets in a text can go to a .csv file only"
+            )
+        span = Span(int(unit.start), int(unit.end), unit.category or "unit", id=f"{LAYER}-{number}")
+        spans.append(span.changed(features={"votes": str(count)}) if with_votes else span)
+    return Layer(LAYER, spans)
+
+
+def _is_offset(position: float) -> bool:
+    return position % 1 == 0 and 0 <= position <= WHOLE_FILE
+
+
+def _as_xces_layer(document: Document) -> bytes:
+    """The file of the document's one layer, which needs neither a text nor a header."""
+    (layer,) = document.layers
+    losses = Losses("xces", document)
+    content = "".join(layer_lines(layer, losses))
+    losses.report()
+    return content.encode()
+
+
+def _as_span_lines(layer: Layer) -> bytes:
+    """JSONL with a line for each span, for when there is no text to make a document of."""
+    lines = []
+    for span in layer.spans:
+        record = {"start": span.start, "end": span.end, "label": span.type, **span.features}
+        lines.append(f"{json.dumps(record)}\n")
+    return "".join(lines).encode()
+
+
+def _main_file(document: Document, format_: str) -> bytes:
+    writer = make_writer(WriteOptions(format_))
+    output = _MemoryOutput()
+    writer.write(document, output)
+    return output.files[writer.suffix].getvalue().encode()
+
+
+class _MemoryOutput:
+    """An `Output` that keeps its files as strings, by their endings."""
+
+    stem = ""
+    kind: Literal["folder"] = "folder"
+
+    def __init__(self) -> None:
+        self.files: dict[str, io.StringIO] = {}
+
+    def open(self, ending: str) -> TextIO:
+        self.files[ending] = _LastingBuffer(newline="")
+        return self.files[ending]
+
+
+class _LastingBuffer(io.StringIO):
+    def close(self) -> None:
+        """A writer may close its files, and a closed StringIO has lost its content."""

@@ -1,7 +1,7 @@
 """`standoff serve`: the library in a browser, for the one user of this machine.
 
-documents   the documents of the folder, or of an upload, and what a request picks from them
-results     what `merge` and `convert` give for that pick, and the command that gives the same
+documents   the documents of the folder, or of an upload, and the one that a request chooses
+results     what `merge` and `convert` give for that choice, and the command that gives the same
 comparison  the same for `agree`
 app         the routes
 middleware  what is refused before it reaches them
@@ -27,7 +27,7 @@ _LOOPBACK = "127.0.0.1"
 
 def serve(folder: Path, port: int, announce: Callable[[str], object]) -> None:
     """Serve until interrupted. `announce` gets the address once the server listens."""
-    with _listener(port) as listener, _scratch(folder) as scratch:
+    with _listen(port) as listener, _scratch_folder(folder) as scratch:
         config = uvicorn.Config(
             application(folder, Path(scratch)),
             log_level="critical",
@@ -36,19 +36,20 @@ def serve(folder: Path, port: int, announce: Callable[[str], object]) -> None:
             proxy_headers=False,
             timeout_graceful_shutdown=2,
         )
-        announce(f"http://{_LOOPBACK}:{listener.getsockname()[1]}/")
+        host, actual_port = listener.getsockname()
+        announce(f"http://{host}:{actual_port}/")
         uvicorn.Server(config).run([listener])
 
 
-def _listener(port: int) -> socket.socket:
+def _listen(port: int) -> socket.socket:
     try:
         return socket.create_server((_LOOPBACK, port))
     except OSError as error:
-        reason = (error.strerror or str(error)).partition(" (")[0]
+        reason, _, _details = (error.strerror or str(error)).partition(" (")
         raise StandoffError(f"port {port}: {reason}; --port 0 takes a free one") from error
 
 
-def _scratch(folder: Path) -> "tempfile.TemporaryDirectory[str]":
+def _scratch_folder(folder: Path) -> "tempfile.TemporaryDirectory[str]":
     """For uploads and results. It must not lie in the folder, even if that is /tmp."""
     for place in (Path(tempfile.gettempdir()), Path("/var/tmp"), Path.home()):
         if place.is_dir() and not is_inside(place, [folder]):

@@ -40,14 +40,14 @@ from standoff.problems import (
     silence,
 )
 from standoff.server.comparison import compare
-from standoff.server.documents import Pick, Shelf
+from standoff.server.documents import DocumentChoice, ServedFolder
 from standoff.server.middleware import TOO_LARGE, UPLOAD_LIMIT, OwnPageOnly
-from standoff.server.results import Run, described, preview
+from standoff.server.results import Conversion, describe_problems, preview
 
 Query: TypeAlias = ImmutableMultiDict[str, Any]
 
 _STATIC = Path(__file__).with_name("static")
-_KEPT = 20  # uploads and exports; the oldest make room
+_MOST_KEPT = 20  # uploads and exports; the oldest make room
 _MOST_PREVIEWS = 5
 _MOST_PROBLEMS = 200
 
@@ -57,12 +57,12 @@ def application(folder: Path, scratch: Path) -> ASGIApp:
     routes = [
         Route("/", lambda _: FileResponse(_STATIC / "index.html")),
         Mount("/static", StaticFiles(directory=_STATIC)),
-        Route("/documents", site.answering(site.documents)),
-        Route("/layers", site.answering(site.layers)),
-        Route("/view", site.answering(site.view)),
-        Route("/result", site.answering(site.result)),
-        Route("/download", site.answering(site.download)),
-        Route("/agreement", site.answering(site.agreement)),
+        Route("/documents", site.endpoint(site.documents)),
+        Route("/layers", site.endpoint(site.layers)),
+        Route("/view", site.endpoint(site.view)),
+        Route("/result", site.endpoint(site.result)),
+        Route("/download", site.endpoint(site.download)),
+        Route("/agreement", site.endpoint(site.agreement)),
         Route("/uploads", site.upload, methods=["POST"]),
         Route("/exports", site.export, methods=["POST"]),
         Route("/exports/{key}", site.exported),
@@ -72,77 +72,81 @@ def application(folder: Path, scratch: Path) -> ASGIApp:
 
 class _Site:
     def __init__(self, folder: Path, scratch: Path) -> None:
-        self._folder = Shelf(folder)
+        self._served = ServedFolder(folder)
         self._scratch = scratch
-        self._uploads: dict[str, Shelf] = {}
+        self._uploads: dict[str, ServedFolder] = {}
         self._exports: dict[str, Path] = {}
 
-    def answering(
-        self, answer: Callable[[Shelf, Query], Response]
+    def endpoint(
+        self, answer: Callable[[ServedFolder, Query], Response]
     ) -> Callable[[Request], Response]:
-        def endpoint(request: Request) -> Response:
-            shelf = self._shelf(request.query_params)
-            with _explaining(shelf):
-                return answer(shelf, request.query_params)
+        """A route that answers from the folder or the upload that the request names."""
 
-        return endpoint
+        def respond(request: Request) -> Response:
+            folder = self._folder_for(request.query_params)
+            with _errors_as_answers(folder):
+                return answer(folder, request.query_params)
 
-    def documents(self, shelf: Shelf, _: Query) -> Response:
-        with reporting(digest := Digest()):
-            names = shelf.names()
+        return respond
+
+    def documents(self, folder: ServedFolder, _: Query) -> Response:
+        digest = Digest()
+        with reporting(digest):
+            names = folder.names()
         return _json(
-            folder=str(shelf.root),
+            folder=str(folder.root),
             documents=names,
-            problems=described(shelf, digest.take()),
+            problems=describe_problems(folder, digest.take()),
             overlaps=MODES,
             inline=HANDLERS.names(),
             stand_off=[name for name in writable() if name not in HANDLERS],
             upload={"limit": UPLOAD_LIMIT, "too_large": TOO_LARGE},
         )
 
-    def layers(self, shelf: Shelf, query: Query) -> Response:
-        return _json(**_pick(shelf, query).contents())
+    def layers(self, folder: ServedFolder, query: Query) -> Response:
+        return _json(**_choice(folder, query).contents())
 
-    def view(self, shelf: Shelf, query: Query) -> Response:
-        pick = _pick(shelf, query)
-        with blaming(pick.path):
-            html = render(pick.document(), "html", overlap=query.get("overlap"))
+    def view(self, folder: ServedFolder, query: Query) -> Response:
+        choice = _choice(folder, query)
+        with blaming(choice.path):
+            html = render(choice.document(), "html", overlap=query.get("overlap"))
         # The view has a strict policy of its own. This one keeps it apart from the server.
         policy = "sandbox allow-scripts; frame-ancestors 'self'"
         return HTMLResponse(html, headers={"Content-Security-Policy": policy})
 
-    def result(self, shelf: Shelf, query: Query) -> Response:
-        with self._finished_run(shelf, query) as run:
-            files = run.files()
+    def result(self, folder: ServedFolder, query: Query) -> Response:
+        with self._convert(folder, query) as conversion:
+            files = conversion.files()
             previews = [preview(file) for file in files[:_MOST_PREVIEWS]]
-            summary = _summary(run)
-        shutil.rmtree(run.scratch)
+            summary = _summary(conversion)
+        shutil.rmtree(conversion.scratch)
         return _json(**summary, previews=previews)
 
-    def download(self, shelf: Shelf, query: Query) -> Response:
-        with self._finished_run(shelf, query) as run:
-            if not (files := run.files()):
-                errors = (each for each in run.problems if isinstance(each, StandoffError))
-                raise next(errors, StandoffError("holds no document", run.paths[0]))
-            file = files[0] if len(files) == 1 else run.zipped()
-        return _attachment(file, BackgroundTask(shutil.rmtree, run.scratch))
+    def download(self, folder: ServedFolder, query: Query) -> Response:
+        with self._convert(folder, query) as conversion:
+            files = conversion.files()
+            if not files:
+                errors = (each for each in conversion.problems if isinstance(each, StandoffError))
+                raise next(errors, StandoffError("holds no document", conversion.paths[0]))
+            file = files[0] if len(files) == 1 else conversion.zip_files()
+        return _attachment(file, BackgroundTask(shutil.rmtree, conversion.scratch))
 
-    def agreement(self, shelf: Shelf, query: Query) -> Response:
-        options = _pick(shelf, query).options
-        paths = [shelf.path(name) for name in query.getlist("document")]
-        return _json(**compare(shelf, paths, options))
+    def agreement(self, folder: ServedFolder, query: Query) -> Response:
+        options = _choice(folder, query).options
+        paths = [folder.path(name) for name in query.getlist("document")]
+        return _json(**compare(folder, paths, options))
 
     async def upload(self, request: Request) -> Response:
         async with request.form() as form:
             files = [file for file in form.getlist("files") if isinstance(file, UploadFile)]
-            return await run_in_threadpool(self._store, files)
+            return await run_in_threadpool(self._store_upload, files)
 
     async def export(self, request: Request) -> Response:
         """The form names documents, or none for all. The answer is a line of JSON for each step."""
         form = await request.form(max_files=0, max_fields=1_000_000)
-        shelf = self._shelf(form)
-        run = await run_in_threadpool(self._export_run, shelf, form)
-        lines = (f"{json.dumps(step)}\n" for step in self._exporting(run))
+        folder = self._folder_for(form)
+        conversion = await run_in_threadpool(self._plan_export, folder, form)
+        lines = (f"{json.dumps(step)}\n" for step in self._export_steps(conversion))
         return StreamingResponse(lines, media_type="application/jsonl")
 
     def exported(self, request: Request) -> Response:
@@ -151,9 +155,9 @@ class _Site:
             raise HTTPException(404, "This export is no longer kept; make it again.")
         return _attachment(path)
 
-    def _shelf(self, query: Query) -> Shelf:
+    def _folder_for(self, query: Query) -> ServedFolder:
         if "upload" not in query:
-            return self._folder
+            return self._served
         if query["upload"] not in self._uploads:
             raise HTTPException(404, "These files are no longer kept; drop them in again.")
         return self._uploads[query["upload"]]
@@ -162,56 +166,79 @@ class _Site:
         return Path(tempfile.mkdtemp(dir=self._scratch))
 
     @contextmanager
-    def _finished_run(self, shelf: Shelf, query: Query) -> Iterator[Run]:
-        """Its folder is the caller's to remove, unless something fails."""
-        pick = _pick(shelf, query)
-        run = Run(shelf, [pick.path], pick.options, _writing(query), self._new_folder())
+    def _convert(self, folder: ServedFolder, query: Query) -> Iterator[Conversion]:
+        """A finished conversion. The caller removes its scratch folder, unless something fails."""
+        choice = _choice(folder, query)
+        conversion = Conversion(
+            folder,
+            paths=[choice.path],
+            read=choice.options,
+            write=_write_options(query),
+            scratch=self._new_folder(),
+        )
         try:
-            consume(run.steps())
-            yield run
+            consume(conversion.steps())
+            yield conversion
         except BaseException:
-            shutil.rmtree(run.scratch)
+            shutil.rmtree(conversion.scratch)
             raise
 
-    def _store(self, files: list[UploadFile]) -> Response:
-        names = [(file.filename or "").replace("\\", "/").rpartition("/")[2] for file in files]
+    def _store_upload(self, files: list[UploadFile]) -> Response:
+        names = [_base_name(file) for file in files]
         if not names or len(set(names)) < len(names) or any("\0" in name for name in names):
             raise HTTPException(400, "Drop one or more files, each with a name of its own.")
-        shelf = Shelf(self._new_folder(), is_upload=True)
-        self._uploads[shelf.root.name] = shelf
-        while len(self._uploads) > _KEPT:
-            shutil.rmtree(self._uploads.pop(next(iter(self._uploads))).root)
-        with _explaining(shelf), reporting(digest := Digest()):
+        folder = ServedFolder(self._new_folder(), is_upload=True)
+        self._uploads[folder.root.name] = folder
+        while len(self._uploads) > _MOST_KEPT:
+            oldest = next(iter(self._uploads))
+            shutil.rmtree(self._uploads.pop(oldest).root)
+        digest = Digest()
+        with _errors_as_answers(folder), reporting(digest):
             for name, file in zip(names, files, strict=True):
-                with blaming(name), (shelf.root / name).open("xb") as copy:
+                with blaming(name), (folder.root / name).open("xb") as copy:
                     shutil.copyfileobj(file.file, copy)
-            if not (documents := shelf.names()):
+            documents = folder.names()
+            if not documents:
                 raise StandoffError("None of these files is in a format that we know.")
-        problems = described(shelf, digest.take())
-        return _json(upload=shelf.root.name, documents=documents, problems=problems)
+        problems = describe_problems(folder, digest.take())
+        return _json(upload=folder.root.name, documents=documents, problems=problems)
 
-    def _export_run(self, shelf: Shelf, form: Query) -> Run:
-        paths = [shelf.path(name) for name in form.getlist("document")] or [str(shelf.root)]
-        with _explaining(shelf):
-            read = Pick(shelf, paths[0], layers=_layers(form)).options
-        return Run(shelf, paths, read, _writing(form), self._new_folder())
+    def _plan_export(self, folder: ServedFolder, form: Query) -> Conversion:
+        paths = [folder.path(name) for name in form.getlist("document")] or [str(folder.root)]
+        with _errors_as_answers(folder):
+            read = DocumentChoice(folder, paths[0], layers=_layers(form)).options
+        return Conversion(
+            folder, paths, read, write=_write_options(form), scratch=self._new_folder()
+        )
 
-    def _exporting(self, run: Run) -> Iterator[dict[str, Any]]:
-        key = run.scratch.name
-        self._exports[key] = run.scratch / "unfinished"
-        while len(self._exports) > _KEPT:
-            shutil.rmtree(self._exports.pop(next(iter(self._exports))).parent, ignore_errors=True)
+    def _export_steps(self, conversion: Conversion) -> Iterator[dict[str, Any]]:
+        key = conversion.scratch.name
+        self._exports[key] = conversion.scratch / "unfinished"
+        while len(self._exports) > _MOST_KEPT:
+            oldest = next(iter(self._exports))
+            shutil.rmtree(self._exports.pop(oldest).parent, ignore_errors=True)
         try:
-            for done, total in run.steps():
+            for done, total in conversion.steps():
                 yield {"done": done, "total": total}
-            self._exports[key] = run.zipped()
-            yield {**_summary(run), "url": f"/exports/{key}"}
+            self._exports[key] = conversion.zip_files()
+            yield {**_summary(conversion), "url": f"/exports/{key}"}
         except Exception as error:
-            yield {"error": run.shelf.shown(str(as_our_error(error, "the export")))}
+            yield {"error": _error_message(error, conversion.folder, "the export")}
+
+
+def _base_name(file: UploadFile) -> str:
+    """A client may send a whole path, with either kind of slash."""
+    path = (file.filename or "").replace("\\", "/")
+    _, _, name = path.rpartition("/")
+    return name
+
+
+def _error_message(error: Exception, folder: ServedFolder, subject: str) -> str:
+    return folder.without_root(str(as_our_error(error, subject)))
 
 
 @contextmanager
-def _explaining(shelf: Shelf) -> Iterator[None]:
+def _errors_as_answers(folder: ServedFolder) -> Iterator[None]:
     """Warnings are shown with the result, and nowhere else. No fault ends the server."""
     try:
         with silence():
@@ -220,31 +247,35 @@ def _explaining(shelf: Shelf) -> Iterator[None]:
         raise
     except Exception as error:
         status = 400 if isinstance(error, UsageError) else 422
-        raise HTTPException(status, shelf.shown(str(as_our_error(error, "standoff")))) from error
+        raise HTTPException(status, _error_message(error, folder, "standoff")) from error
 
 
-def _pick(shelf: Shelf, query: Query) -> Pick:
+def _choice(folder: ServedFolder, query: Query) -> DocumentChoice:
     part = query.get("part", "0")
     if not (part.isascii() and part.isdigit() and len(part) < 10):
         raise HTTPException(400, f"The part {part!r} is no number.")
-    return Pick(shelf, shelf.path(query.get("document", "")), int(part), _layers(query))
+    path = folder.path(query.get("document", ""))
+    return DocumentChoice(folder, path, part=int(part), layers=_layers(query))
 
 
 def _layers(query: Query) -> list[str] | None:
     """A `layer` with no value stands for none at all."""
-    return list(filter(None, query.getlist("layer"))) if "layer" in query else None
+    if "layer" not in query:
+        return None
+    return [name for name in query.getlist("layer") if name]
 
 
-def _writing(query: Query) -> WriteOptions:
+def _write_options(query: Query) -> WriteOptions:
     return WriteOptions.of(query.get("to", "xml"), {"overlap": query.get("overlap")})
 
 
-def _summary(run: Run) -> dict[str, Any]:
-    problems = sorted(run.problems, key=lambda problem: not isinstance(problem, StandoffError))
+def _summary(conversion: Conversion) -> dict[str, Any]:
+    # Errors come first, so that they are not cut off.
+    problems = sorted(conversion.problems, key=lambda problem: problem.level != "error")
     return {
-        "command": run.command(),
-        "files": len(run.files()),
-        "problems": described(run.shelf, problems[:_MOST_PROBLEMS]),
+        "command": conversion.command(),
+        "files": len(conversion.files()),
+        "problems": describe_problems(conversion.folder, problems[:_MOST_PROBLEMS]),
         "more_problems": len(problems[_MOST_PROBLEMS:]),
     }
 

@@ -3,42 +3,57 @@
 from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import TYPE_CHECKING
 
 from standoff.inputs.options import ReadOptions
 from standoff.problems import Digest, reporting
-from standoff.server.documents import Shelf
-from standoff.server.results import command_line, described, reading_words
+from standoff.server.documents import ServedFolder
+from standoff.server.results import command_line, describe_problems, reading_arguments
+
+if TYPE_CHECKING:
+    from standoff.agreement import Report
 
 
-def compare(shelf: Shelf, paths: Sequence[str], options: ReadOptions) -> dict[str, object]:
+def compare(folder: ServedFolder, paths: Sequence[str], options: ReadOptions) -> dict[str, object]:
     """Of several paths, each is an annotator; of one, each layer is."""
     # The server works without the extra that these need.
     from standoff import agreement
-    from standoff.compare.annotators import Gathering
+    from standoff.compare.annotators import AnnotatorReader
 
-    with reporting(digest := Digest()):
-        found = Gathering(options)
-        found.gather(paths)
-        if found.errors and not found.corpus:
-            raise found.errors[0]
-        report = agreement.agree(found.corpus)
-        documents = report.documents or [report]
-        scored = [each for each in documents if each.score.agreement is not None] or documents
-        worst = min(scored, key=lambda each: each.score.agreement or 0)
-        plot = agreement.plot(worst.alignments[0], "png")
+    digest = Digest()
+    with reporting(digest):
+        reader = AnnotatorReader(options)
+        reader.read(paths)
+        if reader.errors and not reader.corpus:
+            raise reader.errors[0]
+        report = agreement.agree(reader.corpus)
+        plot = agreement.plot(_worst_document(report).alignments, "png")
+    words = ["agree", *map(folder.as_argument, paths), *reading_arguments(folder, options)]
+    return {
+        "score": asdict(report.score),
+        "parts": _breakdown(report),
+        "plot": b64encode(plot).decode(),
+        "command": command_line(words),
+        "problems": describe_problems(folder, [*reader.errors, *digest.take()]),
+    }
+
+
+def _worst_document(report: "Report") -> "Report":
+    """The one with the least agreement, or the first if none has a figure."""
+    documents = report.documents or [report]
+    scored = [each for each in documents if each.score.agreement is not None]
+    return min(scored, key=lambda each: each.score.agreement or 0, default=documents[0])
+
+
+def _breakdown(report: "Report") -> dict[str, object]:
+    """Each category, each pair and each document, as its name and its score."""
+    documents = report.documents or [report]
     parts = {
         "category": report.categories,
         "pair": {" and ".join(pair): score for pair, score in report.pairs.items()},
         "document": {each.alignments[0].annotations.id: each.score for each in documents},
     }
-    words = ["agree", *map(shelf.typed, paths), *reading_words(shelf, options)]
     return {
-        "score": asdict(report.score),
-        "parts": {
-            kind: [(name, asdict(score)) for name, score in scores.items()]
-            for kind, scores in parts.items()
-        },
-        "plot": b64encode(plot).decode(),
-        "command": command_line(words),
-        "problems": described(shelf, [*found.errors, *digest.take()]),
+        kind: [(name, asdict(score)) for name, score in scores.items()]
+        for kind, scores in parts.items()
     }

@@ -1,4 +1,4 @@
-"""The documents of one folder, and what a request picks from them."""
+"""The documents of one folder, and the one that a request chooses."""
 
 import os
 import time
@@ -20,17 +20,38 @@ _MOST_PARTS = 2000
 _FRESH_SECONDS = 2
 
 
+class _RecentDocument:
+    """The page asks for a document's layers and then for its view, which need not load it again.
+
+    The document is given out once and only for a moment, since its files may be edited.
+    """
+
+    def __init__(self) -> None:
+        # At most one entry. Of two threads that pop it, only one gets it.
+        self._kept: dict[tuple[str, int], tuple[Document, float]] = {}
+
+    def keep(self, path: str, part: int, document: Document) -> None:
+        self._kept = {(path, part): (document, time.monotonic() + _FRESH_SECONDS)}
+
+    def take(self, path: str, part: int) -> Document | None:
+        kept = self._kept.pop((path, part), None)
+        if kept is None:
+            return None
+        document, fresh_until = kept
+        return document if time.monotonic() < fresh_until else None
+
+
 @dataclass
-class Shelf:
+class ServedFolder:
     """The served folder, or the files of one upload. Nothing outside `root` is read."""
 
     root: Path
     is_upload: bool = False
     added: list[str] = field(default_factory=list)
     """Annotation files that were dropped with a text whose name they do not share."""
+    recent: _RecentDocument = field(default_factory=_RecentDocument)
     _listed: dict[str, str] = field(default_factory=dict)
-    just_opened: dict[tuple[str, int], tuple[float, Document]] = field(default_factory=dict)
-    """The page asks for a document's layers and then for its view, which need not load it again."""
+    """The path of each name that the page was last given."""
 
     @property
     def options(self) -> ReadOptions:
@@ -42,8 +63,8 @@ class Shelf:
         # A folder with no documents is given as an input itself, with no root.
         paths = [str(each.name) for each in found.inputs if each.root]
         if self.is_upload:
-            paths = self._joined(paths, found.files)
-        self._listed = {self.shown(path).replace(os.sep, "/"): path for path in paths}
+            paths = self._attach_to_text(paths, found.files)
+        self._listed = {self.without_root(path).replace(os.sep, "/"): path for path in paths}
         return list(self._listed)
 
     def path(self, name: str) -> str:
@@ -56,76 +77,84 @@ class Shelf:
             raise HTTPException(404, f"The folder has no document {name!r}.")
         return os.path.normpath(path)
 
-    def shown(self, text: str) -> str:
+    def without_root(self, text: str) -> str:
         """A path or a message, without the root, and without bytes that are no characters."""
         return text.replace(os.path.join(self.root, ""), "").encode(errors="replace").decode()
 
-    def typed(self, path: str | os.PathLike[str]) -> str:
+    def as_argument(self, path: str | os.PathLike[str]) -> str:
         """A path as the user would give it to the command. Dropped files are in their folder."""
         if not self.is_upload:
             return os.fspath(path)
         name = os.path.relpath(path, self.root)
         return os.path.join(os.curdir, name) if name.startswith("-") else name
 
-    def _joined(self, documents: list[str], files: set[str]) -> list[str]:
+    def _attach_to_text(self, documents: list[str], files: set[str]) -> list[str]:
         """Files that are dropped with one text are its layers, whatever their names."""
-        texts = [path for path in documents if split_name(path)[1] in (".txt", *header_suffixes())]
-        texts = texts or [path for path in documents if split_name(path)[1] == ".xml"]
+        texts = _with_suffix(documents, ".txt", *header_suffixes())
+        texts = texts or _with_suffix(documents, ".xml")
         if len(texts) != 1 or len(documents) == 1:
             return documents
-        # A bare text takes no layers from beside it once any are added.
-        others = files if split_name(texts[0])[1] == ".txt" else documents
-        self.added = sorted(path for path in others if path != texts[0])
+        (text,) = texts
+        # A bare text takes no layers from beside it once any are added, so those are added too.
+        is_bare_text = split_name(text)[1] == ".txt"
+        others = files if is_bare_text else documents
+        self.added = sorted(path for path in others if path != text)
         return texts
 
 
-@dataclass(frozen=True)
-class Pick:
-    """A file, one of the documents in it, and their layers; None for those that it lists."""
+def _with_suffix(paths: list[str], *suffixes: str) -> list[str]:
+    return [path for path in paths if split_name(path)[1] in suffixes]
 
-    shelf: Shelf
+
+@dataclass(frozen=True)
+class DocumentChoice:
+    """What a request chooses: a file, one of the documents in it, and some of its layers."""
+
+    folder: ServedFolder
     path: str
     part: int = 0
+    """The document's place in the file."""
     layers: Sequence[str] | None = None
+    """None stands for those that the document lists."""
 
     @property
     def options(self) -> ReadOptions:
-        added = self.shelf.added
+        added = self.folder.added
         if added and self.layers is not None:
             # An added file is loaded whole if none of its layers is named.
             layers = replace(self, layers=None).document(everything=True).layers
             wanted = {layer.file for layer in layers if layer.name in self.layers}
             added = [path for path in added if path in wanted]
-        return replace(self.shelf.options, layers=self.layers, add=file_names(added))
+        return replace(self.folder.options, layers=self.layers, add=file_names(added))
 
     def document(self, *, everything: bool = False) -> Document:
         if self.layers is None and not everything:
-            since, opened = self.shelf.just_opened.pop((self.path, self.part), (0.0, None))
-            if opened and time.monotonic() - since < _FRESH_SECONDS:
-                return opened
-        parts = self._parts(self.part + 1)
-        return self._own(parts).load(everything=everything)
+            recent = self.folder.recent.take(self.path, self.part)
+            if recent is not None:
+                return recent
+        parts = self._open_parts(self.part + 1)
+        return self._chosen_part(parts).load(everything=everything)
 
     def contents(self) -> dict[str, object]:
         """The file's documents, and this one's layers, which are not read for it."""
-        parts = self._parts(_MOST_PARTS)
+        parts = self._open_parts(_MOST_PARTS)
         ids = [part.id if isinstance(part, OpenedDocument) else "(broken)" for part in parts]
         try:
-            opened = self._own(parts)
+            opened = self._chosen_part(parts)
             document = opened.load()
         except StandoffError:
             if len(parts) < 2 or self.part >= len(parts):
                 raise
             return {"parts": ids, "layers": [], "listed": []}  # another part can be chosen
         if self.layers is None:
-            self.shelf.just_opened = {(self.path, self.part): (time.monotonic(), document)}
+            self.folder.recent.keep(self.path, self.part, document)
         listed = [layer.name for layer in document.layers]
         layers = listed
-        if self.layers is None and not self.shelf.added:
+        if self.layers is None and not self.folder.added:
             layers = list(dict.fromkeys([*listed, *opened.layer_names]))
         return {"parts": ids, "layers": layers, "listed": listed}
 
-    def _parts(self, most: int) -> list[OpenedDocument | StandoffError]:
+    def _open_parts(self, most: int) -> list[OpenedDocument | StandoffError]:
         """The first documents of the file. One that is broken keeps its place, as its error."""
         parts: list[OpenedDocument | StandoffError] = []
         for opened in open_documents(Input(FileName.of(self.path)), self.options, parts.append):
@@ -134,10 +163,10 @@ class Pick:
                 break
         return parts[:most]
 
-    def _own(self, parts: list[OpenedDocument | StandoffError]) -> OpenedDocument:
+    def _chosen_part(self, parts: list[OpenedDocument | StandoffError]) -> OpenedDocument:
         if self.part >= len(parts):
             raise StandoffError(f"has no document number {self.part + 1}", self.path)
-        own = parts[self.part]
-        if isinstance(own, StandoffError):
-            raise own
-        return own
+        chosen = parts[self.part]
+        if isinstance(chosen, StandoffError):
+            raise chosen
+        return chosen

@@ -42,11 +42,14 @@ class OwnPageOnly:
         refusal = _refusal(Headers(scope=scope), scope["path"])
         if refusal:
             await _discard_body(receive)
-        await (refusal or self._app)(scope, receive, with_headers)
+            await refusal(scope, receive, with_headers)
+        else:
+            await self._app(scope, receive, with_headers)
 
 
 def _refusal(headers: Headers, path: str) -> PlainTextResponse | None:
-    host, origin = headers.get("host", ""), headers.get("origin")
+    host = headers.get("host", "")
+    origin = headers.get("origin")
     if not _LOOPBACK.fullmatch(host):
         message = f"The Host {host!r} is refused: this server answers to 127.0.0.1 and localhost."
         return PlainTextResponse(message, 403)
