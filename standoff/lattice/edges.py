@@ -10,16 +10,24 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from standoff.model import Extent, Features, Layer, Span, Value
-from standoff.model.vocabulary.features import tag_feature
-from standoff.model.vocabulary.types import TOKEN_TYPES, tier
+from standoff.model.vocabulary.features import GRAMMAR, NODES, tag_feature
+from standoff.model.vocabulary.types import PHRASE, TOKEN_TYPES, tier
 from standoff.model.xmltext import flattened, local_name
 
-TOKEN, POS, ENTITY = "token", "pos", "namedEntity"
-DEPS, LATTICE = "deps", "lattice"
-NODES = ("source", "target")
-GRAMMAR = "gMap."  # how the names of a grammar's own features begin
+# The types of edges.
+TOKEN = "token"
+POS = "pos"
+ENTITY = "namedEntity"
+
+# The types of links.
+DEPS = "deps"
+LATTICE = "lattice"
+
 GRAMMAR_TYPE = f"{GRAMMAR}type"
+"""The feature that holds the grammar's type for an edge."""
+
 UNKNOWN = -1
+"""The start and the end of an edge that has no place in the text."""
 
 _WEIGHTS = ("weight", "prio", "prob", "probability", "confidence", "score")
 _NAMES_IN_MARKUP = {"name", "rs", "persName", "placeName", "orgName", "geogName", "date", "time"}
@@ -48,7 +56,9 @@ class Edge:
     @property
     def is_word(self) -> bool:
         """A token, or what stands in the place of one, as an `ersatz` does."""
-        return is_token(self.type) or not (self.deps or self.type in (POS, ENTITY))
+        if is_token(self.type):
+            return True
+        return not self.deps and self.type not in (POS, ENTITY)
 
     @property
     def surface(self) -> str | None:
@@ -77,7 +87,8 @@ class Lattice:
         """For each edge, the `pos` edges that tag it alone, in order."""
         found: dict[Edge, list[Edge]] = {edge: [] for edge in self.edges}
         for edge in self.edges:
-            if edge.type == POS and len(tagged := edge.deps or edge.words) == 1:
+            tagged = edge.deps or edge.words
+            if edge.type == POS and len(tagged) == 1:
                 found[tagged[0]].append(edge)
         return found
 
@@ -89,6 +100,7 @@ def ends_of(layer: Layer) -> list[tuple[str, str]]:
 
 
 def nodes_of(span: Span) -> tuple[str, str] | None:
+    """The source and the target, if the span has both."""
     source, target = (span.features.get(name) for name in NODES)
     return (source, target) if isinstance(source, str) and isinstance(target, str) else None
 
@@ -99,15 +111,18 @@ def is_token(type_: str) -> bool:
 
 def edge_type(span: Span, *, in_lattice: bool, in_markup: bool) -> str | None:
     """The type of the edge that a span makes. Structure and sentences make none."""
-    if (in_lattice and nodes_of(span)) or (span.type in (POS, ENTITY) and not in_markup):
+    if in_lattice and nodes_of(span):
+        return span.type
+    if span.type in (POS, ENTITY) and not in_markup:
         return span.type
     if is_token(span.type):
         return TOKEN
     name = local_name(span.type)
-    return ENTITY if (name in _NAMES_IN_MARKUP if in_markup else tier(name) == 3) else None
+    is_entity = name in _NAMES_IN_MARKUP if in_markup else tier(name) == PHRASE
+    return ENTITY if is_entity else None
 
 
-def tag_in(features: Features) -> tuple[str, str] | None:
+def find_tag(features: Features) -> tuple[str, str] | None:
     """The name and the value of the feature that is a part of speech."""
     flat = dict(flattened(features))
     name = tag_feature(list(flat))
@@ -116,7 +131,10 @@ def tag_in(features: Features) -> tuple[str, str] | None:
 
 def tag_of(features: Features) -> str:
     """The tag of a `pos` edge."""
-    return found[1] if (found := tag_in(features)) else str(features.get("content", ""))
+    if found := find_tag(features):
+        _, tag = found
+        return tag
+    return str(features.get("content", ""))
 
 
 def weight_name(features: Features) -> str | None:
@@ -124,31 +142,38 @@ def weight_name(features: Features) -> str | None:
 
 
 def weight_of(features: Features) -> float | None:
+    """The weight, if there is one and it is a finite number."""
+    name = weight_name(features)
+    if name is None:
+        return None
     try:
-        weight = float(str(features[weight_name(features) or _WEIGHTS[0]]))
-    except (KeyError, ValueError):
+        weight = float(str(features[name]))
+    except ValueError:
         return None
     return weight if math.isfinite(weight) else None
 
 
-def heaviness(features: Features) -> float:
+def effective_weight(features: Features) -> float:
     """For comparing rivals. What has no weight is certain."""
-    return 1.0 if (weight := weight_of(features)) is None else weight
+    weight = weight_of(features)
+    return 1.0 if weight is None else weight
 
 
 def heaviest(edges: Iterable[Edge]) -> Edge:
-    return max(edges, key=lambda edge: heaviness(edge.features))
+    return max(edges, key=lambda edge: effective_weight(edge.features))
 
 
-def listed(value: "Value | None") -> list[Value]:
-    """A feature that may have been repeated."""
-    return [] if value is None else value if isinstance(value, list) else [value]
+def values_of(value: "Value | None") -> list[Value]:
+    """The values of a feature that may be absent or repeated."""
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
 
 
-def escaped(name: str, reserved: Sequence[str]) -> str:
+def escape_name(name: str, reserved: Sequence[str]) -> str:
     """A file's name for a feature, kept apart from ours: `source` becomes `source_`."""
     return f"{name}_" if name.rstrip("_") in reserved else name
 
 
-def unescaped(name: str, reserved: Sequence[str]) -> str:
+def unescape_name(name: str, reserved: Sequence[str]) -> str:
     return name.removesuffix("_") if name.rstrip("_") in reserved else name

@@ -14,10 +14,14 @@ def post_order(
     starts: Iterable[T], following: Callable[[T], Iterable[T]]
 ) -> tuple[list[T], set[tuple[T, T]]]:
     """All that can be reached, each after what follows it; and the steps that close a cycle."""
-    order, closing, is_open = list[T](), set[tuple[T, T]](), dict[T, bool]()
+    order: list[T] = []
+    closing: set[tuple[T, T]] = set()
+    is_open: dict[T, bool] = {}  # for all that has been reached: whether it is on the stack
     for start in starts:
-        stack = [] if start in is_open else [(start, iter(following(start)))]
-        is_open.setdefault(start, True)
+        if start in is_open:
+            continue
+        is_open[start] = True
+        stack = [(start, iter(following(start)))]
         while stack:
             here, rest = stack[-1]
             for there in rest:
@@ -28,8 +32,9 @@ def post_order(
                 if is_open[there]:
                     closing.add((here, there))
             else:
+                stack.pop()
                 is_open[here] = False
-                order.append(stack.pop()[0])
+                order.append(here)
     return order, closing
 
 
@@ -60,23 +65,40 @@ def best_paths(
 
     Where sums are equal, the earlier edge wins.
     """
+    inits = [init for init, _ in ends]
+    finals = {final for _, final in ends}
+    choices = _best_next_edges(edges, inits, finals, scores)
+    if any(init not in choices and init not in finals for init in inits):
+        return None
+    path = []
+    for init in inits:
+        node = init
+        while node in choices:
+            edge = choices.pop(node)
+            path.append(edge)
+            node = edge.target
+    return path
+
+
+def _best_next_edges(
+    edges: Sequence[Edge], inits: list[str], finals: set[str], scores: Mapping[Edge, float]
+) -> dict[str, Edge]:
+    """For each node from which a path leads to a final node, the first edge of the best one."""
     leaving: defaultdict[str, list[Edge]] = defaultdict(list)
     for edge in edges:
         leaving[edge.source].append(edge)
-    totals = {final: 0.0 for _, final in ends}
+    totals = dict.fromkeys(finals, 0.0)
     choices: dict[str, Edge] = {}
-    for node in walk([init for init, _ in ends], steps_of(edges))[0]:
-        best = math.inf if node in totals else -math.inf
+    last_to_first, _ = walk(inits, steps_of(edges))
+    for node in last_to_first:
+        if node in finals:
+            continue
+        best = -math.inf
         for edge in leaving[node]:
-            if edge.target in totals and (total := scores[edge] + totals[edge.target]) > best:
-                best, choices[node] = total, edge
+            total = scores[edge] + totals.get(edge.target, -math.inf)
+            if total > best:
+                best = total
+                choices[node] = edge
         if node in choices:
             totals[node] = best
-    if any(init not in totals for init, _ in ends):
-        return None
-    path = []
-    for node, _ in ends:
-        while node in choices:
-            path.append(choices.pop(node))
-            node = path[-1].target
-    return path
+    return choices

@@ -14,19 +14,22 @@ from standoff.inputs.source import Source
 from standoff.lattice.edges import (
     DEPS,
     ENTITY,
-    GRAMMAR,
     POS,
     TOKEN,
     edge_type,
+    effective_weight,
     ends_of,
-    heaviness,
+    find_tag,
     is_token,
-    tag_in,
     tag_of,
 )
 from standoff.lattice.rules import Variable, read_rules
 from standoff.model import Document, Extent, Features, Layer, Link, Span, Value
+from standoff.model.vocabulary.features import GRAMMAR
 from standoff.problems import blaming, note
+
+_TagEdges = dict[tuple[Extent, str], Features]
+"""The features of `pos` edges, by their place and their tag."""
 
 
 @dataclass
@@ -36,23 +39,33 @@ class _Subject:
     types: tuple[str, ...]
     features: Features
     words: Callable[[], str] = str
+    """Gives its stretch of the text, which few rules need."""
     dep: "_Subject | None" = None
+    """The first edge that it depends on."""
     defaults: Features = field(default_factory=dict)
+    """The values of features that it lacks."""
 
     def feature(self, name: str) -> "Value | None":
         structure = self.features.get("fs")
-        places = self.features, structure if isinstance(structure, dict) else {}, self.defaults
-        # In a feature structure, `type_` is the feature of that name and `type` is its type.
-        found = (_at(place, path) for place in places for path in (f"{name}_", name))
-        return next((value for value in found if value is not None), None)
+        if not isinstance(structure, dict):
+            structure = {}
+        for features in (self.features, structure, self.defaults):
+            # In a feature structure, `type_` is the feature of that name and `type` is its type.
+            for path in (f"{name}_", name):
+                value = _value_at(features, path)
+                if value is not None:
+                    return value
+        return None
 
     def fits(self, name: str, wanted: str) -> bool:
+        """Whether the condition `name='wanted'` holds."""
         if name == "dtype":
             return self.dep is not None and wanted in self.dep.types
         value = self.value(name) if name.startswith(("content", "deps.")) else self.feature(name)
         return value == wanted or (isinstance(value, list) and wanted in value)
 
     def value(self, path: str) -> "Value | None":
+        """The value of a variable, such as `content.tag` or `deps.content`."""
         head, _, rest = path.partition(".")
         if head == "deps":
             return self.dep.value(rest or "content") if self.dep else None
@@ -63,7 +76,8 @@ class _Subject:
         return self.feature(rest if head == "content" else path)
 
 
-def _at(features: Features, path: str) -> "Value | None":
+def _value_at(features: Features, path: str) -> "Value | None":
+    """The feature of that name, or else the nested one that its dots lead to."""
     if path in features:
         return features[path]
     value: Value | None = features
@@ -72,11 +86,11 @@ def _at(features: Features, path: str) -> "Value | None":
     return value
 
 
-def mapped(document: Document, source: Source) -> Document:
+def apply_rules(document: Document, source: Source) -> Document:
     with blaming(source.name):
         mapper = _Mapper(document, source)
-    layers = [mapper.layer(layer) for layer in document.layers]
-    markup = document.markup and mapper.layer(document.markup)
+    layers = [mapper.map_layer(layer) for layer in document.layers]
+    markup = mapper.map_layer(document.markup) if document.markup else None
     if not mapper.names_set:
         note(f"no rule fits an annotation of {document.id}", source.name, kind="mapping")
     paths = {name: path for name, path in mapper.paths.items() if path and name in mapper.names_set}
@@ -92,72 +106,94 @@ def mapped(document: Document, source: Source) -> Document:
 class _Mapper:
     def __init__(self, document: Document, source: Source) -> None:
         found = read_rules(source)
-        self._rules, self.paths = found.rules, found.paths
+        self._rules = found.rules
+        self.paths = found.paths
         self._document = document
         self.names_set: set[str] = set()
         tagset = document.metadata.get("posTagset")
         self._tag_defaults: Features = {"tagset": tagset} if tagset else {}
 
-    def layer(self, layer: Layer) -> Layer:
-        spans, in_lattice = list(layer.spans), bool(ends_of(layer))
+    def map_layer(self, layer: Layer) -> Layer:
+        spans = list(layer.spans)
+        in_lattice = bool(ends_of(layer))
         subjects = [self._subject(span, in_lattice, layer) for span in spans]
         by_id = {span.id: subject for span, subject in zip(spans, subjects, strict=True)}
-        for link in layer.links:
-            if link.type == DEPS and len(link.targets) > 1 and link.targets[0] in by_id:
-                by_id[link.targets[0]].dep = by_id.get(link.targets[1])
-        tags: dict[tuple[Extent, str], list[Span]] = map_reduce(
-            (span for span in spans if span.type == POS),
-            lambda span: ((span.start, span.end), tag_of(span.features)),
-        )
+        _set_first_deps(layer, by_id)
+        tag_edges = _heaviest_tag_edges(spans)
+        mapped_spans = [
+            self._map_span(span, subject, tag_edges)
+            for span, subject in zip(spans, subjects, strict=True)
+        ]
+        mapped_links = [self._map_link(link) for link in layer.links]
+        return Layer(layer.name, mapped_spans, mapped_links, file=layer.file)
 
-        def span_with_results(span: Span, subject: _Subject) -> Span:
-            results = self._results(subject)
-            if is_token(span.type) and (found := tag_in(span.features)):
-                edges = tags.get(((span.start, span.end), found[1]), [])
-                edge = max((each.features for each in edges), key=heaviness, default=span.features)
-                results |= self._results_for_tag(*found, edge, subject, results)
-            return span.changed(features=span.features | results)
+    def _map_span(self, span: Span, subject: _Subject, tag_edges: _TagEdges) -> Span:
+        results = self._results(subject)
+        found = find_tag(span.features) if is_token(span.type) else None
+        if found:
+            tag_name, tag = found
+            features = tag_edges.get(((span.start, span.end), tag), span.features)
+            results |= self._results_for_tag(
+                tag_name, {**features, "tag": tag}, token=subject, taken=results
+            )
+        return span.changed(features=span.features | results)
 
-        def link_with_results(link: Link) -> Link:
-            results = self._results(_Subject((link.type,), link.features))
-            return link.changed(features=link.features | results)
-
-        return Layer(
-            layer.name,
-            map(span_with_results, spans, subjects),
-            map(link_with_results, layer.links),
-            file=layer.file,
-        )
+    def _map_link(self, link: Link) -> Link:
+        results = self._results(_Subject((link.type,), link.features))
+        return link.changed(features=link.features | results)
 
     def _subject(self, span: Span, in_lattice: bool, layer: Layer) -> _Subject:
         as_edge = edge_type(span, in_lattice=in_lattice, in_markup=layer is self._document.markup)
-        as_edge = TOKEN if is_token(span.type) else as_edge
+        if is_token(span.type):
+            as_edge = TOKEN
         words = partial(span.text_in, self._document.text)
         subject = _Subject((span.type, as_edge or span.type), span.features, words)
         if as_edge == POS:
             subject.defaults = {"tag": tag_of(span.features), **self._tag_defaults}
-        elif as_edge == ENTITY != span.type:
+        elif as_edge == ENTITY and span.type != ENTITY:
             subject.defaults = {"type": span.type}
         return subject
 
     def _results(self, subject: _Subject) -> Features:
         results: Features = {}
         for rule in self._rules:
-            if rule.type in subject.types and all(subject.fits(*each) for each in rule.conditions):
-                for name, given in rule.results.items():
-                    value = subject.value(given.path) if isinstance(given, Variable) else given
-                    if value is not None:
-                        results[name] = value
+            if rule.type not in subject.types:
+                continue
+            if not all(subject.fits(name, wanted) for name, wanted in rule.conditions):
+                continue
+            for name, given in rule.results.items():
+                value = subject.value(given.path) if isinstance(given, Variable) else given
+                if value is not None:
+                    results[name] = value
         self.names_set.update(results)
         return results
 
     def _results_for_tag(
-        self, name: str, tag: str, features: Features, token: _Subject, taken: Features
+        self, tag_name: str, features: Features, *, token: _Subject, taken: Features
     ) -> Features:
         """A token also gets the results for its tag; under `pos.` where it has its own."""
-        subject = _Subject((POS,), {**features, "tag": tag}, token.words, token, self._tag_defaults)
-        results = {name if key == "tag" else key: v for key, v in self._results(subject).items()}
-        return {
-            f"{POS}.{key}" if key in taken and not key.startswith(GRAMMAR) else key: value
-            for key, value in results.items()
-        }
+        subject = _Subject((POS,), features, token.words, dep=token, defaults=self._tag_defaults)
+        results: Features = {}
+        for name, value in self._results(subject).items():
+            name_in_token = tag_name if name == "tag" else name
+            if name_in_token in taken and not name_in_token.startswith(GRAMMAR):
+                name_in_token = f"{POS}.{name_in_token}"
+            results[name_in_token] = value
+        return results
+
+
+def _set_first_deps(layer: Layer, subjects: dict[str | None, _Subject]) -> None:
+    for link in layer.links:
+        if link.type == DEPS and len(link.targets) > 1:
+            edge_id, dep_id = link.targets[:2]
+            if edge_id in subjects:
+                subjects[edge_id].dep = subjects.get(dep_id)
+
+
+def _heaviest_tag_edges(spans: list[Span]) -> _TagEdges:
+    rivals = map_reduce(
+        (span for span in spans if span.type == POS),
+        keyfunc=lambda span: ((span.start, span.end), tag_of(span.features)),
+        valuefunc=lambda span: span.features,
+    )
+    return {key: max(features, key=effective_weight) for key, features in rivals.items()}

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from standoff.inputs.source import Source
-from standoff.lattice.edges import GRAMMAR, GRAMMAR_TYPE
+from standoff.lattice.edges import GRAMMAR_TYPE
+from standoff.model.vocabulary.features import GRAMMAR
 from standoff.problems import shortened
 
 _QUOTED = r"""(?:'[^']*+'|"[^"]*+")"""
@@ -40,10 +41,12 @@ class Rules:
 
 
 def looks_like_rules(head: str) -> bool:
-    lines = (line.strip() for line in head.splitlines())
-    first = next((line for line in lines if line and not line.startswith((";", "#"))), "")[:200]
-    is_rule = re.match(r"[\w-]+\.\[.*[-=]>", first)
-    return bool(is_rule) or first.startswith(f"define {GRAMMAR}")
+    """Whether the first line that is no comment is a rule or a definition."""
+    for line in map(str.strip, head.splitlines()):
+        if line and not line.startswith((";", "#")):
+            is_rule = re.match(r"[\w-]+\.\[.*[-=]>", line[:200]) is not None
+            return is_rule or line.startswith(f"define {GRAMMAR}")
+    return False
 
 
 def read_rules(source: Source) -> Rules:
@@ -56,7 +59,7 @@ def read_rules(source: Source) -> Rules:
             raise source.error(f"a quotation mark is not closed: {shortened(rest)}", number)
         code = line.removesuffix(rest).strip()
         if rule := _RULE.fullmatch(code):
-            found.rules.append(_rule(rule, source, number))
+            found.rules.append(_parse_rule(rule, source, number))
         elif definition := _DEFINITION.fullmatch(code):
             found.paths[definition["name"]] = ".".join(definition["path"].upper().split())
         elif code:
@@ -65,31 +68,39 @@ def read_rules(source: Source) -> Rules:
     return found
 
 
-def _rule(match: re.Match[str], source: Source, line: int) -> Rule:
+def _parse_rule(match: re.Match[str], source: Source, line: int) -> Rule:
     rule = Rule(match["type"], [], {})
-    for name, value in _pairs(match["conditions"], source, line):
+    for name, value in _parse_pairs(match["conditions"], source, line):
         if name is None:
             raise source.error(f"the condition {shortened(value)} is not NAME='VALUE'", line)
-        rule.conditions.append((name, _unquoted(value)))
-    for name, value in _pairs(match["results"], source, line):
-        if name is None and not value.startswith("$"):
+        rule.conditions.append((name, _unquote(value)))
+    for given_name, value in _parse_pairs(match["results"], source, line):
+        if given_name is None and not value.startswith("$"):
             raise source.error(f"the result {shortened(value)} is not NAME=VALUE or $TYPE", line)
-        if (name := name or GRAMMAR_TYPE) in rule.results:
+        name = given_name or GRAMMAR_TYPE
+        if name in rule.results:
             source.warn(f"the rule sets {name} twice; the last value holds", line, kind="mapping")
-        if value[0] in "'\"$":
-            rule.results[name] = _unquoted(value)
-        elif value.partition(".")[0] in _VARIABLES:
-            rule.results[name] = Variable(value)
-        else:
-            message = f"{shortened(value)} needs quotes, as it is none of {', '.join(_VARIABLES)}"
-            raise source.error(message, line)
+        rule.results[name] = _parse_result(value, source, line)
     if not rule.results:
         raise source.error("the rule has nothing after its arrow", line)
     return rule
 
 
-def _pairs(text: str, source: Source, line: int) -> list[tuple[str | None, str]]:
-    pairs, text, at = [], text.strip(), 0
+def _parse_result(value: str, source: Source, line: int) -> str | Variable:
+    if value.startswith(("'", '"', "$")):
+        return _unquote(value)
+    head, _, _ = value.partition(".")
+    if head in _VARIABLES:
+        return Variable(value)
+    message = f"{shortened(value)} needs quotes, as it is none of {', '.join(_VARIABLES)}"
+    raise source.error(message, line)
+
+
+def _parse_pairs(text: str, source: Source, line: int) -> list[tuple[str | None, str]]:
+    """Each NAME=VALUE in a text. A value that stands alone has the name None."""
+    pairs = []
+    text = text.strip()
+    at = 0
     while pair := _PAIR.match(text, at):
         pairs.append((pair["name"], pair["value"]))
         at = pair.end()
@@ -98,5 +109,5 @@ def _pairs(text: str, source: Source, line: int) -> list[tuple[str | None, str]]
     return pairs
 
 
-def _unquoted(value: str) -> str:
-    return value[1:-1] if value[0] in "'\"" else value
+def _unquote(value: str) -> str:
+    return value[1:-1] if value.startswith(("'", '"')) else value

@@ -16,9 +16,9 @@ Step = Callable[[Document, ReadOptions], Document]
 def apply_mapping(document: Document, options: ReadOptions) -> Document:
     if not options.map:
         return document
-    from standoff.lattice.mapping import mapped
+    from standoff.lattice.mapping import apply_rules
 
-    return mapped(document, Source(options.map, ReadContext(options)))
+    return apply_rules(document, Source(options.map, ReadContext(options)))
 
 
 def keep_best_path(document: Document, options: ReadOptions) -> Document:

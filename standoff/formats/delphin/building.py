@@ -1,77 +1,61 @@
 """The lattices of a document, one for each sentence, as the writers need them."""
 
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 
-from standoff.lattice.edges import (
-    DEPS,
-    GRAMMAR,
-    LATTICE,
-    POS,
-    Edge,
-    Lattice,
-    is_token,
-    tag_in,
-    tag_of,
+from standoff.formats._shared.losses import Losses
+from standoff.lattice.edges import DEPS, LATTICE, POS, Edge, Lattice, find_tag, is_token, tag_of
+from standoff.lattice.gathering import (
+    DocumentEdges,
+    assign_nodes,
+    gather_edges,
+    inherit_nodes,
+    markup_last,
 )
-from standoff.lattice.gathering import anchor, connect, gathered, markup_last
 from standoff.lattice.graph import node_numbers
 from standoff.model import Document, Features, Span
 from standoff.model.ids import UniqueIds
-from standoff.model.vocabulary.types import SENTENCE_TYPES
+from standoff.model.vocabulary.features import GRAMMAR
+from standoff.model.vocabulary.types import sentence_types
 from standoff.model.xmltext import local_name
 
-Lose = Callable[[str, str, int], None]
-"""Told of what a lattice cannot hold: a noun, its fate, and how many there are."""
-
 _NEVER_COPIES = ("surface", "content", "weight")
+"""Features that are a token's own, even where its tag has the same value."""
 
 
-def lattices_of(document: Document, lose: Lose) -> list[Lattice]:
+def lattices_of(document: Document, losses: Losses) -> list[Lattice]:
     """Everything in the document must have its own id."""
-    found, sentences = gathered(document), _sentences(document)
-    found.others.subtract(sentence.type for sentence in sentences)
-    _count_losses(document, found.edges, sentences, lose)
-    lose("span", "left out (structure, markup, or over no word)", (+found.others).total())
+    found = gather_edges(document)
+    sentences = _sentences(document)
+    _count_losses(document, found, sentences, losses)
 
+    # The starts and ends of the sentences cut the text into stretches, which are numbered.
     cuts = sorted({cut for sentence in sentences for cut in (sentence.start, sentence.end)})
+    sentence_by_stretch = _sentences_by_stretch(sentences, cuts)
     ids = UniqueIds(edge.id for edge in found.edges)
-    parts: defaultdict[int, list[Edge]] = defaultdict(list)
-    for edge in found.edges:
-        places = {bisect_right(cuts, word.start) for word in edge.words or [edge]}
-        if len(places) > 1:
-            lose("span", "across sentences left out", 1)
-        elif found.ends and not (edge.source or edge.words):
-            lose("span", "outside the lattice left out", 1)
-        else:
-            parts[places.pop()].append(edge)
-
-    shortest_last = sorted(sentences, key=lambda each: each.start - each.end)
-    by_place = {bisect_right(cuts, each.start): each for each in shortest_last}
-    inits, finals = ({ends[side] for ends in found.ends} for side in (0, 1))
+    inits = {init for init, _ in found.ends}
+    finals = {final for _, final in found.ends}
     lattices = []
-    for place, edges in sorted(parts.items()):
-        lattice = _connected(edges, inits, finals)
-        first, last = min(edge.start for edge in edges), max(edge.end for edge in edges)
-        if (sentence := by_place.get(place)) and cuts[place : place + 1] == [sentence.end]:
-            first, last = min(first, sentence.start), max(last, sentence.end)
-            lattice.id = sentence.id
-        lattice.extent = first, last
-        lattice.edges += list(_tag_edges(lattice, ids))
+    for stretch, edges in sorted(_edges_by_stretch(found, cuts, losses).items()):
+        lattice = _make_lattice(edges, inits, finals)
+        _set_sentence(lattice, sentence_by_stretch.get(stretch))
+        lattice.edges += list(_make_tag_edges(lattice, ids))
         lattices.append(lattice)
     return lattices
 
 
-def chained(lattices: Sequence[Lattice]) -> Lattice:
+def join_lattices(lattices: Sequence[Lattice]) -> Lattice:
     """One lattice, in which each of these begins where the one before it ends."""
     if len(lattices) == 1:
         return lattices[0]
-    edges, count = list[Edge](), 0
+    edges: list[Edge] = []
+    count = 0
     for lattice in lattices:
         ends = lattice.init, lattice.final
         inner = [node for node in node_numbers(lattice.edges) if node not in ends]
-        names = {node: f"v{n}" for n, node in enumerate([ends[0], *inner, ends[1]], count)}
+        nodes = [lattice.init, *inner, lattice.final]
+        names = {node: f"v{number}" for number, node in enumerate(nodes, count)}
         for edge in lattice.edges:
             edge.source, edge.target = names[edge.source], names[edge.target]
         edges += lattice.edges
@@ -81,60 +65,121 @@ def chained(lattices: Sequence[Lattice]) -> Lattice:
 
 def _sentences(document: Document) -> list[Span]:
     """Those of the first layer that has any. Lines of verse serve only where there are none."""
-    for types in (SENTENCE_TYPES - {"l"}, SENTENCE_TYPES):
-        for layer in markup_last(document):
-            if found := [span for span in layer.spans if local_name(span.type) in types]:
-                return found
+    layers = markup_last(document)
+    types = sentence_types({span.type for layer in layers for span in layer.spans})
+    for layer in layers:
+        if found := [span for span in layer.spans if span.type in types]:
+            return found
     return []
 
 
-def _count_losses(document: Document, edges: list[Edge], sentences: list[Span], lose: Lose) -> None:
-    links = (link for layer in document.all_layers for link in layer.links)
-    lose("link", "left out", sum(link.type not in (DEPS, LATTICE) for link in links))
-    spans = (span for edge in edges for span in edge.spans)
-    lose("discontinuous span", "written with the gaps", sum(bool(span.fragments) for span in spans))
-    names = (name for sentence in sentences for name in sentence.features)
-    lose("feature", "of sentences left out", sum(local_name(name) != "id" for name in names))
+def _count_losses(
+    document: Document, found: DocumentEdges, sentences: list[Span], losses: Losses
+) -> None:
+    for layer in document.all_layers:
+        losses.add("link", count=sum(link.type not in (DEPS, LATTICE) for link in layer.links))
+    spans = (span for edge in found.edges for span in edge.spans)
+    discontinuous = sum(bool(span.fragments) for span in spans)
+    losses.add("discontinuous span", "written with the gaps", discontinuous)
+    names = (local_name(name) for sentence in sentences for name in sentence.features)
+    losses.add("feature", "of sentences left out", sum(name != "id" for name in names))
+    left_out = found.others - Counter(sentence.type for sentence in sentences)
+    losses.add("span", "left out (structure, markup, or over no word)", left_out.total())
 
 
-def _connected(edges: list[Edge], inits: set[str], finals: set[str]) -> Lattice:
+def _edges_by_stretch(
+    found: DocumentEdges, cuts: list[int], losses: Losses
+) -> dict[int, list[Edge]]:
+    by_stretch: defaultdict[int, list[Edge]] = defaultdict(list)
+    for edge in found.edges:
+        words = edge.words or [edge]
+        stretches = {bisect_right(cuts, word.start) for word in words}
+        if len(stretches) > 1:
+            losses.add("span", "across sentences left out")
+        elif found.ends and not edge.source and not edge.words:
+            losses.add("span", "outside the lattice left out")
+        else:
+            by_stretch[stretches.pop()].append(edge)
+    return by_stretch
+
+
+def _sentences_by_stretch(sentences: list[Span], cuts: list[int]) -> dict[int, Span]:
+    """For each stretch, the shortest sentence that starts there, if that also ends with it."""
+    longest_first = sorted(sentences, key=lambda sentence: sentence.start - sentence.end)
+    shortest = {bisect_right(cuts, sentence.start): sentence for sentence in longest_first}
+    return {
+        stretch: sentence
+        for stretch, sentence in shortest.items()
+        if stretch < len(cuts) and cuts[stretch] == sentence.end
+    }
+
+
+def _make_lattice(edges: list[Edge], inits: set[str], finals: set[str]) -> Lattice:
+    """The lattice of one stretch. With no `inits`, its edges have no nodes yet, and get them."""
     members = set(edges)
     for edge in edges:
-        own = [dep for dep in edge.deps if dep in members]
-        edge.deps = own or ([] if edge.source else edge.words)
-    if not inits:
+        edge.deps = [dep for dep in edge.deps if dep in members]
+        if not edge.deps and not edge.source:
+            edge.deps = edge.words
+    if inits:
+        inherit_nodes(edges)
+        init = min(edges, key=lambda edge: (edge.source not in inits, edge.start)).source
+        final = max(edges, key=lambda edge: (edge.target in finals, edge.end)).target
+    else:
         edges.sort(key=lambda edge: (not edge.is_word, edge.type == POS, edge.start))
-        return Lattice(edges, *connect(edges))
-    anchor(edges)
-    init = min(edges, key=lambda edge: (edge.source not in inits, edge.start)).source
-    final = max(edges, key=lambda edge: (edge.target in finals, edge.end)).target
+        init, final = assign_nodes(edges)
     return Lattice(edges, init, final)
 
 
-def _tag_edges(lattice: Lattice, ids: UniqueIds) -> Iterator[Edge]:
+def _set_sentence(lattice: Lattice, sentence: Span | None) -> None:
+    """Give the lattice its sentence's id, and an extent that takes in that and all its edges."""
+    start = min(edge.start for edge in lattice.edges)
+    end = max(edge.end for edge in lattice.edges)
+    if sentence:
+        start = min(start, sentence.start)
+        end = max(end, sentence.end)
+        lattice.id = sentence.id
+    lattice.extent = start, end
+
+
+def _make_tag_edges(lattice: Lattice, ids: UniqueIds) -> Iterator[Edge]:
     """Takes the tags out of the tokens' features, and makes an edge of each that has none."""
-    for token, tags in lattice.tags().items():
+    for token, tag_edges in lattice.tags().items():
         if not is_token(token.type):
             continue
         for span in token.spans:
-            if found := tag_in(span.features):
-                name, tag = found
-                token.features.pop(name, None)
-                same = [each for each in tags if tag_of(each.features) == tag]
-                if same and not same[0].spans:  # another layer gave this token the same tag
-                    same[0].features |= _taken_for_tag(token, span)
-                elif same:
-                    _drop_copies(token.features, same[0].features)
-                else:
-                    features: Features = {"tag": tag, **_taken_for_tag(token, span)}
-                    place = token.start, token.end, token.source, token.target
-                    tags.append(Edge(POS, ids.claim(f"{token.id}-pos"), features, *place))
-                    tags[-1].deps = tags[-1].words = [token]
-                    yield tags[-1]
+            found = find_tag(span.features)
+            if found is None:
+                continue
+            name, tag = found
+            token.features.pop(name, None)
+            same = next((edge for edge in tag_edges if tag_of(edge.features) == tag), None)
+            if same is None:
+                edge = _new_tag_edge(token, {"tag": tag, **_take_tag_features(token, span)}, ids)
+                tag_edges.append(edge)
+                yield edge
+            elif same.spans:  # the document has this edge already
+                _drop_copies(token.features, same.features)
+            else:  # another layer gave this token the same tag
+                same.features |= _take_tag_features(token, span)
 
 
-def _taken_for_tag(token: Edge, span: Span) -> Features:
-    """The tag set, and what a mapping file has made of the tag."""
+def _new_tag_edge(token: Edge, features: Features, ids: UniqueIds) -> Edge:
+    return Edge(
+        POS,
+        ids.claim(f"{token.id}-pos"),
+        features,
+        start=token.start,
+        end=token.end,
+        source=token.source,
+        target=token.target,
+        deps=[token],
+        words=[token],
+    )
+
+
+def _take_tag_features(token: Edge, span: Span) -> Features:
+    """Take from a token the tag set, and what a mapping file has made of the tag."""
     prefixes = GRAMMAR, f"{POS}."
     names = [name for name in span.features if name == "tagset" or name.startswith(prefixes)]
     for name in names:
@@ -143,6 +188,7 @@ def _taken_for_tag(token: Edge, span: Span) -> Features:
 
 
 def _drop_copies(features: Features, tag: Features) -> None:
+    """Remove the features of a token that only repeat those of its tag's edge."""
     for name, value in tag.items():
         features.pop(f"{POS}.{name}", None)
         if name not in _NEVER_COPIES and features.get(name) == value:

@@ -1,22 +1,34 @@
-"""Fills in what the edges of a file leave unsaid: their nodes and their offsets."""
+"""Fills in what a file does not say of its edges: their nodes and their offsets."""
 
 from collections.abc import Sequence
 
 from standoff.formats.delphin.surfaces import REACH
 from standoff.lattice.edges import POS, Edge, Lattice
 from standoff.lattice.graph import best_paths, node_numbers, post_order
+from standoff.model import Extent
 
 
 def complete_nodes(lattice: Lattice) -> None:
     """An edge takes its nodes from its deps, and the lattice its ends from its edges."""
     for edge in _after_their_deps(lattice.edges):
-        if deps := [dep for dep in edge.deps if dep.source and dep.target]:
-            sources, targets = {dep.source for dep in deps}, {dep.target for dep in deps}
-            first = min(deps, key=lambda dep: (dep.source in targets, dep.start))
-            last = max(deps, key=lambda dep: (dep.target not in sources, dep.end))
-            edge.source, edge.target = edge.source or first.source, edge.target or last.target
-    if nodes := list(node_numbers(_with_nodes(lattice))):
-        lattice.init, lattice.final = lattice.init or nodes[0], lattice.final or nodes[-1]
+        _take_nodes_from_deps(edge)
+    with_nodes = [edge for edge in lattice.edges if edge.source and edge.target]
+    if nodes := list(node_numbers(with_nodes)):
+        lattice.init = lattice.init or nodes[0]
+        lattice.final = lattice.final or nodes[-1]
+
+
+def _take_nodes_from_deps(edge: Edge) -> None:
+    deps = [dep for dep in edge.deps if dep.source and dep.target]
+    if not deps:
+        return
+    sources = {dep.source for dep in deps}
+    targets = {dep.target for dep in deps}
+    # No dep leads to the first one, and none goes on from the last.
+    first = min(deps, key=lambda dep: (dep.source in targets, dep.start))
+    last = max(deps, key=lambda dep: (dep.target not in sources, dep.end))
+    edge.source = edge.source or first.source
+    edge.target = edge.target or last.target
 
 
 def one_reading(lattice: Lattice) -> list[Edge]:
@@ -28,27 +40,26 @@ def one_reading(lattice: Lattice) -> list[Edge]:
 
 def complete_offsets(lattices: Sequence[Lattice], text: str | None) -> None:
     """An edge takes its span from its deps, else its nodes, else its surface's place in `text`."""
-    places = _Places(text)
+    offsets = _NodeOffsets(text)
     for lattice in lattices:
-        places.begin(lattice)
+        offsets.begin(lattice)
         numbers = node_numbers(lattice.edges)
         rest = sorted(lattice.edges, key=lambda edge: (edge.type == POS, numbers[edge.source]))
         for edge in _after_their_deps([*one_reading(lattice), *rest]):
-            if not edge.is_placed and (extent := places.extent_of(edge)):
+            if edge.is_placed:
+                continue
+            if extent := offsets.find_extent(edge):
                 edge.start, edge.end = extent
-                places.learn(edge)
-        places.leave(lattice)
-
-
-def _with_nodes(lattice: Lattice) -> list[Edge]:
-    return [edge for edge in lattice.edges if edge.source and edge.target]
+                offsets.learn(edge)
+        offsets.leave(lattice)
 
 
 def _after_their_deps(edges: Sequence[Edge]) -> list[Edge]:
-    return post_order(edges, lambda edge: edge.deps)[0]
+    order, _ = post_order(edges, lambda edge: edge.deps)
+    return order
 
 
-class _Places:
+class _NodeOffsets:
     """Where the edges that leave each node start, and where those that enter it end."""
 
     def __init__(self, text: str | None) -> None:
@@ -72,23 +83,34 @@ class _Places:
             self._starts.setdefault(edge.source, edge.start)
             self._ends.setdefault(edge.target, edge.end)
 
-    def extent_of(self, edge: Edge) -> tuple[int, int] | None:
+    def find_extent(self, edge: Edge) -> Extent | None:
         if deps := [dep for dep in edge.deps if dep.is_placed]:
             return min(dep.start for dep in deps), max(dep.end for dep in deps)
-        start, end = self._starts.get(edge.source), self._ends.get(edge.target)
-        if start is not None and end is not None:
-            return start, end
-        before, after = self._ends.get(edge.source), self._starts.get(edge.target)
-        if self._text is not None and edge.surface:
-            at = self._last_end if before is None else before
-            reach = at + len(edge.surface) + REACH if at else len(self._text)
-            if (found := self._text.find(edge.surface, at, reach)) >= 0:
-                self._last_end = found + len(edge.surface)
-                return found, self._last_end
-        start, end = before if start is None else start, after if end is None else end
-        return None if start is None or end is None else self._trimmed(start, end)
+        if edge.source in self._starts and edge.target in self._ends:
+            return self._starts[edge.source], self._ends[edge.target]
+        return self._find_surface(edge) or self._between_neighbours(edge)
 
-    def _trimmed(self, start: int, end: int) -> tuple[int, int]:
+    def _find_surface(self, edge: Edge) -> Extent | None:
+        """Look for the surface after the edge before. The first word may be anywhere."""
+        if self._text is None or not edge.surface:
+            return None
+        after = self._ends.get(edge.source, self._last_end)
+        limit = after + len(edge.surface) + REACH if after else len(self._text)
+        start = self._text.find(edge.surface, after, limit)
+        if start < 0:
+            return None
+        self._last_end = start + len(edge.surface)
+        return start, self._last_end
+
+    def _between_neighbours(self, edge: Edge) -> Extent | None:
+        """Where no rival starts or ends with the edge, it reaches to the edges next to it."""
+        start = self._starts.get(edge.source, self._ends.get(edge.source))
+        end = self._ends.get(edge.target, self._starts.get(edge.target))
+        if start is None or end is None:
+            return None
+        return self._trim_spaces(start, end)
+
+    def _trim_spaces(self, start: int, end: int) -> Extent:
         stretch = (self._text or "")[start:end]
         if not stretch.strip():
             return start, end

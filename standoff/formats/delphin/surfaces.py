@@ -1,11 +1,11 @@
 """What the surface strings of a lattice tell: how its offsets count, and what the text is."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from standoff.inputs.limits import MIB
 from standoff.inputs.primary import Primary, XmlPrimary
@@ -17,26 +17,36 @@ from standoff.offsets.xml.points import points_of
 from standoff.problems import StandoffError, shortened, warn
 
 _BASES: tuple[Literal[0, 1], ...] = (0, 1)
-_SAMPLE = 1000
+_SAMPLE = 1000  # how many surfaces are compared with a text
 REACH = 1000
 """How far after the word before it a surface is looked for."""
 LONGEST_REBUILT = 256 * MIB
 """An offset past this is a slip, for which no text of spaces is made."""
 
 
-def quoting(edges: Sequence[Edge]) -> list[Edge]:
+class SurfaceMatch(NamedTuple):
+    found: int
+    """How many surfaces stand at their offsets in the text."""
+    convention: Convention
+
+
+def quoting_edges(edges: Sequence[Edge]) -> list[Edge]:
+    """The edges whose surface says what the text is at their offsets."""
     return [edge for edge in edges if edge.is_placed and edge.surface and not edge.deps]
 
 
-def by_lengths(edges: Sequence[Edge], usual: Convention) -> Convention:
+def convention_by_lengths(edges: Sequence[Edge], usual: Convention) -> Convention:
     """With the end included or not, as most of the surfaces have it."""
-    spare = [_spare(edge) for edge in quoting(edges)]
-    is_unusual = 2 * spare.count(0 if usual.inclusive else 1) > len(spare)
-    return replace(usual, inclusive=usual.inclusive != is_unusual)
+    excesses = [_excess_length(edge) for edge in quoting_edges(edges)]
+    # If the end is included, a surface is one longer than the difference of its offsets.
+    against_usual = excesses.count(0 if usual.inclusive else 1)
+    if 2 * against_usual > len(excesses):
+        return replace(usual, inclusive=not usual.inclusive)
+    return usual
 
 
-def by_text(edges: Sequence[Edge], primary: Primary, usual: Convention) -> tuple[int, Convention]:
-    """How many surfaces are found in a text at best, and under which convention."""
+def match_surfaces(edges: Sequence[Edge], primary: Primary, usual: Convention) -> SurfaceMatch:
+    """The convention under which the most surfaces are found in a text. `usual` wins a tie."""
     rivals = [
         replace(usual, unit="codepoints", base=base, inclusive=inclusive)
         for base, inclusive in product(_BASES, (False, True))
@@ -48,95 +58,133 @@ def by_text(edges: Sequence[Edge], primary: Primary, usual: Convention) -> tuple
             rivals += [replace(rival, unit="source") for rival in rivals]
     if usual.unit not in texts:
         usual = replace(usual, unit="codepoints")
-    quotes = [(edge.start, edge.end, edge.surface or "") for edge in quoting(edges)[:_SAMPLE]]
-
-    def found(convention: Convention) -> int:
-        text = texts[convention.unit]
-        stretches = (
-            (surface, text[slice(*plain((start, end), convention))])
-            for start, end, surface in quotes
-        )
-        return sum(
-            says_the_same(surface, stretch) and stretch == stretch.strip()
-            for surface, stretch in stretches
-        )
-
-    return max(((found(each), each) for each in [usual, *rivals]), key=lambda pair: pair[0])
+    sample = quoting_edges(edges)[:_SAMPLE]
+    matches = [
+        SurfaceMatch(_count_found(sample, texts[convention.unit], convention), convention)
+        for convention in (usual, *rivals)
+    ]
+    return max(matches, key=lambda match: match.found)
 
 
-def plain(extent: Extent, convention: Convention) -> Extent:
+def _count_found(edges: Sequence[Edge], text: str, convention: Convention) -> int:
+    count = 0
+    for edge in edges:
+        start, end = to_model_offsets((edge.start, edge.end), convention)
+        stretch = text[start:end]
+        if says_the_same(edge.surface or "", stretch) and stretch == stretch.strip():
+            count += 1
+    return count
+
+
+def to_model_offsets(extent: Extent, convention: Convention) -> Extent:
     """From 0, with the end excluded."""
     start, end = (max(offset - convention.base, 0) for offset in extent)
-    return start, end + convention.inclusive
+    if convention.inclusive:
+        end += 1
+    return start, end
 
 
-def rebuilt(lattices: Sequence[Lattice], convention: Convention, file: str) -> str:
+def rebuild_text(lattices: Sequence[Lattice], convention: Convention, file: str) -> str:
     """A text with each surface at its offsets. The offsets become the model's.
 
     Where a surface is longer or shorter than its offsets allow, they give way.
     """
     edges = [edge for lattice in lattices for edge in lattice.edges if edge.is_placed]
-    for edge in edges:
-        edge.start, edge.end = plain((edge.start, edge.end), convention)
-    for lattice in lattices:
-        lattice.extent = lattice.extent and plain(lattice.extent, convention)
-    page = _Page(
-        {min((e.start for e in quoting(each.edges)), default=0) for each in lattices}, file
-    )
-    for edge in sorted(quoting(edges), key=lambda e: (e.start, not e.is_word, _spare(e) != 0)):
-        page.put(edge)
-    for edge in edges:
-        edge.start, edge.end = page.moved((edge.start, edge.end))
-    for lattice in lattices:
-        lattice.extent = lattice.extent and page.moved(lattice.extent)
-    ends = [edge.end for edge in edges] + [each.extent[1] for each in lattices if each.extent]
-    return "".join(page.parts).ljust(max((e for e in ends if e <= LONGEST_REBUILT), default=0))
+    _change_extents(edges, lattices, lambda extent: to_model_offsets(extent, convention))
+    builder = _TextBuilder({_first_start(lattice) for lattice in lattices}, file)
+    for edge in sorted(quoting_edges(edges), key=_order_of_placing):
+        builder.put(edge)
+    _change_extents(edges, lattices, builder.extent_in_text)
+    return "".join(builder.parts).ljust(_last_end(edges, lattices))
 
 
-def _spare(edge: Edge) -> int:
+def _change_extents(
+    edges: Sequence[Edge], lattices: Sequence[Lattice], change: Callable[[Extent], Extent]
+) -> None:
+    for edge in edges:
+        edge.start, edge.end = change((edge.start, edge.end))
+    for lattice in lattices:
+        if lattice.extent:
+            lattice.extent = change(lattice.extent)
+
+
+def _first_start(lattice: Lattice) -> int:
+    return min((edge.start for edge in quoting_edges(lattice.edges)), default=0)
+
+
+def _last_end(edges: Sequence[Edge], lattices: Sequence[Lattice]) -> int:
+    """How long a text must be to hold all of these."""
+    extents = [(edge.start, edge.end) for edge in edges]
+    extents += [lattice.extent for lattice in lattices if lattice.extent]
+    return max((end for _, end in extents if end <= LONGEST_REBUILT), default=0)
+
+
+def _order_of_placing(edge: Edge) -> tuple[int, bool, bool]:
+    """From left to right. At one place, words come first, and then surfaces that fit."""
+    return edge.start, not edge.is_word, _excess_length(edge) != 0
+
+
+def _excess_length(edge: Edge) -> int:
+    """By how much the surface is longer than its offsets allow; negative if it is shorter."""
     return len(edge.surface or "") - (edge.end - edge.start)
 
 
-class _Page:
+class _TextBuilder:
     """Takes surfaces from left to right. The first to claim a place has it."""
 
     def __init__(self, sentence_starts: set[int], file: str) -> None:
         self.parts: list[str] = []
-        self._sentence_starts, self._file = sentence_starts, file
+        self._sentence_starts = sentence_starts
+        self._file = file
         self._filled = 0
-        self._pushed_from, self._pushed_by = [0], [0]
-        self._shortened: dict[int, int] = {}
+        # A surface that is too long pushes what follows: from which offset, and how far in all.
+        self._pushed_from = [0]
+        self._pushed_by = [0]
+        # By the end of each surface that is too short, how many characters it lacks.
+        self._lacking: dict[int, int] = {}
 
     def put(self, edge: Edge) -> None:
-        surface, spare = edge.surface or "", _spare(edge)
         if edge.end <= self._filled or not edge.start < edge.end <= LONGEST_REBUILT:
             return
-        if edge.start < self._filled:
-            if not spare:
-                self.parts.append(surface[self._filled - edge.start :])
-                self._filled = edge.end
-            return
-        gap = " " * (edge.start - self._filled)
-        if gap and self.parts and edge.start in self._sentence_starts:
-            gap = f"{gap[1:]}\n"
-        self.parts += [gap, surface.ljust(edge.end - edge.start)]
-        self._filled = edge.end
-        if spare > 0:
-            self._pushed_from.append(edge.end)
-            self._pushed_by.append(self._pushed_by[-1] + spare)
-        elif spare:
-            self._shortened[edge.end] = spare
-        if spare:
-            message = (
-                f"the surface {shortened(surface)} of {edge.id} has {len(surface)} characters, and"
-                f" its offsets span {len(surface) - spare}; they give way (--text keeps them)"
-            )
-            warn(message, self._file, edge.line, kind="surface-length")
+        surface = edge.surface or ""
+        excess = _excess_length(edge)
+        if edge.start >= self._filled:
+            self.parts += [self._gap_before(edge.start), surface.ljust(edge.end - edge.start)]
+            self._filled = edge.end
+            if excess:
+                self._record_misfit(edge, surface, excess)
+        elif not excess:  # it overlaps the surface before it, and adds the rest
+            self.parts.append(surface[self._filled - edge.start :])
+            self._filled = edge.end
 
-    def moved(self, extent: Extent) -> Extent:
-        start, end = (
-            offset + self._pushed_by[bisect_right(self._pushed_from, offset) - 1]
-            for offset in extent
+    def extent_in_text(self, extent: Extent) -> Extent:
+        """Where an extent has come to lie, after the surfaces that did not fit."""
+        given_start, given_end = extent
+        start = self._push(given_start)
+        end = self._push(given_end)
+        shortened_end = end - self._lacking.get(given_end, 0)
+        if shortened_end > start:
+            end = shortened_end
+        return start, end
+
+    def _push(self, offset: int) -> int:
+        return offset + self._pushed_by[bisect_right(self._pushed_from, offset) - 1]
+
+    def _gap_before(self, start: int) -> str:
+        """Spaces, of which the last is a line end if a new sentence follows."""
+        gap = " " * (start - self._filled)
+        if gap and self.parts and start in self._sentence_starts:
+            return f"{gap[1:]}\n"
+        return gap
+
+    def _record_misfit(self, edge: Edge, surface: str, excess: int) -> None:
+        if excess > 0:
+            self._pushed_from.append(edge.end)
+            self._pushed_by.append(self._pushed_by[-1] + excess)
+        else:
+            self._lacking[edge.end] = -excess
+        message = (
+            f"the surface {shortened(surface)} of {edge.id} has {len(surface)} characters, and"
+            f" its offsets span {edge.end - edge.start}; they give way (--text keeps them)"
         )
-        shortened_end = end + self._shortened.get(extent[1], 0)
-        return start, shortened_end if shortened_end > start else end
+        warn(message, self._file, edge.line, kind="surface-length")

@@ -6,25 +6,27 @@ from more_itertools import ilen
 
 from standoff.formats._shared.losses import Losses
 from standoff.formats.contract import Output
-from standoff.formats.delphin.building import chained, lattices_of
-from standoff.lattice.edges import GRAMMAR, Edge, Lattice
+from standoff.formats.delphin.building import join_lattices, lattices_of
+from standoff.lattice.edges import Edge, Lattice
 from standoff.model import Document, Features, name_in_messages
 from standoff.model.links import identified
+from standoff.model.vocabulary.features import GRAMMAR
 from standoff.model.xmltext import xml_name
 from standoff.problems import StandoffError
 
 
-def prepared(document: Document, losses: Losses) -> tuple[Document, list[Lattice]]:
+def prepare(document: Document, losses: Losses) -> tuple[Document, list[Lattice]]:
     """The document with legal ids, and its lattices."""
     document = identified(document, xml_name)
-    return document, lattices_of(document, losses.add)
+    return document, lattices_of(document, losses)
 
 
-def with_words(
+def require_words(
     lattices: Sequence[Lattice], format_: str, document: Document, losses: Losses
 ) -> list[Lattice]:
-    """For the formats in which everything hangs on tokens."""
-    if not (found := [lattice for lattice in lattices if lattice.words]):
+    """The lattices that have words, for the formats in which all else depends on those."""
+    found = [lattice for lattice in lattices if lattice.words]
+    if not found:
         names = ", ".join(layer.name for layer in document.all_layers) or "none"
         message = (
             f"-t {format_} needs tokens, and no selected layer has any. The layers are: {names}"
@@ -37,16 +39,18 @@ def with_words(
     return found
 
 
-def in_files(
+def plan_files(
     lattices: Sequence[Lattice], out: Output, suffix: str, losses: Losses
 ) -> list[tuple[str, Lattice]]:
     """The ending of each file to write, with its lattice. Numbers are padded, so that they sort."""
     if out.kind == "folder" and lattices:
         width = max(len(str(len(lattices))), 3)
-        return [(f".{n:0{width}}{suffix}", lattice) for n, lattice in enumerate(lattices, 1)]
+        return [
+            (f".{number:0{width}}{suffix}", lattice) for number, lattice in enumerate(lattices, 1)
+        ]
     if len(lattices) > 1:
         losses.add("sentence", "joined in one lattice (-o FOLDER/ keeps them apart)", len(lattices))
-    return [(suffix, chained(lattices))]
+    return [(suffix, join_lattices(lattices))]
 
 
 def write_file(out: Output, ending: str, lines: Iterable[str]) -> None:
@@ -60,6 +64,6 @@ def surface_of(edge: Edge, text: str) -> str:
     return text[edge.start : edge.end] if edge.surface is None else edge.surface
 
 
-def unsaid(features: Features, *written: str) -> int:
+def count_unwritten(features: Features, *written: str) -> int:
     """How many of an edge's remaining features say more than what has been written."""
     return sum(value not in written for value in features.values())

@@ -4,22 +4,22 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from standoff.formats._shared.features import add_feature
 from standoff.formats.contract import Draft
 from standoff.formats.delphin.reader import (
     PIC_ROOT,
     draft_of,
     known_text,
     link_edges,
-    name_of,
-    offsets,
-    skip,
+    read_offsets,
+    report_skipped,
     text_of,
 )
 from standoff.inputs.primary import Element
 from standoff.inputs.source import Source
 from standoff.lattice.edges import ENTITY, POS, TOKEN, Edge, Lattice
 from standoff.model import Features, Value
+from standoff.model.vocabulary.features import features_of
+from standoff.model.xmltext import element_name
 from standoff.offsets.convention import Convention
 
 FROM_ZERO = "<?standoff from0?>"
@@ -34,37 +34,45 @@ def detect(source: Source) -> bool:
 
 def read(source: Source) -> Iterator[Draft]:
     root = source.xml().getroot()
-    if name_of(root) != PIC_ROOT:
-        raise source.error(f"is no PIC: its root is <{name_of(root)}>", root.sourceline)
-    edges, refs = list[Edge](), dict[Edge, list[str]]()
+    if element_name(root) != PIC_ROOT:
+        raise source.error(f"is no PIC: its root is <{element_name(root)}>", root.sourceline)
+    edges = _read_edges(root, source)
+    usual = Convention(base=1 if _counts_from_1(root, edges) else 0, inclusive=True)
+    yield draft_of(source, [Lattice(edges)], known_text(source), usual)
+
+
+def _counts_from_1(root: Element, edges: list[Edge]) -> bool:
+    first = min((edge.start for edge in edges if edge.is_placed), default=0)
+    return first == 1 and FROM_ZERO not in map(str, root.iter(etree.PI))
+
+
+def _read_edges(root: Element, source: Source) -> list[Edge]:
+    edges: list[Edge] = []
+    refs: dict[Edge, list[str]] = {}
     for element in root.iterchildren(etree.Element):
-        if name_of(element) not in ("w", "ne"):
-            skip(element, source)
+        if element_name(element) not in ("w", "ne"):
+            report_skipped(element, source)
             continue
-        edge = _item(element, source)
-        refs[edge] = [_ref(ref, source) for ref in element.findall("{*}ref")]
+        edge = _read_edge(element, source)
+        refs[edge] = [_read_ref(ref, source) for ref in element.findall("{*}ref")]
         edges.append(edge)
         for pos in element.findall(".//{*}pos"):
             edges.append(Edge(POS, "", _attributes(pos), line=pos.sourceline, deps=[edge]))
     link_edges(edges, refs, source)
-
-    first = min((edge.start for edge in edges if edge.is_placed), default=0)
-    is_from_1 = first == 1 and FROM_ZERO not in map(str, root.iter(etree.PI))
-    usual = Convention(base=1 if is_from_1 else 0, inclusive=True)
-    yield draft_of(source, [Lattice(edges)], known_text(source), usual)
+    return edges
 
 
-def _item(element: Element, source: Source) -> Edge:
-    get, line = element.get, element.sourceline
-    type_ = TOKEN if name_of(element) == "w" else ENTITY
-    extent = offsets(get("cstart"), get("cend"), source, line)
-    features = _features(element, _attributes(element), source)
-    if features.get("constant") == "no":
+def _read_edge(element: Element, source: Source) -> Edge:
+    line = element.sourceline
+    type_ = TOKEN if element_name(element) == "w" else ENTITY
+    start, end = read_offsets(element.get("cstart"), element.get("cend"), source, line)
+    features = _read_features(element, source)
+    if features.get("constant") == "no":  # the default
         del features["constant"]
-    return Edge(type_, get("id", ""), features, *extent, line=line)
+    return Edge(type_, element.get("id", ""), features, start, end, line=line)
 
 
-def _ref(ref: Element, source: Source) -> str:
+def _read_ref(ref: Element, source: Source) -> str:
     if ref.get("dtr") is None and ref.get("id"):
         source.warn("<ref> has id for dtr; read as dtr", ref.sourceline, kind="malformed")
     return ref.get("dtr") or ref.get("id", "")
@@ -75,23 +83,25 @@ def _attributes(element: Element) -> Features:
     return {"weight" if name == "prio" else name: value for name, value in given}
 
 
-def _features(element: Element, features: Features, source: Source) -> Features:
-    repeated = set[str]()
+def _read_features(element: Element, source: Source) -> Features:
+    """The attributes and the children of a `w`, an `ne` or a `typeinfo`."""
+    is_typeinfo = element_name(element) == "typeinfo"
+    pairs: list[tuple[str, Value]] = [("id", element.get("id", ""))] if is_typeinfo else []
+    pairs += _attributes(element).items()
     for child in element.iterchildren(etree.Element):
-        value: Value
-        match name := name_of(child):
+        name = element_name(child)
+        match name:
             case "pos" | "ref":
-                continue
+                pass  # they are read as edges and deps
             case "surface" | "stem":
-                value = text_of(child)
+                pairs.append((name, text_of(child)))
             case "path" | "infl":
                 value = child.get("num") or child.get("name", "")
+                pairs.append((name, value))
             case "fsmod":
-                value = _attributes(child)
-            case "typeinfo" if name_of(element) != "typeinfo":
-                value = _features(child, {"id": child.get("id", ""), **_attributes(child)}, source)
+                pairs.append((name, _attributes(child)))
+            case "typeinfo" if not is_typeinfo:
+                pairs.append((name, _read_features(child, source)))
             case _:
-                skip(child, source)
-                continue
-        add_feature(features, name, value, repeated)
-    return features
+                report_skipped(child, source)
+    return features_of(pairs)

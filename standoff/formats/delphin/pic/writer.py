@@ -10,43 +10,36 @@ from standoff.formats.contract import Output
 from standoff.formats.delphin.pic.reader import FROM_ZERO
 from standoff.formats.delphin.reader import PIC_ROOT
 from standoff.formats.delphin.writer import (
-    in_files,
-    prepared,
+    count_unwritten,
+    plan_files,
+    prepare,
+    require_words,
     surface_of,
-    unsaid,
-    with_words,
     write_file,
 )
-from standoff.lattice.edges import (
-    GRAMMAR,
-    GRAMMAR_TYPE,
-    POS,
-    Edge,
-    Lattice,
-    listed,
-    tag_of,
-    weight_name,
-)
+from standoff.lattice.edges import GRAMMAR_TYPE, POS, Edge, Lattice, tag_of, values_of, weight_name
 from standoff.model import Document, Features, Value
 from standoff.model.ids import UniqueIds
+from standoff.model.vocabulary.features import GRAMMAR
 from standoff.model.xmltext import DECLARATION, xml_name
 
 SUFFIX = ".pic.xml"
 
-_ANY_NAME: Features = {"baseform": "no", "stem": "$generic_name"}
+_GENERIC_NAME: Features = {"baseform": "no", "stem": "$generic_name"}
+"""The `typeinfo` of an entity that has no other."""
 
 
 def write(document: Document, out: Output) -> None:
     losses = Losses("pic", document)
     xml = XmlWriter(losses)
-    document, lattices = prepared(document, losses)
-    lattices = with_words(lattices, "pic", document, losses)
-    for ending, lattice in in_files(lattices, out, SUFFIX, losses):
-        write_file(out, ending, _Chart(lattice, document, xml).lines())
+    document, lattices = prepare(document, losses)
+    lattices = require_words(lattices, "pic", document, losses)
+    for ending, lattice in plan_files(lattices, out, SUFFIX, losses):
+        write_file(out, ending, _ChartWriter(lattice, document, xml).lines())
     losses.report()
 
 
-class _Chart:
+class _ChartWriter:
     """Takes from a copy of each edge's features what it writes. The rest is lost."""
 
     def __init__(self, lattice: Lattice, document: Document, xml: XmlWriter) -> None:
@@ -58,7 +51,8 @@ class _Chart:
         self._ids = UniqueIds(edge.id for edge in lattice.edges)
 
     def lines(self) -> Iterator[str]:
-        edges, words = self._lattice.edges, self._lattice.words
+        edges = self._lattice.edges
+        words = self._lattice.words
         entities = [edge for edge in edges if edge.words and edge.type != POS]
         written = sum(1 + len(self._tags[edge]) for edge in (*words, *entities))
         self._losses.add("span", "over no single token or entity left out", len(edges) - written)
@@ -67,8 +61,13 @@ class _Chart:
             yield f"  {FROM_ZERO}\n"
         for edge in (*words, *entities):
             features = dict(edge.features)
-            yield from self._word(edge, features) if edge.is_word else self._entity(edge, features)
-            self._losses.add("feature", count=unsaid(features, self._surface(edge), edge.id))
+            if edge.is_word:
+                yield from self._word(edge, features)
+            else:
+                yield from self._entity(edge, features)
+            self._losses.add(
+                "feature", count=count_unwritten(features, self._surface(edge), edge.id)
+            )
         yield f"</{PIC_ROOT}>\n"
 
     def _word(self, edge: Edge, features: Features) -> Iterator[str]:
@@ -76,58 +75,65 @@ class _Chart:
             "id": edge.id,
             "cstart": edge.start,
             "cend": edge.end - 1,
-            "prio": _weight(features),
+            "prio": _take_weight(features),
             "constant": features.pop("constant") if features.get("constant") == "yes" else None,
         }
         yield self._tag(1, "w", attributes, ">")
         yield self._text(2, "surface", self._surface(edge))
-        if all(
-            str(path).isdigit() and str(path).isascii() for path in listed(features.get("path"))
-        ):
-            for path in listed(features.pop("path", None)):
+        paths = [str(path) for path in values_of(features.get("path"))]
+        if all(path.isascii() and path.isdigit() for path in paths):
+            features.pop("path", None)
+            for path in paths:
                 yield self._tag(2, "path", {"num": path})
-        yield from self._readings(edge, features, [])
+        yield from self._readings(edge, features, default=[])
         yield "  </w>\n"
 
     def _entity(self, edge: Edge, features: Features) -> Iterator[str]:
-        yield self._tag(1, "ne", {"id": edge.id, "prio": _weight(features)}, ">")
+        yield self._tag(1, "ne", {"id": edge.id, "prio": _take_weight(features)}, ">")
         for word in edge.words:
             yield self._tag(2, "ref", {"dtr": word.id})
-        is_widened = (edge.start, edge.end) != (edge.words[0].start, edge.words[-1].end)
-        self._losses.add("span", "moved to the edges of tokens", is_widened)
+        is_moved = (edge.start, edge.end) != (edge.words[0].start, edge.words[-1].end)
+        self._losses.add_if(is_moved, "span", "moved to the edges of tokens")
         if not self._tags[edge] and isinstance(features.get("type"), str):
-            yield self._tag(2, "pos", {"tag": features.pop(POS if POS in features else "type")})
-        yield from self._readings(edge, features, [_ANY_NAME])
+            name = POS if POS in features else "type"
+            yield self._tag(2, "pos", {"tag": features.pop(name)})
+        yield from self._readings(edge, features, default=[_GENERIC_NAME])
         yield "  </ne>\n"
 
     def _readings(self, edge: Edge, features: Features, default: list[Features]) -> Iterator[str]:
-        infos = [each for each in listed(features.get("typeinfo")) if isinstance(each, dict)]
+        """The `pos` and `typeinfo` elements. `default` serves if there is no `typeinfo`."""
+        infos = [each for each in values_of(features.get("typeinfo")) if isinstance(each, dict)]
         if infos:
             del features["typeinfo"]
-        infos += self._mapped(edge, features, None)
+        infos += self._take_mapped(edge, features, weight=None)
         for tag in self._tags[edge]:
             own = dict(tag.features)
-            weight = _weight(own)
+            weight = _take_weight(own)
             yield self._tag(2, "pos", {"tag": tag_of(own), "prio": weight})
-            infos += self._mapped(edge, own, weight)
-            self._losses.add("feature", count=unsaid(own, self._surface(edge), tag_of(own)))
+            infos += self._take_mapped(edge, own, weight)
+            self._losses.add(
+                "feature", count=count_unwritten(own, self._surface(edge), tag_of(own))
+            )
         for info in unique_everseen(infos or default, key=repr):
             yield from self._typeinfo(info, edge)
 
-    def _mapped(self, edge: Edge, features: Features, weight: str | None) -> list[Features]:
+    def _take_mapped(self, edge: Edge, features: Features, weight: str | None) -> list[Features]:
         """The `typeinfo` for what a mapping file has set."""
         changes: list[Value] = []
         for name, value in list(features.items()):
             if name.startswith(GRAMMAR) and name != GRAMMAR_TYPE and isinstance(value, str):
                 path = self._document.metadata.get(name, name.removeprefix(GRAMMAR).upper())
                 changes.append({"path": path, "value": features.pop(name)})
-        info: Features = {"fsmod": changes, **({"weight": weight} if weight else {})}
+        info: Features = {"fsmod": changes}
+        if weight:
+            info["weight"] = weight
         if isinstance(features.get(GRAMMAR_TYPE), str):
             return [{**info, "baseform": "no", "stem": features.pop(GRAMMAR_TYPE)}]
         if not changes:
             return []
-        base = {"stem": features.pop("stem", self._surface(edge))} if edge.is_word else _ANY_NAME
-        return [info | base]
+        if edge.is_word:
+            return [{**info, "stem": features.pop("stem", self._surface(edge))}]
+        return [info | _GENERIC_NAME]
 
     def _typeinfo(self, info: Features, edge: Edge) -> Iterator[str]:
         attributes = {
@@ -137,9 +143,9 @@ class _Chart:
         }
         yield self._tag(2, "typeinfo", attributes, ">")
         yield self._text(3, "stem", str(info.get("stem", "")))
-        for name in listed(info.get("infl")):
+        for name in values_of(info.get("infl")):
             yield self._tag(3, "infl", {"name": name})
-        for change in listed(info.get("fsmod")):
+        for change in values_of(info.get("fsmod")):
             if isinstance(change, dict):
                 yield self._tag(3, "fsmod", {key: change.get(key, "") for key in ("path", "value")})
         yield "    </typeinfo>\n"
@@ -154,6 +160,8 @@ class _Chart:
         return f"{'  ' * depth}<{name}>{self._xml.text(text)}</{name}>\n"
 
 
-def _weight(features: Features) -> str | None:
+def _take_weight(features: Features) -> str | None:
     name = weight_name(features)
-    return str(features.pop(name)) if name and isinstance(features[name], str) else None
+    if name and isinstance(features[name], str):
+        return str(features.pop(name))
+    return None

@@ -13,9 +13,8 @@ from standoff.formats.delphin.reader import (
     draft_of,
     known_text,
     link_edges,
-    name_of,
-    offsets,
-    skip,
+    read_offsets,
+    report_skipped,
     text_of,
 )
 from standoff.formats.delphin.smaf.content import read_content
@@ -25,6 +24,7 @@ from standoff.inputs.source import Source
 from standoff.lattice.edges import UNKNOWN, Edge, Lattice
 from standoff.lattice.rules import looks_like_rules, read_rules
 from standoff.model import Extent
+from standoff.model.xmltext import element_name
 from standoff.offsets.convention import Convention
 from standoff.offsets.xml.points import Points, points_of
 from standoff.problems import StandoffError, counted, note, shortened
@@ -35,41 +35,39 @@ _EDGE_ATTRIBUTES = ("type", "id", "cfrom", "cto", "source", "target", "deps")
 
 
 def detect(source: Source) -> bool:
-    return source.root in (SMAF_ROOT, *_RMRS_ROOTS) or source.suffix == ".smaf" or _is_map(source)
+    return (
+        source.root in (SMAF_ROOT, *_RMRS_ROOTS)
+        or source.suffix == ".smaf"
+        or _is_mapping_file(source)
+    )
 
 
 def claims(source: Source) -> list[Path]:
-    return [source.path] if source.root in _RMRS_ROOTS or _is_map(source) else []
+    return [source.path] if source.root in _RMRS_ROOTS or _is_mapping_file(source) else []
 
 
-def _is_map(source: Source) -> bool:
+def _is_mapping_file(source: Source) -> bool:
     is_named_so = source.suffix == ".conf" and source.stem.lower().endswith(("smaf", "saf"))
     return is_named_so or (source.suffix != ".txt" and looks_like_rules(source.head))
 
 
 def read(source: Source) -> Iterator[Draft]:
-    if _is_map(source):
+    if _is_mapping_file(source):
         rules = counted(len(read_rules(source).rules), "rule")
         message = f"is a mapping file with {rules}, and no document; --map applies it to one"
         note(message, source.name, kind="mapping")
         return
     if source.root in _RMRS_ROOTS:
-        line = source.head.partition("<rmrs")[0].count("\n") + 1
+        before_root, _, _ = source.head.partition("<rmrs")
+        line = before_root.count("\n") + 1
         raise source.error("is RMRS, which has no text; it is read inside the edges of SMAF", line)
     root = source.xml().getroot()
-    if name_of(root) != SMAF_ROOT:
-        raise source.error(f"is no SMAF: its root is <{name_of(root)}>", root.sourceline)
-    for child in root.iterchildren(etree.Element):
-        if name_of(child) not in ("text", "olac", "lattice"):
-            skip(child, source)
-    if len(elements := root.findall("{*}lattice")) != 1:
-        raise source.error(f"has {len(elements)} <lattice> elements, not one", root.sourceline)
-
+    element = _lattice_element(root, source)
     addressing = root.get("addressing", "char").lower()
     if addressing == "xpoint":
-        draft = _by_xpoints(root, elements[0], source)
+        draft = _read_by_xpoints(root, element, source)
     elif addressing.startswith("char"):
-        draft = _by_characters(root, elements[0], source)
+        draft = _read_by_characters(root, element, source)
     else:
         message = f"its addressing is {shortened(addressing)}, not char or xpoint"
         raise source.error(message, root.sourceline)
@@ -77,48 +75,78 @@ def read(source: Source) -> Iterator[Draft]:
     yield draft
 
 
-def _by_characters(root: Element, element: Element, source: Source) -> Draft:
-    def extent_of(each: Element) -> Extent:
-        return offsets(each.get("cfrom"), each.get("cto"), source, each.sourceline)
+def _lattice_element(root: Element, source: Source) -> Element:
+    """Checks that the root is that of SMAF, and returns its one `lattice`."""
+    if element_name(root) != SMAF_ROOT:
+        raise source.error(f"is no SMAF: its root is <{element_name(root)}>", root.sourceline)
+    for child in root.iterchildren(etree.Element):
+        if element_name(child) not in ("text", "olac", "lattice"):
+            report_skipped(child, source)
+    elements = root.findall("{*}lattice")
+    if len(elements) != 1:
+        raise source.error(f"has {len(elements)} <lattice> elements, not one", root.sourceline)
+    return elements[0]
 
-    lattice = _lattice(element, extent_of, source)
+
+def _read_by_characters(root: Element, element: Element, source: Source) -> Draft:
+    def extent_of(each: Element) -> Extent:
+        return read_offsets(each.get("cfrom"), each.get("cto"), source, each.sourceline)
+
+    lattice = _read_lattice(element, extent_of, source)
     if source.primary:
         return draft_of(source, [lattice], source.primary, _CHARACTERS)
-    document, embedded = _document(root, source), _embedded(root)
+    document = _named_document(root, source)
     texts = [document] if isinstance(document, Primary) else []
-    if embedded is not None:
-        texts.append(Primary(embedded))
-        if lattice.extent and len(embedded) < lattice.extent[1] <= surfaces.LONGEST_REBUILT:
-            # The sentence alone may be embedded, while the offsets count in the whole document.
-            texts.append(Primary(" " * lattice.extent[0] + embedded))
-    primary = max(
-        texts, key=lambda text: surfaces.by_text(lattice.edges, text, _CHARACTERS)[0], default=None
-    )
-    primary = primary or known_text(source)
+    texts += _embedded_candidates(root, lattice)
+
+    def surfaces_found(text: Primary) -> int:
+        return surfaces.match_surfaces(lattice.edges, text, _CHARACTERS).found
+
+    primary = max(texts, key=surfaces_found) if texts else known_text(source)
     if primary is None and isinstance(document, StandoffError):
         message = f"{document.message}; the text is rebuilt from the surfaces (--text names it)"
         note(message, source.name, root.sourceline, kind="rebuilt-text")
     return draft_of(source, [lattice], primary, _CHARACTERS)
 
 
-def _by_xpoints(root: Element, element: Element, source: Source) -> Draft:
-    document, embedded = source.primary or _document(root, source), _embedded(root)
-    primary = document if isinstance(document, Primary) else None
-    if primary is None and embedded is not None:
-        primary = _as_xml(embedded, source) or Primary(embedded)
-    primary = primary or known_text(source)
+def _embedded_candidates(root: Element, lattice: Lattice) -> list[Primary]:
+    """The embedded text, and the same moved to where the lattice starts, if it ends too soon."""
+    embedded = _embedded_text(root)
+    if embedded is None:
+        return []
+    candidates = [Primary(embedded)]
+    if lattice.extent:
+        start, end = lattice.extent
+        # The sentence alone may be embedded, while the offsets count in the whole document.
+        if len(embedded) < end <= surfaces.LONGEST_REBUILT:
+            candidates.append(Primary(" " * start + embedded))
+    return candidates
+
+
+def _read_by_xpoints(root: Element, element: Element, source: Source) -> Draft:
+    document = source.primary or _named_document(root, source)
+    primary = (
+        document if isinstance(document, Primary) else _text_in_place_of_document(root, source)
+    )
     if isinstance(primary, XmlPrimary):
-        lattice = _lattice(element, partial(_between_xpoints, points_of(primary), source), source)
-        return draft_of(source, [lattice], primary, None)
+        extent_of = partial(_between_xpoints, points_of(primary), source)
+        return draft_of(source, [_read_lattice(element, extent_of, source)], primary, None)
     reason = document.message if isinstance(document, StandoffError) else "it has none"
     message = f"its xpoints need their XML document, which --text names: {reason}"
-    lattice = _lattice(element, lambda _: (UNKNOWN, UNKNOWN), source)
+    lattice = _read_lattice(element, lambda _: (UNKNOWN, UNKNOWN), source)
     if not any(word.surface for word in lattice.words):
         raise source.error(message, root.sourceline)
     source.warn(
         f"{message}; the edges are placed by their surfaces", root.sourceline, kind="xpoint"
     )
     return draft_of(source, [lattice], primary, None)
+
+
+def _text_in_place_of_document(root: Element, source: Source) -> Primary | None:
+    embedded = _embedded_text(root)
+    if embedded is None:
+        return known_text(source)
+    return _as_xml(embedded, source) or Primary(embedded)
 
 
 def _as_xml(text: str, source: Source) -> XmlPrimary | None:
@@ -136,7 +164,8 @@ def _between_xpoints(points: Points, source: Source, element: Element) -> Extent
     if not given:
         return UNKNOWN, UNKNOWN
     try:
-        start, end = (points.at_xpoint(element.get(name, "")) for name in ("cfrom", "cto"))
+        start = points.at_xpoint(element.get("cfrom", ""))
+        end = points.at_xpoint(element.get("cto", ""))
     except StandoffError as error:
         source.warn(f"{error.message}; ignored", element.sourceline, kind="xpoint")
         return UNKNOWN, UNKNOWN
@@ -146,7 +175,7 @@ def _between_xpoints(points: Points, source: Source, element: Element) -> Extent
     return start.text_offset, end.text_offset
 
 
-def _document(root: Element, source: Source) -> Primary | StandoffError | None:
+def _named_document(root: Element, source: Source) -> Primary | StandoffError | None:
     """The primary that the file names, or why it cannot be had."""
     try:
         reference = root.get("document")
@@ -155,27 +184,46 @@ def _document(root: Element, source: Source) -> Primary | StandoffError | None:
         return error if error.file == source.name else StandoffError(str(error))
 
 
-def _embedded(root: Element) -> str | None:
+def _embedded_text(root: Element) -> str | None:
     element = root.find("{*}text")
     return None if element is None else text_of(element)
 
 
-def _lattice(element: Element, extent_of: Callable[[Element], Extent], source: Source) -> Lattice:
+def _read_lattice(
+    element: Element, extent_of: Callable[[Element], Extent], source: Source
+) -> Lattice:
     deps: dict[Edge, list[str]] = {}
     for child in element.iterchildren(etree.Element):
-        if name_of(child) != "edge":
-            skip(child, source)
+        if element_name(child) != "edge":
+            report_skipped(child, source)
             continue
-        get, features = child.get, read_content(child, source)
-        for name, value in child.items():
-            if name not in _EDGE_ATTRIBUTES:
-                features.setdefault(name, value)
-        place = *extent_of(child), get("source", ""), get("target", "")
-        edge = Edge(get("type") or "edge", get("id", ""), features, *place, child.sourceline)
-        deps[edge] = get("deps", "").split()
-    link_edges(list(deps), deps, source)
+        edge = _read_edge(child, extent_of, source)
+        deps[edge] = child.get("deps", "").split()
+    edges = list(deps)
+    link_edges(edges, deps, source)
     extent = extent_of(element)
-    ends = element.get("init", ""), element.get("final", "")
     return Lattice(
-        list(deps), *ends, None if UNKNOWN in extent else extent, line=element.sourceline
+        edges,
+        init=element.get("init", ""),
+        final=element.get("final", ""),
+        extent=None if UNKNOWN in extent else extent,
+        line=element.sourceline,
+    )
+
+
+def _read_edge(element: Element, extent_of: Callable[[Element], Extent], source: Source) -> Edge:
+    features = read_content(element, source)
+    for name, value in element.items():
+        if name not in _EDGE_ATTRIBUTES:
+            features.setdefault(name, value)
+    start, end = extent_of(element)
+    return Edge(
+        type=element.get("type") or "edge",
+        id=element.get("id", ""),
+        features=features,
+        start=start,
+        end=end,
+        source=element.get("source", ""),
+        target=element.get("target", ""),
+        line=element.sourceline,
     )

@@ -1,48 +1,38 @@
 """Writes SMAF. Pointers always count in the whole document, even in the file of one sentence."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote
 
 from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
-from standoff.formats.delphin.smaf.content import written_content
+from standoff.formats.delphin.smaf.content import write_content
 from standoff.formats.delphin.smaf.metadata import metadata_lines
-from standoff.formats.delphin.writer import in_files, prepared, surface_of, write_file
+from standoff.formats.delphin.writer import plan_files, prepare, surface_of, write_file
 from standoff.inputs.options import ReadOptions
 from standoff.inputs.primary import xml_primary
 from standoff.inputs.source import ReadContext, Source
 from standoff.lattice.edges import POS, Edge, Lattice
-from standoff.model import Document, Extent, FileName, name_in_messages
+from standoff.model import Document, Extent, FileName, Layer, name_in_messages
 from standoff.model.xmltext import DECLARATION
 from standoff.offsets.xml.points import Points, points_of
 from standoff.problems import StandoffError, UsageError, silence
 
 SUFFIX = ".smaf.xml"
 
-_Spell = Callable[[Extent], dict[str, object]]
-
 
 def write(document: Document, out: Output, *, addressing: str = "char") -> None:
     if addressing not in ("char", "xpoint"):
         raise UsageError(f"--addressing is char or xpoint, not {addressing!r}")
     points = _points(document) if addressing == "xpoint" else None
-
-    def spell(extent: Extent) -> dict[str, object]:
-        start, end = extent
-        if points is None:
-            return {"cfrom": start, "cto": end}
-        first, last = points.at_text(start), points.at_text(end, end=end > start)
-        return {"cfrom": first.xpoint, "cto": last.xpoint}
-
     losses = Losses("smaf", document)
     xml = XmlWriter(losses)
-    document, lattices = prepared(document, losses)
+    document, lattices = prepare(document, losses)
     metadata = dict(document.metadata)
     root = {"document": _reference(document), "addressing": addressing}
     metadata.pop("document", None)
-    files = in_files(lattices, out, SUFFIX, losses)
+    files = plan_files(lattices, out, SUFFIX, losses)
     for number, (ending, lattice) in enumerate(files, 1):
         if len(files) > 1:
             metadata["identifier"] = lattice.id or f"{document.id}-{number}"
@@ -51,7 +41,7 @@ def write(document: Document, out: Output, *, addressing: str = "char") -> None:
             lines.append(f"  <text>{xml.text(document.text)}</text>\n")
         if metadata:
             lines += metadata_lines(metadata, xml)
-        lines += _lattice_lines(lattice, document.text, spell, xml)
+        lines += _lattice_lines(lattice, document.text, points, xml)
         write_file(out, ending, [*lines, "</smaf>\n"])
     losses.report()
 
@@ -67,27 +57,46 @@ def _reference(document: Document) -> str:
 
 def _points(document: Document) -> Points:
     """A document does not keep its XML source, so that is read again."""
-    markup, problem = document.markup, "--addressing xpoint needs a text that is an XML file"
+    markup = document.markup
     if markup and markup.file and FileName.of(markup.file).path.is_file():
-        # Leaving out the elements that hold none of the text comes to the same as --skip did.
-        skip = {node.type for node in markup.spans}
-        skip -= {node.type for node in markup.spans if node.end > node.start}
-        source = Source(markup.file, ReadContext(ReadOptions(skip=sorted(skip))))
+        options = ReadOptions(skip=_types_without_text(markup))
+        source = Source(markup.file, ReadContext(options))
         with silence():
             primary = xml_primary(source.parse_xml(), source) if source.root else None
             if primary and primary.text == document.text:
                 return points_of(primary)
-    raise StandoffError(problem, name_in_messages(document))
+    message = "--addressing xpoint needs a text that is an XML file"
+    raise StandoffError(message, name_in_messages(document))
 
 
-def _lattice_lines(lattice: Lattice, text: str, spell: _Spell, xml: XmlWriter) -> Iterator[str]:
-    ends = {"init": lattice.init, "final": lattice.final}
-    yield "  " + xml.tag("lattice", ends | (spell(lattice.extent) if lattice.extent else {}))
+def _types_without_text(markup: Layer) -> list[str]:
+    """Leaving out the elements that hold none of the text comes to the same as `--skip` did."""
+    with_text = {node.type for node in markup.spans if node.end > node.start}
+    return sorted({node.type for node in markup.spans} - with_text)
+
+
+def _pointers(extent: Extent, points: Points | None) -> dict[str, object]:
+    """The attributes for an extent: xpoints if there are `points`, and else offsets."""
+    start, end = extent
+    if points is None:
+        return {"cfrom": start, "cto": end}
+    first = points.at_text(start)
+    last = points.at_text(end, end=end > start)
+    return {"cfrom": first.xpoint, "cto": last.xpoint}
+
+
+def _lattice_lines(
+    lattice: Lattice, text: str, points: Points | None, xml: XmlWriter
+) -> Iterator[str]:
+    attributes: dict[str, object] = {"init": lattice.init, "final": lattice.final}
+    if lattice.extent:
+        attributes |= _pointers(lattice.extent, points)
+    yield "  " + xml.tag("lattice", attributes)
     for edge in lattice.edges:
         attributes = {
             "type": edge.type,
             "id": edge.id,
-            **spell((edge.start, edge.end)),
+            **_pointers((edge.start, edge.end), points),
             "source": edge.source,
             "target": edge.target,
             "deps": " ".join(dep.id for dep in edge.deps) or None,
@@ -100,4 +109,4 @@ def _content(edge: Edge, text: str, xml: XmlWriter) -> str:
     features = edge.features
     if edge.type != POS and "content" not in features:
         features = {"surface": surface_of(edge, text), **features}
-    return "".join(written_content(features, xml))
+    return "".join(write_content(features, xml))

@@ -5,21 +5,21 @@ from collections.abc import Iterator, Sequence
 from standoff.formats._shared.losses import Losses
 from standoff.formats.contract import Output
 from standoff.formats.delphin.writer import (
-    in_files,
-    prepared,
+    count_unwritten,
+    plan_files,
+    prepare,
+    require_words,
     surface_of,
-    unsaid,
-    with_words,
     write_file,
 )
-from standoff.formats.delphin.yy.syntax import quoted
+from standoff.formats.delphin.yy.syntax import escape_string
 from standoff.lattice.edges import (
     GRAMMAR_TYPE,
     Edge,
     Lattice,
-    heaviness,
-    listed,
+    effective_weight,
     tag_of,
+    values_of,
     weight_name,
     weight_of,
 )
@@ -34,11 +34,11 @@ _DECIMALS = 4  # as many as PyDelphin writes
 
 def write(document: Document, out: Output) -> None:
     losses = Losses("yy", document)
-    document, lattices = prepared(document, losses)
-    lattices = with_words(lattices, "yy", document, losses)
+    document, lattices = prepare(document, losses)
+    lattices = require_words(lattices, "yy", document, losses)
     files: Sequence[tuple[str, list[Lattice]]] = [(SUFFIX, lattices)]
     if out.kind == "folder":
-        files = [(ending, [each]) for ending, each in in_files(lattices, out, SUFFIX, losses)]
+        files = [(ending, [each]) for ending, each in plan_files(lattices, out, SUFFIX, losses)]
     for ending, part in files:
         lines = (" ".join(_tokens(lattice, document.text, losses)) + "\n" for lattice in part)
         write_file(out, ending, lines)
@@ -46,32 +46,54 @@ def write(document: Document, out: Output) -> None:
 
 
 def _tokens(lattice: Lattice, text: str, losses: Losses) -> Iterator[str]:
+    words = lattice.words
+    tags = lattice.tags()
+    nodes = node_numbers(words)
+    kept = sum(1 + len(tags[word]) for word in words)
+    losses.add("span", "left out, as YY has tokens and tags only", len(lattice.edges) - kept)
+    for id_, word in zip(_ids(words), words, strict=True):
+        surface = surface_of(word, text)
+        yield _token(word, id_=id_, surface=surface, tags=tags[word], nodes=nodes, losses=losses)
+
+
+def _token(
+    word: Edge,
+    *,
+    id_: int,
+    surface: str,
+    tags: Sequence[Edge],
+    nodes: dict[str, int],
+    losses: Losses,
+) -> str:
+    """Takes from a copy of the word's features what it writes. The rest is lost."""
     with needing_extra("delphin", "YY"):
         from delphin.lnk import Lnk
         from delphin.tokens import YYToken
 
-    words, tags = lattice.words, lattice.tags()
-    vertices = node_numbers(words)
-    kept = sum(1 + len(tags[word]) for word in words)
-    losses.add("span", "left out, as YY has tokens and tags only", len(lattice.edges) - kept)
-    for id_, word in zip(_ids(words), words, strict=True):
-        features, surface = dict(word.features), surface_of(word, text)
-        forms = [features.pop(name) for name in ("tokenStr", "form") if name in features]
-        form = next((each for each in forms if isinstance(each, str)), surface)
-        token = YYToken(
-            id_,
-            vertices[word.source],
-            vertices[word.target],
-            Lnk.charspan(word.start, word.end),
-            _numbers(features, "path") or [1],
-            _string(form, losses),
-            None if form == surface else _string(surface, losses),
-            (_numbers(features, "ipos") or [0])[0],
-            [_name(str(rule), losses) for rule in listed(features.pop("lrule", None))] or ["null"],
-            list(_tags(features, tags[word], surface, losses)),
-        )
-        losses.add("feature", count=unsaid(features, surface, word.id))
-        yield str(token)
+    features = dict(word.features)
+    form = _take_form(features, default=surface)
+    paths = _take_numbers(features, "path") or [1]
+    positions = _take_numbers(features, "ipos") or [0]
+    rules = values_of(features.pop("lrule", None)) or ["null"]
+    token = YYToken(
+        id=id_,
+        start=nodes[word.source],
+        end=nodes[word.target],
+        lnk=Lnk.charspan(word.start, word.end),
+        paths=paths,
+        form=_spell_string(form, losses),
+        surface=None if form == surface else _spell_string(surface, losses),
+        ipos=positions[0],
+        lrules=[_spell_tag(str(rule), losses) for rule in rules],
+        pos=list(_tags(features, tags, surface, losses)),
+    )
+    losses.add("feature", count=count_unwritten(features, surface, word.id))
+    return str(token)
+
+
+def _take_form(features: Features, default: str) -> str:
+    forms = [features.pop(name, None) for name in ("tokenStr", "form")]
+    return next((form for form in forms if isinstance(form, str)), default)
 
 
 def _ids(words: Sequence[Edge]) -> Sequence[int]:
@@ -86,37 +108,42 @@ def _tags(
 ) -> Iterator[tuple[str, float]]:
     """The grammar's type from a mapping file is one more tag."""
     if isinstance(word_features.get(GRAMMAR_TYPE), str):
-        yield _name(str(word_features.pop(GRAMMAR_TYPE)), losses), 1.0
+        yield _spell_tag(str(word_features.pop(GRAMMAR_TYPE)), losses), 1.0
     for edge in tags:
-        features, tag, weight = dict(edge.features), tag_of(edge.features), heaviness(edge.features)
-        if weight_of(features) is not None:
-            del features[weight_name(features) or ""]
-        losses.add("weight", f"rounded to {_DECIMALS} places", round(weight, _DECIMALS) != weight)
-        yield _name(tag, losses), weight
+        features = dict(edge.features)
+        tag = tag_of(features)
+        weight = effective_weight(features)
+        name = weight_name(features)
+        if name and weight_of(features) is not None:
+            del features[name]
+        is_rounded = round(weight, _DECIMALS) != weight
+        losses.add_if(is_rounded, "weight", f"rounded to {_DECIMALS} places")
+        yield _spell_tag(tag, losses), weight
         if isinstance(features.get(GRAMMAR_TYPE), str):
-            yield _name(str(features.pop(GRAMMAR_TYPE)), losses), weight
-        losses.add("feature", count=unsaid(features, surface, tag))
+            yield _spell_tag(str(features.pop(GRAMMAR_TYPE)), losses), weight
+        losses.add("feature", count=count_unwritten(features, surface, tag))
 
 
 def _is_number(text: str) -> bool:
     return text.isascii() and text.isdigit() and len(text) < 10
 
 
-def _numbers(features: Features, name: str) -> list[int]:
-    values = [str(value) for value in listed(features.get(name))]
+def _take_numbers(features: Features, name: str) -> list[int]:
+    """Remove a feature and return its values, if all of them are numbers."""
+    values = [str(value) for value in values_of(features.get(name))]
     if not all(map(_is_number, values)):
         return []
     features.pop(name, None)
     return list(map(int, values))
 
 
-def _string(text: str, losses: Losses) -> str:
+def _spell_string(text: str, losses: Losses) -> str:
     on_one_line = " ".join(text.splitlines())
-    losses.add("token", "with a line end written with a space", on_one_line != text)
-    return quoted(on_one_line)
+    losses.add_if(on_one_line != text, "token", "with a line end written with a space")
+    return escape_string(on_one_line)
 
 
-def _name(text: str, losses: Losses) -> str:
+def _spell_tag(text: str, losses: Losses) -> str:
     joined = "_".join(text.split())
-    losses.add("tag", "with white space written with _", joined != text)
-    return quoted(joined)
+    losses.add_if(joined != text, "tag", "with white space written with _")
+    return escape_string(joined)
