@@ -14,15 +14,15 @@ from itertools import count, pairwise
 
 from lxml import etree
 
-from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Draft, Format, LayerDraft, Output
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.primary import Element, Primary
 from standoff.inputs.source import Source
-from standoff.model import Document, Features, Layer, Link, Span, Value
+from standoff.model import Document, Features, Layer, Link, Span, Value, annotations_of
 from standoff.model.links import identified
+from standoff.model.vocabulary.features import features_of
 from standoff.model.xmltext import DECLARATION, escape_text
 from standoff.offsets.convention import Convention
 from standoff.offsets.ruler import Ruler
@@ -30,6 +30,14 @@ from standoff.problems import StandoffError
 
 DEFAULT_SET = "default"
 """The layer for the annotation set that has no name."""
+SUFFIX = ".gate.xml"
+
+_STRING = "java.lang.String"
+_WRAPPER = "gate.corpora.ObjectWrapper"
+_JAVA_INTEGER = re.compile("0|[1-9][0-9]{0,8}")
+
+
+# Reading
 
 
 def detect(source: Source) -> bool:
@@ -49,7 +57,7 @@ def read(source: Source) -> Iterator[Draft]:
     layers = [
         LayerDraft(
             name or DEFAULT_SET,
-            partial(_annotations, elements, offsets, source),
+            partial(_read_annotations, elements, offsets, source),
             source.name,
             convention=None,
         )
@@ -57,31 +65,39 @@ def read(source: Source) -> Iterator[Draft]:
         if name or elements  # GATE writes the default set even if it is empty
     ]
     features = root.find("{*}GateDocumentFeatures")
-    metadata = {} if features is None else read_features(features, source)
+    metadata = {} if features is None else _read_features(features, source)
     yield Draft(source.stem.removesuffix(".gate"), Primary(text), layers, metadata=metadata)
 
 
 def _text_and_nodes(content: Element) -> tuple[str, dict[str, int]]:
-    parts, offsets = [content.text or ""], dict[str, int]()
-    at = len(parts[0])
+    """The text, and the offset of each node by its id."""
+    before_nodes = content.text or ""
+    parts = [before_nodes]
+    offset = len(before_nodes)
+    offsets: dict[str, int] = {}
     for node in content:
         if id_ := node.get("id"):
-            offsets.setdefault(id_.strip(), at)
-        parts.append(node.tail or "")
-        at += len(parts[-1])
+            offsets.setdefault(id_.strip(), offset)
+        after_node = node.tail or ""
+        parts.append(after_node)
+        offset += len(after_node)
     return "".join(parts), offsets
 
 
-def _annotations(
+def _read_annotations(
     elements: list[Element], offsets: dict[str, int], source: Source
 ) -> Iterator[Span | Link]:
     for element in elements:
-        type_, id_, line = element.get("Type", "annotation"), element.get("Id"), element.sourceline
-        features = read_features(element, source)
-        if (members := element.get("Members")) is not None:
+        type_ = element.get("Type", "annotation")
+        id_ = element.get("Id")
+        line = element.sourceline
+        features = _read_features(element, source)
+        members = element.get("Members")
+        if members is not None:
             yield Link(type_, members.replace(";", " ").split(), features, id_, line=line)
             continue
-        start, end = (element.get(name, "").strip() for name in ("StartNode", "EndNode"))
+        start = element.get("StartNode", "").strip()
+        end = element.get("EndNode", "").strip()
         if start in offsets and end in offsets:
             yield Span(offsets[start], offsets[end], type_, features, id_, line=line)
         else:
@@ -90,46 +106,46 @@ def _annotations(
             source.warn(message, line, kind="dangling")
 
 
-_STRING = "java.lang.String"
-_WRAPPER = "gate.corpora.ObjectWrapper"
-
-
-def read_features(owner: Element, source: Source) -> Features:
-    features: Features = {}
-    repeated = set[str]()
+def _read_features(owner: Element, source: Source) -> Features:
+    pairs = []
     for feature in owner.iterchildren("{*}Feature"):
-        name, value = feature.findtext("{*}Name", ""), feature.find("{*}Value")
-        add_feature(
-            features, name, "" if value is None else _feature_value(value, source), repeated
-        )
-    if (data := owner.find("{*}UserData")) is not None and (data.text or "").strip():
-        add_feature(features, "UserData", _unwrapped(data, source), repeated)
-    return features
+        name = feature.findtext("{*}Name", "")
+        pairs.append((name, _feature_value(feature.find("{*}Value"), source)))
+    user_data = owner.find("{*}UserData")
+    if user_data is not None and (user_data.text or "").strip():
+        pairs.append(("UserData", _unwrap(user_data, source)))
+    return features_of(pairs)
 
 
-def _feature_value(element: Element, source: Source) -> Value:
+def _feature_value(element: Element | None, source: Source) -> Value:
+    if element is None:
+        return ""
     text = element.text or ""
     if element.get("className") == _WRAPPER:
-        return _unwrapped(element, source)
+        return _unwrap(element, source)
     if element.get("itemClassName"):  # how GATE wrote a collection before it used XStream
         return list(text.split(";")) if text else []
     return text
 
 
-def _unwrapped(element: Element, source: Source) -> Value:
+def _unwrap(element: Element, source: Source) -> Value:
+    """The value of the Java object that XStream wrote as the text of an element."""
     text = element.text or ""
     try:
         wrapper = xmlfile.parse([text.strip().encode()], source.name).getroot()
         value = wrapper.find("value")
-        return "" if value is None else _Objects(len(text)).value(value)
+        return "" if value is None else _ObjectReader(len(text)).value(value)
     except StandoffError as error:
         message = f"a feature's Java object {error.message}; kept as a string"
         source.warn(message, element.sourceline, kind="malformed")
         return text
 
 
-class _Objects:
-    """References let a few objects stand for very many, so there is a budget."""
+class _ObjectReader:
+    """Reads XStream's objects.
+
+    References let a few objects stand for very many, so no more than `budget` are read.
+    """
 
     def __init__(self, budget: int) -> None:
         self._budget = budget
@@ -146,90 +162,56 @@ class _Objects:
             return [self.value(part, depth + 1) for part in parts]
         if not parts and not class_.endswith(("map", "hashtable")):
             return element.text or ""
-        fields: Features = {}
-        repeated = set[str]()
-        for part in parts:
-            is_entry = part.tag == "entry" and len(part) == 2
-            name, item = (
-                (str(self.value(part[0], depth + 1)), part[1])
-                if is_entry
-                else (str(part.tag), part)
-            )
-            add_feature(fields, name, self.value(item, depth + 1), repeated)
-        return fields
+        return features_of([self._field(part, depth + 1) for part in parts])
+
+    def _field(self, element: Element, depth: int) -> tuple[str, Value]:
+        """The name and the value of a map's entry, or of an object's field."""
+        if element.tag == "entry" and len(element) == 2:
+            key, item = element
+            return str(self.value(key, depth)), self.value(item, depth)
+        return str(element.tag), self.value(element, depth)
 
 
 def _referent(element: Element, path: str) -> Element:
     with suppress(SyntaxError, KeyError, TypeError):  # what lxml raises for a bad path
-        if (found := element.find(path)) is not None:
+        found = element.find(path)
+        if found is not None:
             return found
     raise StandoffError(f"refers to {path!r}, which it does not hold")
 
 
-def feature_lines(features: Features, losses: Losses) -> Iterator[str]:
-    for name, value in features.items():
-        if isinstance(value, dict | list):
-            class_, items = _container(value)
-            wrapped = f'<{_WRAPPER}><value class="{class_}">{items}</value></{_WRAPPER}>'
-            class_, text = _WRAPPER, wrapped
-        else:
-            class_, text = _STRING, str(value)
-        yield (
-            f'  <Feature><Name className="{_STRING}">{XmlWriter(losses).text(name)}</Name>'
-            f'<Value className="{class_}">{XmlWriter(losses).text(text)}</Value></Feature>\n'
-        )
-
-
-def _container(value: dict[str, Value] | list[Value]) -> tuple[str, str]:
-    """XStream's name for its class, and its content."""
-    if isinstance(value, list):
-        return "list", "".join(map(_object, value))
-    entries = (f"<entry>{_object(key)}{_object(item)}</entry>" for key, item in value.items())
-    return "linked-hash-map", "".join(entries)
-
-
-def _object(value: Value) -> str:
-    tag, content = (
-        _container(value) if isinstance(value, dict | list) else ("string", escape_text(str(value)))
-    )
-    return f"<{tag}>{content}</{tag}>"
-
-
-SUFFIX = ".gate.xml"
-_JAVA_INTEGER = re.compile("0|[1-9][0-9]{0,8}")
+# Writing
 
 
 def write(document: Document, out: Output) -> None:
     losses = Losses("gate", document)
+    xml = XmlWriter(losses)
     document = with_markup_as_layer(document, losses)
-    given_ids = {item.id for item in _items(document)}
-    document = _with_members(identified(document), losses)
-    ids = _numbers(document, given_ids, losses)
-    # GATE names a node after its offset, which Java counts in UTF-16 units.
-    ruler = Ruler(document.text, Convention(unit="utf16"))
-    spans = (span for layer in document.layers for span in layer.spans)
-    nodes = {at: ruler.count(at) for span in spans for at in (span.start, span.end)}
+    given_ids = set(_ids(document))
+    document = _without_bare_links(identified(document), losses)
+    ids = _integer_ids(document, given_ids, losses)
+    nodes = _node_ids(document)
 
     file = out.open(SUFFIX)
     file.write(f'{DECLARATION}<GateDocument version="3">\n<GateDocumentFeatures>\n')
-    file.writelines(feature_lines(document.metadata, losses))
+    file.writelines(_feature_lines(document.metadata, xml))
     file.write("</GateDocumentFeatures>\n")
-    file.writelines(_text_with_nodes(XmlWriter(losses).legal(document.text), nodes))
+    file.writelines(_text_with_nodes(xml.legal(document.text), nodes))
     for layer in document.layers:
-        file.writelines(_annotation_set(layer, ids, nodes, losses))
+        file.writelines(_annotation_set(layer, ids, nodes, xml))
     for layer in document.layers:
-        file.writelines(_relation_set(layer, ids, losses))
+        file.writelines(_relation_set(layer, ids, xml))
     file.write("</GateDocument>\n")
     losses.report()
 
 
-def _items(document: Document) -> Iterator[Span | Link]:
+def _ids(document: Document) -> Iterator[str | None]:
     for layer in document.layers:
-        yield from layer.spans
-        yield from layer.links
+        for annotation in annotations_of(layer):
+            yield annotation.id
 
 
-def _with_members(document: Document, losses: Losses) -> Document:
+def _without_bare_links(document: Document, losses: Losses) -> Document:
     """GATE refuses a relation of nothing, so such a link becomes an empty span at the start."""
     layers = []
     for layer in document.layers:
@@ -241,59 +223,99 @@ def _with_members(document: Document, losses: Losses) -> Document:
     return replace(document, layers=layers)
 
 
-def _numbers(
+def _integer_ids(
     document: Document, given_ids: set[str | None], losses: Losses
 ) -> dict[str | None, str]:
-    """GATE's ids are integers. Those that are already stay."""
-    ids = [item.id or "" for item in _items(document)]
+    """The new id for each old one. GATE's ids are integers, so only those are kept."""
+    ids = [id_ or "" for id_ in _ids(document)]
     kept = set(filter(_JAVA_INTEGER.fullmatch, ids))
     fresh = (number for number in map(str, count()) if number not in kept)
     losses.add("id", "replaced by numbers", len(given_ids.intersection(ids) - kept))
     return {id_: id_ if id_ in kept else next(fresh) for id_ in ids}
 
 
+def _node_ids(document: Document) -> dict[int, int]:
+    """GATE names a node after its offset, which Java counts in UTF-16 units."""
+    ruler = Ruler(document.text, Convention(unit="utf16"))
+    nodes = {}
+    for layer in document.layers:
+        for span in layer.spans:
+            nodes[span.start] = ruler.count(span.start)
+            nodes[span.end] = ruler.count(span.end)
+    return nodes
+
+
 def _text_with_nodes(text: str, nodes: dict[int, int]) -> Iterator[str]:
     yield "<TextWithNodes>"
     for start, end in pairwise([0, *sorted(nodes)]):
         yield f'{escape_text(text[start:end])}<Node id="{nodes[end]}"/>'
-    yield f"{escape_text(text[max(nodes, default=0) :])}</TextWithNodes>\n"
+    last_node = max(nodes, default=0)
+    yield f"{escape_text(text[last_node:])}</TextWithNodes>\n"
 
 
 def _set_name(layer: Layer) -> dict[str, str | None]:
+    """The default set has no name, unless it is empty: the reader would then pass it over."""
     is_default = layer.name == DEFAULT_SET and (layer.spans or layer.links)
     return {"Name": None if is_default else layer.name}
 
 
 def _annotation_set(
-    layer: Layer, ids: dict[str | None, str], nodes: dict[int, int], losses: Losses
+    layer: Layer, ids: dict[str | None, str], nodes: dict[int, int], xml: XmlWriter
 ) -> Iterator[str]:
-    yield XmlWriter(losses).tag("AnnotationSet", _set_name(layer), ">\n")
+    yield xml.tag("AnnotationSet", _set_name(layer), ">\n")
     for span in layer.spans:
-        losses.add("discontinuous span", "written with the gaps filled", bool(span.fragments))
-        losses.add("parent", count=span.parent is not None)
+        xml.losses.add_if(span.fragments, "discontinuous span", "written with the gaps filled")
+        xml.losses.add_if(span.parent is not None, "parent")
         ends = {"StartNode": nodes[span.start], "EndNode": nodes[span.end]}
-        yield XmlWriter(losses).tag(
-            "Annotation", {"Id": ids[span.id], "Type": span.type, **ends}, ">\n"
-        )
-        yield from feature_lines(span.features, losses)
+        yield xml.tag("Annotation", {"Id": ids[span.id], "Type": span.type, **ends}, ">\n")
+        yield from _feature_lines(span.features, xml)
         yield "</Annotation>\n"
     yield "</AnnotationSet>\n"
 
 
-def _relation_set(layer: Layer, ids: dict[str | None, str], losses: Losses) -> Iterator[str]:
+def _relation_set(layer: Layer, ids: dict[str | None, str], xml: XmlWriter) -> Iterator[str]:
     if not layer.links:
         return
-    yield XmlWriter(losses).tag("RelationSet", _set_name(layer), ">\n")
+    yield xml.tag("RelationSet", _set_name(layer), ">\n")
     for link in layer.links:
-        losses.add("schema", "written as relations", link.kind == "schema")
+        xml.losses.add_if(link.kind == "schema", "schema", "written as relations")
         members = ";".join(ids[target] for target in link.targets)
-        yield XmlWriter(losses).tag(
-            "Relation", {"Id": ids[link.id], "Type": link.type, "Members": members}
-        )
+        yield xml.tag("Relation", {"Id": ids[link.id], "Type": link.type, "Members": members})
         yield "<UserData></UserData>\n"
-        yield from feature_lines(link.features, losses)
+        yield from _feature_lines(link.features, xml)
         yield "</Relation>\n"
     yield "</RelationSet>\n"
+
+
+def _feature_lines(features: Features, xml: XmlWriter) -> Iterator[str]:
+    for name, value in features.items():
+        if isinstance(value, dict | list):
+            class_name = _WRAPPER
+            container, items = _container(value)
+            text = f'<{_WRAPPER}><value class="{container}">{items}</value></{_WRAPPER}>'
+        else:
+            class_name = _STRING
+            text = str(value)
+        yield (
+            f'  <Feature><Name className="{_STRING}">{xml.text(name)}</Name>'
+            f'<Value className="{class_name}">{xml.text(text)}</Value></Feature>\n'
+        )
+
+
+def _container(value: dict[str, Value] | list[Value]) -> tuple[str, str]:
+    """XStream's name for the class of a list or a map, and the XML of its items."""
+    if isinstance(value, list):
+        return "list", "".join(map(_object, value))
+    entries = (f"<entry>{_object(key)}{_object(item)}</entry>" for key, item in value.items())
+    return "linked-hash-map", "".join(entries)
+
+
+def _object(value: Value) -> str:
+    """A value as XStream writes it."""
+    if isinstance(value, dict | list):
+        container, items = _container(value)
+        return f"<{container}>{items}</{container}>"
+    return f"<string>{escape_text(str(value))}</string>"
 
 
 FORMAT = Format(detect=detect, read=read, write=write, suffix=SUFFIX)

@@ -5,30 +5,24 @@ Glozz knows an annotation by its author and date, and a text by a checksum.
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
 
 from lxml import etree
 
-from standoff.formats._shared.features import add_feature
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.formats._shared.names import layer_name
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Draft, Format, LayerDraft, Output
+from standoff.inputs.encoding import protect_leading_mark
 from standoff.inputs.folders import shorter_stems
 from standoff.inputs.primary import Element, Primary, plain_primary, text_beside
 from standoff.inputs.source import Source
-from standoff.model import Document, Features, Link, Span
+from standoff.model import Document, Extent, Features, Link, Span
 from standoff.model.links import identified
-from standoff.model.xmltext import (
-    DECLARATION,
-    element_name,
-    flattened,
-    free_name,
-    xml_name,
-)
+from standoff.model.vocabulary.features import features_of
+from standoff.model.xmltext import DECLARATION, element_name, flattened, free_name, xml_name
 from standoff.offsets.convention import Convention, Stated
 from standoff.offsets.ruler import Ruler
 
@@ -37,9 +31,13 @@ JAVA = Convention(unit="utf16")
 STAMP = "metadata"
 """The feature that holds an annotation's authors and dates."""
 AUTHOR = "standoff"
-"""Of annotations that come from other formats."""
+"""The author of annotations that come from other formats."""
 LAYOUT_AUTHOR = "standoff-layout"
-"""Of the paragraphs that are added because Glozz shows no text outside them."""
+"""The author of the paragraphs that are added because Glozz shows no text outside them."""
+
+_SETTINGS = (".aam", ".as")  # annotation models and style sheets
+_OUR_ID = re.compile(rf"{AUTHOR}_[0-9]{{1,18}}")
+_LINE = re.compile(r"[^\r\n]+")
 
 
 def stamp_for(id_: str) -> Features:
@@ -55,13 +53,15 @@ def stamp_for(id_: str) -> Features:
 
 def checksum(text: str) -> str:
     """The number of bytes and their product, which Glozz compares before it opens a pair."""
-    data, product = text.encode(errors="replace"), 1
-    for byte in filter(None, data):
-        product = product * byte % 99_999_999
+    data = text.encode(errors="replace")
+    product = 1
+    for byte in data:
+        if byte != 0:
+            product = product * byte % 99_999_999
     return f"{len(data)}-{product}"
 
 
-_SETTINGS = (".aam", ".as")  # annotation models and style sheets
+# Reading
 
 
 def detect(source: Source) -> bool:
@@ -80,14 +80,15 @@ def read(source: Source) -> Iterator[Draft]:
     if source.suffix == ".ac":
         source = _annotation_file(source)
     root = source.xml().getroot()
-    if (name := element_name(root)) != "annotations":
-        message = f"holds no Glozz annotations: its root is <{name}>, not <annotations>"
+    root_name = element_name(root)
+    if root_name != "annotations":
+        message = f"holds no Glozz annotations: its root is <{root_name}>, not <annotations>"
         raise source.error(message, root.sourceline)
     primary = source.primary or _primary(source)
     name = layer_name(source.with_primary(primary))
     # Offsets that we wrote for this very text need no second look.
     convention = Stated(JAVA, is_ours=True) if _is_ours(root, primary.text) else JAVA
-    layer = LayerDraft(name, partial(_annotations, source), source.name, convention=convention)
+    layer = LayerDraft(name, partial(_read_annotations, source), source.name, convention=convention)
     yield Draft((primary.source or source).stem, primary, [layer])
 
 
@@ -106,59 +107,87 @@ def _primary(source: Source) -> Primary:
 
 def _text_file(source: Source) -> Source | None:
     """`talk.ac` for `talk.aa` or `talk-second.aa`; ANCOR has `aa_fichiers` and `ac_fichiers`."""
-    stem, folder = source.stem, source.path.parent.name
+    stem = source.stem
+    folder = source.path.parent.name
     names = [stem]
     if folder.startswith("aa"):
         names.append(f"../ac{folder[2:]}/{stem}")
     names += shorter_stems(stem)
-    found = next(filter(None, (source.beside(f"{name}.ac") for name in names)), None)
-    return found or text_beside(source)
+    for name in names:
+        if text := source.beside(f"{name}.ac"):
+            return text
+    return text_beside(source)
 
 
 def _is_ours(root: Element, text: str) -> bool:
+    """Whether we wrote this file, and for this text."""
     authors = {author.text for author in root.iter("{*}author")}
     if authors.isdisjoint((AUTHOR, LAYOUT_AUTHOR)):
         return False
     return checksum(text) in (each.get("corpusHashcode") for each in root.iterfind("{*}metadata"))
 
 
-def _annotations(source: Source) -> Iterator[Span | Link]:
+def _read_annotations(source: Source) -> Iterator[Span | Link]:
     root = source.xml().getroot()
     pointed_at = {member.get("id") for member in root.iterfind("*/{*}positioning/*")}
     for element in root.iterchildren(etree.Element):
-        name, id_, line = element_name(element), element.get("id"), element.sourceline
-        type_ = element.findtext("{*}characterisation/{*}type", "").strip() or name
-        if element.findtext("{*}metadata/{*}author") == LAYOUT_AUTHOR and id_ not in pointed_at:
+        is_layout = element.findtext("{*}metadata/{*}author") == LAYOUT_AUTHOR
+        if is_layout and element.get("id") not in pointed_at:
             continue
+        name = element_name(element)
         if name in ("relation", "schema"):
-            targets = [member.get("id", "") for member in element.iterfind("{*}positioning/*")]
-            features = _features(element)
-            yield Link(
-                type_, targets, features, id_, "schema" if name == "schema" else "relation", line
-            )
+            yield _read_link(element)
         elif name == "unit":
-            try:
-                start, end = _extent(element)
-            except ValueError:
-                message = f"{type_} {id_} has no start and end in numbers; skipped"
-                source.warn(message, line, kind="malformed")
-            else:
-                yield Span(start, end, type_, _features(element), id_, line=line)
+            if unit := _read_unit(element, source):
+                yield unit
         elif name != "metadata":
             message = f"<{name}> is no unit, relation or schema; skipped"
-            source.warn(message, line, kind="unknown-element")
+            source.warn(message, element.sourceline, kind="unknown-element")
 
 
-def _extent(element: Element) -> list[int]:
-    ends = (element.find(f"{{*}}positioning/{{*}}{name}/*") for name in ("start", "end"))
-    return [int("" if each is None else each.get("index", "")) for each in ends]
+def _read_link(element: Element) -> Link:
+    return Link(
+        type=_type(element),
+        targets=[member.get("id", "") for member in element.iterfind("{*}positioning/*")],
+        features=_features(element),
+        id=element.get("id"),
+        kind="schema" if element_name(element) == "schema" else "relation",
+        line=element.sourceline,
+    )
+
+
+def _read_unit(element: Element, source: Source) -> Span | None:
+    type_ = _type(element)
+    id_ = element.get("id")
+    extent = _extent(element)
+    if extent is None:
+        message = f"{type_} {id_} has no start and end in numbers; skipped"
+        source.warn(message, element.sourceline, kind="malformed")
+        return None
+    start, end = extent
+    return Span(start, end, type_, _features(element), id_, line=element.sourceline)
+
+
+def _type(element: Element) -> str:
+    return element.findtext("{*}characterisation/{*}type", "").strip() or element_name(element)
+
+
+def _extent(unit: Element) -> Extent | None:
+    start = unit.find("{*}positioning/{*}start/*")
+    end = unit.find("{*}positioning/{*}end/*")
+    if start is None or end is None:
+        return None
+    try:
+        return int(start.get("index", "")), int(end.get("index", ""))
+    except ValueError:
+        return None
 
 
 def _features(element: Element) -> Features:
-    features: Features = {}
-    repeated = set[str]()
-    for feature in element.iterfind("{*}characterisation/{*}featureSet/{*}feature"):
-        add_feature(features, feature.get("name", ""), "".join(feature.itertext()), repeated)
+    features = features_of(
+        (feature.get("name", ""), "".join(feature.itertext()))
+        for feature in element.iterfind("{*}characterisation/{*}featureSet/{*}feature")
+    )
     stamp: Features = {
         element_name(entry): (entry.text or "").strip()
         for entry in element.iterfind("{*}metadata/*")
@@ -170,8 +199,7 @@ def _features(element: Element) -> Features:
     return features
 
 
-_OUR_ID = re.compile(rf"{AUTHOR}_[0-9]{{1,18}}")
-_LINE = re.compile(r"[^\r\n]+")
+# Writing
 
 
 def write(document: Document, out: Output) -> None:
@@ -183,44 +211,48 @@ def write(document: Document, out: Output) -> None:
         losses.add("layer", "merged into one", len(document.layers))
     losses.add("item", "of metadata left out", len(document.metadata))
 
-    items = [part for item in _items(document) for part in _fitted(item, losses)]
-    items = _renamed(items, _glozz_ids(items, given_ids, losses))
-    # A reader takes a first U+FEFF for a byte-order mark.
+    items: list[Span | Link] = []
+    for item in _items(document):
+        items += _fit_to_glozz(item, losses)
+    ids = _glozz_ids(items, given_ids, losses)
+    items = [_with_new_ids(item, ids) for item in items]
+    paragraphs = _layout_paragraphs(items, document.text)
     with out.open(".ac") as file:
-        file.write("\ufeff" * document.text.startswith("\ufeff") + document.text)
+        file.write(protect_leading_mark(document.text))
     with out.open(".aa") as file:
-        file.writelines(_lines([*_layout(items, document.text), *items], document.text, losses))
+        file.writelines(_lines([*paragraphs, *items], document.text, XmlWriter(losses)))
     losses.report()
 
 
 def _items(document: Document) -> Iterator[Span | Link]:
+    """The spans of all layers, and then their links."""
     for layer in document.layers:
         yield from layer.spans
     for layer in document.layers:
         yield from layer.links
 
 
-def _fitted(item: Span | Link, losses: Losses) -> Iterator[Span | Link]:
-    """As what Glozz has: continuous units, relations of two, and schemas for the rest."""
+def _fit_to_glozz(item: Span | Link, losses: Losses) -> Iterator[Span | Link]:
+    """Glozz has only continuous units, relations of two, and schemas for the rest."""
     if isinstance(item, Link):
         if item.kind == "relation" and len(item.targets) != 2:
             losses.add("relation", "without exactly two targets made into schemas")
-            item = replace(item, kind="schema")
+            item = item.changed(kind="schema")
         yield item
         return
-    losses.add("parent", count=item.parent is not None)
+    losses.add_if(item.parent is not None, "parent")
     if not item.fragments:
         yield item
         return
     losses.add("discontinuous span", "made into schemas of units")
-    # Stand-ins, until all get their Glozz ids.
+    # These ids serve only until every annotation gets one of Glozz's form.
     ids = [f"{item.id}\0{number}" for number in range(len(item.fragments))]
     for id_, (start, end) in zip(ids, item.fragments, strict=True):
         yield Span(start, end, item.type, id=id_)
     yield Link(item.type, ids, item.features, item.id, "schema")
 
 
-def _split(features: Features) -> tuple[Features, Features]:
+def _split_stamp(features: Features) -> tuple[Features, Features]:
     """The metadata of an annotation that came from Glozz, and its other features."""
     for name, value in features.items():
         if name.rstrip("_") == STAMP and isinstance(value, dict) and "creation-date" in value:
@@ -233,88 +265,99 @@ def _glozz_ids(
 ) -> dict[str | None, str]:
     """Glozz's own ids stay. The others become `author_date`, which is how Glozz finds targets."""
     taken = {item.id for item in items}
-    fresh = (id_ for number in count(1) if (id_ := f"{AUTHOR}_{number}") not in taken)
+    fresh = _fresh_ids(taken)
     ids: dict[str | None, str] = {}
     for item in items:
-        id_, stamp = item.id or "", _split(item.features)[0]
-        if id_ not in given_ids or not (stamp or _OUR_ID.fullmatch(id_)):
-            losses.add("id", "replaced by ids of Glozz's form", id_ in given_ids)
+        id_ = item.id or ""
+        stamp, _ = _split_stamp(item.features)
+        was_given = id_ in given_ids
+        suits_glozz = bool(stamp or _OUR_ID.fullmatch(id_))
+        if not (was_given and suits_glozz):
+            losses.add_if(was_given, "id", "replaced by ids of Glozz's form")
             id_ = next(fresh)
         elif stamp:
             # On its way through XML, an id loses the space in an author's name.
             implied = f"{stamp.get('author')}_{stamp['creation-date']}"
             if implied not in taken and xml_name(implied) == id_:
-                taken.add(id_ := implied)
+                id_ = implied
+                taken.add(id_)
         ids[item.id] = id_
     return ids
 
 
-def _renamed(items: Sequence[Span | Link], ids: dict[str | None, str]) -> list[Span | Link]:
-    return [
-        replace(item, id=ids[item.id], targets=[ids[target] for target in item.targets])
-        if isinstance(item, Link)
-        else replace(item, id=ids[item.id])
-        for item in items
-    ]
+def _fresh_ids(taken: set[str | None]) -> Iterator[str]:
+    for number in count(1):
+        id_ = f"{AUTHOR}_{number}"
+        if id_ not in taken:
+            yield id_
 
 
-def _layout(items: Sequence[Span | Link], text: str) -> list[Span]:
+def _with_new_ids(item: Span | Link, ids: dict[str | None, str]) -> Span | Link:
+    if isinstance(item, Link):
+        return item.changed(id=ids[item.id], targets=[ids[target] for target in item.targets])
+    return item.changed(id=ids[item.id])
+
+
+def _layout_paragraphs(items: Sequence[Span | Link], text: str) -> list[Span]:
     """A paragraph for each line, unless the document has some or is as Glozz had it."""
     has_paragraphs = any(isinstance(item, Span) and item.type == "paragraph" for item in items)
-    if has_paragraphs or (items and not any(_OUR_ID.fullmatch(item.id or "") for item in items)):
+    has_our_ids = any(_OUR_ID.fullmatch(item.id or "") for item in items)
+    is_all_from_glozz = bool(items) and not has_our_ids
+    if has_paragraphs or is_all_from_glozz:
         return []
     return [
-        Span(*line.span(), "paragraph", id=f"{LAYOUT_AUTHOR}_{number}")
+        Span(line.start(), line.end(), "paragraph", id=f"{LAYOUT_AUTHOR}_{number}")
         for number, line in enumerate(_LINE.finditer(text), 1)
     ]
 
 
-def _lines(items: Sequence[Span | Link], text: str, losses: Losses) -> Iterator[str]:
+def _lines(items: Sequence[Span | Link], text: str, xml: XmlWriter) -> Iterator[str]:
     ruler = Ruler(text, JAVA)
     kinds = {item.id: item.kind if isinstance(item, Link) else "unit" for item in items}
     yield f'{DECLARATION}<annotations>\n<metadata corpusHashcode="{checksum(text)}"/>\n'
     # Glozz resolves targets as it reads, so units come first.
     for item in sorted(items, key=lambda item: isinstance(item, Link)):
         kind = kinds[item.id]
-        stamp, features = _split(item.features)
-        yield XmlWriter(losses).tag(kind, {"id": item.id}, ">\n")
-        yield from _metadata(item.id or "", stamp, losses)
-        yield from _characterisation(item.type, features, losses)
+        stamp, features = _split_stamp(item.features)
+        yield xml.tag(kind, {"id": item.id}, ">\n")
+        yield from _metadata_lines(item.id or "", stamp, xml)
+        yield from _characterisation_lines(item.type, features, xml)
         yield "  <positioning>\n"
         if isinstance(item, Link):
             for target in item.targets:
                 name = "term" if kind == "relation" else f"embedded-{kinds[target]}"
-                yield "    " + XmlWriter(losses).tag(name, {"id": target}, "/>\n")
+                yield "    " + xml.tag(name, {"id": target}, "/>\n")
         else:
-            start, end = (f'<singlePosition index="{ruler.count(at)}"/>' for at in item.extents[0])
-            yield f"    <start>{start}</start>\n    <end>{end}</end>\n"
+            yield f'    <start><singlePosition index="{ruler.count(item.start)}"/></start>\n'
+            yield f'    <end><singlePosition index="{ruler.count(item.end)}"/></end>\n'
         yield f"  </positioning>\n</{kind}>\n"
     yield "</annotations>\n"
 
 
-def _metadata(id_: str, stamp: Features, losses: Losses) -> Iterator[str]:
+def _metadata_lines(id_: str, stamp: Features, xml: XmlWriter) -> Iterator[str]:
     if not stamp:
         stamp = stamp_for(id_)
-    elif _OUR_ID.fullmatch(id_) and stamp.get("author") != AUTHOR:  # two layers had this one
-        losses.add("author", "replaced with their dates, to give each annotation its own id")
+    elif _OUR_ID.fullmatch(id_) and stamp.get("author") != AUTHOR:
+        # Its id was replaced, as when two layers had it, and the stamp must match the new one.
+        xml.losses.add("author", "replaced with their dates, to give each annotation its own id")
         stamp = stamp_for(id_)
     yield "  <metadata>\n"
     for name, value in flattened(stamp):
-        yield f"    {_element(xml_name(name), value, losses)}\n"
+        yield f"    {_element(xml_name(name), value, xml)}\n"
     yield "  </metadata>\n"
 
 
-def _characterisation(type_: str, features: Features, losses: Losses) -> Iterator[str]:
+def _characterisation_lines(type_: str, features: Features, xml: XmlWriter) -> Iterator[str]:
     nested = sum(isinstance(value, dict | list) for value in features.values())
-    losses.add("nested or list feature", "flattened under dotted names", nested)
-    yield f"  <characterisation>\n    {_element('type', type_, losses)}\n    <featureSet>\n"
+    xml.losses.add("nested or list feature", "flattened under dotted names", nested)
+    yield f"  <characterisation>\n    {_element('type', type_, xml)}\n    <featureSet>\n"
     for name, value in flattened(features):
-        yield f"      {_element('feature', value, losses, name=name)}\n"
+        yield f"      {_element('feature', value, xml, name=name)}\n"
     yield "    </featureSet>\n  </characterisation>\n"
 
 
-def _element(tag: str, content: str, losses: Losses, **attributes: str) -> str:
-    return f"{XmlWriter(losses).tag(tag, attributes)}{XmlWriter(losses).text(content)}</{tag}>"
+def _element(tag: str, content: str, xml: XmlWriter, **attributes: str) -> str:
+    return f"{xml.tag(tag, attributes)}{xml.text(content)}</{tag}>"
 
 
 FORMAT = Format(

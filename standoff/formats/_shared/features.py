@@ -7,8 +7,10 @@ def add_feature(features: Features, name: str, value: Value, repeated: set[str])
     """A name that comes again makes a list. `repeated` remembers which names have."""
     if name not in features:
         features[name] = value
-    elif name in repeated and isinstance(values := features[name], list):
-        values.append(value)
+        return
+    earlier = features[name]
+    if name in repeated and isinstance(earlier, list):
+        earlier.append(value)
     else:
-        features[name] = [features[name], value]
+        features[name] = [earlier, value]
         repeated.add(name)

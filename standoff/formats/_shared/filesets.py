@@ -7,20 +7,19 @@ from collections.abc import Iterator
 
 from lxml import etree
 
-from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.names import file_part
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
+from standoff.inputs.encoding import protect_leading_mark
 from standoff.model import Document
 from standoff.model.ids import UniqueIds
 from standoff.model.xmltext import DECLARATION, escape_text
 
 
 def write_text(document: Document, out: Output) -> None:
-    """Read-only, since any change to it would move the offsets."""
+    """The file is made read-only, since any change to it would move the offsets."""
     with out.open(".txt") as file:
-        # A reader takes a first U+FEFF for a byte-order mark.
-        file.write("\ufeff" * document.text.startswith("\ufeff") + document.text)
+        file.write(protect_leading_mark(document.text))
         os.chmod(file.name, stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH)
 
 
@@ -34,12 +33,12 @@ def layer_endings(document: Document) -> dict[str, str]:
 
 
 def header_start(
-    document: Document, root: str, namespace: str, version: str, losses: Losses
+    document: Document, root: str, namespace: str, version: str, xml: XmlWriter
 ) -> Iterator[str]:
     """All of a header that comes before its list of files."""
     ours = {"standoff": version, "docId": document.id, "root": document.root}
     yield DECLARATION
-    yield XmlWriter(losses).tag(root, {"xmlns": namespace, "version": "1.0.4", **ours}, ">\n")
+    yield xml.tag(root, {"xmlns": namespace, "version": "1.0.4", **ours}, ">\n")
     if document.header:
         kept = etree.fromstring(document.header, etree.XMLParser(resolve_entities=False))
         etree.strip_elements(kept, "{*}annotations", "{*}primaryData", "{*}metadata")

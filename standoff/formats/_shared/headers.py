@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from standoff.formats._shared.names import layer_files_beside, layer_name, unreadable
+from standoff.formats._shared.names import layer_files_beside, layer_name, unreadable_layer
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.inputs.primary import Element, primary_of, read_primary
 from standoff.inputs.source import Source
@@ -19,14 +19,16 @@ from standoff.offsets.convention import Stated
 from standoff.problems import StandoffError
 
 CES_ROOTS = ("cesHeader", "xcesHeader")
-"""Of XCES headers, and of those of the first GrAF release."""
+"""The root elements of XCES headers, and of those of the first GrAF release."""
 
 
 @dataclass(eq=False)
 class Dialect:
+    """What tells XCES from GrAF, for the code that reads the headers of both."""
+
     name: str
     version: str
-    """Of what we add to the format. Headers that we write have it in the attribute `standoff`."""
+    """The version of our additions to the format. Our headers have it in `standoff="…"`."""
     layer_roots: tuple[str, ...]
     our_layer: re.Pattern[str]
     """What stands near the start of a layer file that we wrote."""
@@ -55,12 +57,14 @@ def lists_graphs(header: Source) -> bool:
 
 
 def claimed_by(header: Source) -> list[Path]:
+    """The files that are read through a header, and so are no documents of their own."""
     if _is_of_corpus(header.xml().getroot()):
         return [header.path]
     return [file.path for file in _listed_files(header)]
 
 
 def from_layer_file(source: Source, make_layer: LayerMaker) -> Draft:
+    """A document of one layer file and its text."""
     primary = primary_of(source)
     source = source.with_primary(primary)
     layer = make_layer(layer_name(source), source)
@@ -68,36 +72,24 @@ def from_layer_file(source: Source, make_layer: LayerMaker) -> Draft:
 
 
 def from_header(source: Source, dialect: Dialect, make_layer: LayerMaker) -> Draft:
+    """A document of the text and the layers that a header lists, and of the layers beside it."""
     root = source.xml().getroot()
     version = root.get("standoff")
     dialect.check_version(version, source)
     if _is_of_corpus(root):
         raise source.error("describes a corpus, not a document; name its folder")
-    entries = list(root.iter("{*}annotation"))
     text_entry = _text_entry(root)
-    if text_entry is not None:
-        entries = [entry for entry in entries if location(entry) != location(text_entry)]
     if text_entry is not None and source.primary is None:
         primary = read_primary(source.follow(location(text_entry), text_entry.sourceline))
     else:
         primary = primary_of(source)
     source = source.with_primary(primary)
 
-    layers = []
-    for entry in entries:
-        try:
-            file = source.follow(location(entry), entry.sourceline)
-        except StandoffError as problem:
-            layers.append(unreadable(listed_name(entry) or location(entry), problem))
-            continue
-        layer = make_layer(listed_name(entry) or layer_name(file), file)
-        if version:
-            layer.is_markup = entry.get("role") == "markup"
-            # People list other tools' layers in our headers, so each file has to be ours too.
-            if layer.is_markup or dialect.is_our_layer(file):
-                layer.convention = Stated(is_ours=True)
-        layers.append(layer)
-    layers += _unlisted(source, layers, dialect, make_layer)
+    layers = [
+        _listed_layer(entry, source, dialect, make_layer, in_our_header=bool(version))
+        for entry in _layer_entries(root, text_entry)
+    ]
+    layers += _unlisted_layers(source, layers, dialect, make_layer)
 
     draft = Draft(source.stem, primary, layers, root=XCES_ROOT)
     draft.header = etree.tostring(root, encoding="unicode")
@@ -109,6 +101,7 @@ def from_header(source: Source, dialect: Dialect, make_layer: LayerMaker) -> Dra
 
 
 def location(entry: Element) -> str:
+    """The file that an entry of a header names."""
     return (entry.get("ann.loc") or entry.get("loc") or "").strip()
 
 
@@ -118,8 +111,17 @@ def listed_name(entry: Element) -> str:
 
 
 def _text_entry(root: Element) -> Element | None:
-    contents = root.iterfind(".//{*}annotation[@type='content']")
-    return next(root.iter("{*}primaryData"), next(contents, None))
+    primary_data = next(root.iter("{*}primaryData"), None)
+    if primary_data is not None:
+        return primary_data
+    return root.find(".//{*}annotation[@type='content']")
+
+
+def _layer_entries(root: Element, text_entry: Element | None) -> list[Element]:
+    entries = list(root.iter("{*}annotation"))
+    if text_entry is None:
+        return entries
+    return [entry for entry in entries if location(entry) != location(text_entry)]
 
 
 def _is_of_corpus(root: Element) -> bool:
@@ -143,19 +145,36 @@ def _metadata(source: Source, root: Element) -> Features:
     return metadata
 
 
-def _unlisted(
-    main: Source, listed: list[LayerDraft], dialect: Dialect, make_layer: LayerMaker
+def _listed_layer(
+    entry: Element, header: Source, dialect: Dialect, make_layer: LayerMaker, *, in_our_header: bool
+) -> LayerDraft:
+    try:
+        file = header.follow(location(entry), entry.sourceline)
+    except StandoffError as problem:
+        return unreadable_layer(listed_name(entry) or location(entry), problem)
+    layer = make_layer(listed_name(entry) or layer_name(file), file)
+    if in_our_header:
+        layer.is_markup = entry.get("role") == "markup"
+        # People list other tools' layers in our headers, so each file has to be ours too.
+        if layer.is_markup or dialect.is_our_layer(file):
+            layer.convention = Stated(is_ours=True)
+    return layer
+
+
+def _unlisted_layers(
+    header: Source, listed: list[LayerDraft], dialect: Dialect, make_layer: LayerMaker
 ) -> list[LayerDraft]:
-    known_files, known_names = {each.file for each in listed}, {each.name for each in listed}
-    found = []
-    for file in layer_files_beside(main):
-        name = file.stem[len(main.stem) + 1 :]
+    """The layer files beside a header that it does not list. They are read only on request."""
+    listed_files = {layer.file for layer in listed}
+    listed_names = {layer.name for layer in listed}
+    layers = []
+    for file in layer_files_beside(header):
+        name = file.stem[len(header.stem) + 1 :]
+        if file.name in listed_files or name in listed_names:
+            continue
         with suppress(StandoffError):
-            if (
-                file.name not in known_files
-                and name not in known_names
-                and file.root in dialect.layer_roots
-            ):
-                found.append(make_layer(name, file))
-                found[-1].default = False
-    return found
+            if file.root in dialect.layer_roots:
+                layer = make_layer(name, file)
+                layer.default = False
+                layers.append(layer)
+    return layers

@@ -1,9 +1,10 @@
 """What a writer leaves out or changes is counted, and reported once for each kind."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
-from standoff.model import ASIDE, COMMENT, INSTRUCTION, Document, Layer, name_in_messages
+from standoff.model import ASIDE, NON_ELEMENTS, Document, Layer, Span, name_in_messages
 from standoff.problems import counted, warn
 
 
@@ -22,8 +23,9 @@ class Losses:
         self.add(noun, fate, 1 if condition else 0)
 
     def report(self) -> None:
-        for (noun, fate), count in (+self._counts).items():
-            warn(f"-t {self._format}: {counted(count, noun)} {fate}", self._file, kind="loss")
+        for (noun, fate), count in self._counts.items():
+            if count > 0:
+                warn(f"-t {self._format}: {counted(count, noun)} {fate}", self._file, kind="loss")
 
 
 def with_markup_as_layer(document: Document, losses: Losses) -> Document:
@@ -31,16 +33,21 @@ def with_markup_as_layer(document: Document, losses: Losses) -> Document:
     if document.markup is None:
         return document
     nodes = document.markup.spans
-    by_id = {node.id: node for node in nodes if node.id}
-    outside = {node.parent for node in nodes if node.type == ASIDE and node.parent}
-    outside = {id_ for id_ in outside if id_ in by_id and by_id[id_].start == by_id[id_].end}
+    outside = _elements_outside_text(nodes)
     kept = []
     for node in nodes:
         if node.parent in outside and node.id:
             outside.add(node.id)
-        if node.type in (ASIDE, COMMENT, INSTRUCTION) or node.id in outside:
+        if node.type in NON_ELEMENTS or node.id in outside:
             losses.add("XML node", "outside the text left out")
         else:
-            kept.append(replace(node, parent=None))
+            kept.append(node.changed(parent=None))
     markup = Layer(document.markup.name, kept, file=document.markup.file)
     return replace(document, layers=[markup, *document.layers], markup=None)
+
+
+def _elements_outside_text(nodes: Sequence[Span]) -> set[str]:
+    """The ids of the elements that have characters, none of which the offsets count."""
+    is_empty = {node.id: node.start == node.end for node in nodes if node.id}
+    holders = {node.parent for node in nodes if node.type == ASIDE and node.parent}
+    return {id_ for id_ in holders if is_empty.get(id_)}

@@ -1,4 +1,12 @@
-"""GrAF (ISO 24612), as MASC has it: a header, a text and one graph per layer."""
+"""GrAF (ISO 24612), as MASC has it: a header, a text and one graph per layer.
+
+reader    which files make a document
+graph     one file as it stands, with `features` for its feature structures
+network   finds what a graph's nodes and edges point at, also in other graphs
+extents   where each node stands in the text
+tree      a graph as spans and links
+native    reads the graphs that `writer` wrote, which need none of the last three
+"""
 
 from standoff.formats.contract import Format
 from standoff.formats.graf.reader import claims, detect, read

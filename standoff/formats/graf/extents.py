@@ -5,97 +5,131 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
-from standoff.formats._shared.extents import join_extents
-from standoff.formats.graf.graph import Graph, Node
+from standoff.formats._shared.extents import join_extents, outer_extent
+from standoff.formats.graf.graph import GrafNode, Graph
 from standoff.formats.graf.network import Arc, Network
 from standoff.model import Extent
 
 
 class Extents:
-    """`graphs` are a layer's own and those that it needs; `regions` are in the model's offsets."""
+    """Where the nodes of a layer's graph stand.
+
+    `graphs` are that graph and then those that it needs. `regions` are in the model's offsets.
+    """
 
     def __init__(
-        self, network: Network, graphs: Sequence[Graph], regions: Mapping[Node, Extent], text: str
+        self,
+        network: Network,
+        graphs: Sequence[Graph],
+        regions: Mapping[GrafNode, Extent],
+        text: str,
     ) -> None:
-        self.of: dict[Node, Sequence[Extent]] = {node: [each] for node, each in regions.items()}
+        self.parts: dict[GrafNode, Sequence[Extent]] = {
+            node: [each] for node, each in regions.items()
+        }
         """The parts of each node that has been visited; none if it stands nowhere."""
-        self.below: defaultdict[Node, list[Arc]] = defaultdict(list)
+        self.child_arcs: defaultdict[GrafNode, list[Arc]] = defaultdict(list)
         """The edges from a node to what it is made of."""
-        self.bottom_up: list[Node] = []
+        self.bottom_up: list[GrafNode] = []
+        """The nodes that have been visited, each after those that it is made of."""
         self._network = network
         self._text = text
         for graph in graphs:
             for arc in network.arcs[graph]:
                 if arc.start.graph is graph and not _is_reference(arc):
-                    self.below[arc.start].append(arc)
-        nodes = graphs[0].nodes.values()
-        inner = {arc.end for node in nodes for arc in self.below[node]}
-        for node in sorted(nodes, key=inner.__contains__):  # a cycle is cut furthest from the root
-            if node not in self.of:
+                    self.child_arcs[arc.start].append(arc)
+        own_nodes = graphs[0].nodes.values()
+        children: set[GrafNode] = set()
+        for node in own_nodes:
+            children.update(arc.end for arc in self.child_arcs[node])
+        # Roots come first, so that a cycle is cut as far from its root as can be.
+        for node in sorted(own_nodes, key=lambda node: node in children):
+            if node not in self.parts:
                 self._visit(node)
 
-    def _visit(self, root: Node) -> None:
+    def _visit(self, root: GrafNode) -> None:
+        """Settle a node and all below it. Trees may be deep, so this keeps its own stack."""
         path = {root: self._steps(root)}
         while path:
             node = next(reversed(path))
-            child, arc = next(path[node], (None, None))
-            if child is None:
+            step = next(path[node], None)
+            if step is None:
                 path.popitem()
                 self._settle(node)
-            elif child in path:
+                continue
+            child, line = step
+            if child in path:
                 message = (
                     f"{node.id} closes a cycle by its edge to {child.id}, which is kept as a link"
                 )
-                node.graph.source.warn(message, (arc.edge if arc else node).line, kind="cycle")
-            elif child not in self.of:
+                node.graph.source.warn(message, line, kind="cycle")
+            elif child not in self.parts:
                 path[child] = self._steps(child)
 
-    def _steps(self, node: Node) -> Iterator[tuple[Node, Arc | None]]:
+    def _steps(self, node: GrafNode) -> Iterator[tuple[GrafNode, int | None]]:
+        """Each node that this one is made of, with the line that says so."""
         for anchor in self._network.anchored.get(node, ()):
-            yield anchor, None
-        for arc in self.below[node]:
-            yield arc.end, arc
+            yield anchor, node.line
+        for arc in self.child_arcs[node]:
+            yield arc.end, arc.edge.line
 
-    def _settle(self, node: Node) -> None:
-        # What is not settled before this node is above it, in a cycle.
-        self.below[node] = [arc for arc in self.below[node] if arc.end in self.of]
-        parts = self._network.anchored.get(node) or [arc.end for arc in self.below[node]]
-        extents = [extent for part in parts for extent in self.of.get(part, ())]
-        # An empty part says where a node stands only if it has no other.
-        extents = [(start, end) for start, end in extents if start != end] or extents[:1]
-        if len(extents) > 1:
-            start, end, fragments = join_extents(extents, self._text)
-            extents = list(fragments) or [(start, end)]
-        self.of[node] = extents
+    def _settle(self, node: GrafNode) -> None:
+        """Work out a node's parts from those of its regions, or else of its children."""
+        # A child that is not settled before this node is above it, in a cycle.
+        self.child_arcs[node] = [arc for arc in self.child_arcs[node] if arc.end in self.parts]
+        members = self._network.anchored.get(node) or [arc.end for arc in self.child_arcs[node]]
+        extents: list[Extent] = []
+        for member in members:
+            extents += self.parts.get(member, ())
+        self.parts[node] = self._merge(extents)
         self.bottom_up.append(node)
 
-    def hull(self, node: Node) -> Extent:
-        return self.of[node][0][0], self.of[node][-1][1]
+    def _merge(self, extents: list[Extent]) -> Sequence[Extent]:
+        filled = [(start, end) for start, end in extents if start != end]
+        if not filled:  # an empty part says where a node stands only if it has no other
+            return extents[:1]
+        if len(filled) == 1:
+            return filled
+        start, end, fragments = join_extents(filled, self._text)
+        return fragments or [(start, end)]
 
-    def in_order(self, node: Node) -> list[Arc]:
+    def hull(self, node: GrafNode) -> Extent:
+        """The extent of a node that stands somewhere, with its gaps filled."""
+        return outer_extent(self.parts[node])
+
+    def in_order(self, node: GrafNode) -> list[Arc]:
         """A node's edges from left to right, so that an empty child has its place among them.
 
         MASC numbers its edges in that order and lists them in another. An order is believed if the
         children that do have an extent bear it out.
         """
-        arcs = self.below[node]
-        if all(self.of[arc.end] for arc in arcs):
+        arcs = self.child_arcs[node]
+        if all(self.parts[arc.end] for arc in arcs):
             return arcs
-        by_edge = sorted(arcs, key=lambda arc: _numbered(arc.edge.id))
-        for order in (by_edge, arcs, sorted(arcs, key=lambda arc: _numbered(arc.end.id))):
-            starts = (self.hull(arc.end)[0] for arc in order if self.of[arc.end])
-            if all(left <= right for left, right in pairwise(starts)):
+        by_edge = sorted(arcs, key=lambda arc: _numeric_key(arc.edge.id))
+        by_child = sorted(arcs, key=lambda arc: _numeric_key(arc.end.id))
+        for order in (by_edge, arcs, by_child):
+            if self._runs_left_to_right(order):
                 return order
         return by_edge
 
+    def _runs_left_to_right(self, arcs: list[Arc]) -> bool:
+        hulls = (self.hull(arc.end) for arc in arcs if self.parts[arc.end])
+        starts = (start for start, _ in hulls)
+        return all(left <= right for left, right in pairwise(starts))
+
 
 def _is_reference(arc: Arc) -> bool:
-    """A trace points at its antecedent, and a word with a labelled edge at its dependent."""
+    """Whether an edge leads to something that its node is not made of.
+
+    A trace points at its antecedent, and a word with a labelled edge at its dependent.
+    """
     labels = (annotation.label for annotation in arc.start.annotations)
     is_trace = any(label.lower() == "trace" or label.startswith("*") for label in labels)
     return is_trace or bool(arc.start.links and arc.edge.annotations)
 
 
-def _numbered(id_: str) -> list[tuple[int, str]]:
+def _numeric_key(id_: str) -> list[tuple[int, str]]:
     """A key that puts `e9` before `e10`."""
-    return [(len(digits.lstrip("0")), digits.lstrip("0")) for digits in re.findall(r"\d+", id_)]
+    numbers = [digits.lstrip("0") for digits in re.findall(r"\d+", id_)]
+    return [(len(number), number) for number in numbers]

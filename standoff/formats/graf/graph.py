@@ -17,12 +17,13 @@ from standoff.problems import blaming
 
 NAMESPACE = "http://www.xces.org/ns/GrAF/1.0/"
 OUR_NAMESPACE = "urn:standoff:graf"
-"""Of the attributes `version`, `parent` and `kind` in the graphs that we write."""
+"""The namespace of the attributes `version`, `parent` and `kind` in the graphs that we write."""
 GRAF = Dialect("GrAF", "1", ("graph",), re.compile(OUR_NAMESPACE))
-_FRAME = ("graphHeader", "header", "a", "as")
+_OTHER_ELEMENTS = ("graphHeader", "header", "a", "as")
+"""What a graph may hold besides regions, nodes and edges."""
 
 
-class Annotation(NamedTuple):
+class GrafAnnotation(NamedTuple):
     label: str
     features: Features
     id: str
@@ -30,13 +31,17 @@ class Annotation(NamedTuple):
 
 
 class Dependency(NamedTuple):
+    """Another graph that a graph points into."""
+
     name: str
     location: str
     line: int | None
 
 
 @dataclass(slots=True, eq=False)
-class Node:
+class GrafNode:
+    """A node, or a region of the text."""
+
     id: str
     line: int | None
     graph: "Graph"
@@ -44,33 +49,35 @@ class Node:
     """The ids of its regions."""
     anchors: Extent | None = None
     """Set if this is a region, in the numbers of its file."""
-    annotations: list[Annotation] = field(default_factory=list)
+    annotations: list[GrafAnnotation] = field(default_factory=list)
     parent: str | None = None
     kind: str | None = None
 
 
 @dataclass(slots=True, eq=False)
-class Edge:
+class GrafEdge:
     id: str
     line: int | None
-    ends: tuple[str, str]
-    annotations: list[Annotation] = field(default_factory=list)
+    from_id: str
+    to_id: str
+    annotations: list[GrafAnnotation] = field(default_factory=list)
 
 
 class Graph:
     def __init__(self, name: str, source: Source) -> None:
         self.name = name
         self.source = source
-        self.regions: dict[str, Node] = {}
-        self.nodes: dict[str, Node] = {}
-        self.edges: list[Edge] = []
-        self.former_ids: dict[str, Node] = {}
+        self.regions: dict[str, GrafNode] = {}
+        self.nodes: dict[str, GrafNode] = {}
+        self.edges: list[GrafEdge] = []
+        self.former_ids: dict[str, GrafNode] = {}
         """GATE renumbers the nodes that it saves, and keeps their ids in the feature `graf:id`."""
         with blaming(source.name):
             self._read(source.parse_xml().getroot())
 
     def _read(self, root: Element) -> None:
-        if (name := element_name(root)) != "graph":
+        name = element_name(root)
+        if name != "graph":
             message = f"is no GrAF layer: its root is <{name}>, not <graph>"
             raise self.source.error(message, root.sourceline)
         GRAF.check_version(root.get(f"{{{OUR_NAMESPACE}}}version"), self.source)
@@ -78,8 +85,13 @@ class Graph:
             Dependency(listed_name(entry), location(entry), entry.sourceline)
             for entry in root.iterfind("*/{*}dependencies/{*}dependsOn")
         ]
-        self._ids = UniqueIds(filter(None, map(id_of, root.iter(etree.Element))))
-        edges: dict[str, Edge] = {}
+        ids = map(id_of, root.iter(etree.Element))
+        self._ids = UniqueIds(id_ for id_ in ids if id_)
+        self._read_content(root)
+
+    def _read_content(self, root: Element) -> None:
+        """Annotations are read last, since they may come before what they annotate."""
+        edges: dict[str, GrafEdge] = {}
         for element in root.iterchildren(etree.Element):
             name = element_name(element)
             if name == "region":
@@ -87,18 +99,20 @@ class Graph:
             elif name == "node":
                 self._add_node(element)
             elif name == "edge":
-                id_ = self._new_id(element, edges)
-                ends = _reference(element.get("from", "")), _reference(element.get("to", ""))
-                edges[id_] = Edge(id_, element.sourceline, ends)
-            elif name not in _FRAME:
+                self._add_edge(element, edges)
+            elif name not in _OTHER_ELEMENTS:
                 message = f"<{name}> is no region, node, edge or annotation; skipped"
                 self.source.warn(message, element.sourceline, kind="unknown-element")
         self.edges = list(edges.values())
         for element in root.iter("{*}a"):
             self._add_annotation(element, edges)
 
-    def _new_id(self, element: Element, used: "dict[str, Node] | dict[str, Edge]") -> str:
-        id_, name = id_of(element), element_name(element)
+    def _unique_id(
+        self, element: Element, used: "dict[str, GrafNode] | dict[str, GrafEdge]"
+    ) -> str:
+        """The id of an element, or a new one if it has none or its own is `used` already."""
+        id_ = id_of(element)
+        name = element_name(element)
         if id_ in used:
             message = f"a second {name} has the id {id_!r}; what points at it means the first"
             self.source.warn(message, element.sourceline, kind="duplicate-id")
@@ -108,11 +122,13 @@ class Graph:
         return id_
 
     def _add_region(self, element: Element) -> None:
-        region = Node(self._new_id(element, self.regions), element.sourceline, self)
+        region = GrafNode(self._unique_id(element, self.regions), element.sourceline, self)
         self.regions[region.id] = region
         anchors = element.get("anchors", "").split()
+        if len(anchors) == 1:  # a point in the text
+            anchors = [anchors[0], anchors[0]]
         try:
-            start, end = map(int, anchors * 2 if len(anchors) == 1 else anchors)
+            start, end = map(int, anchors)
         except ValueError:
             message = f"the anchors of region {region.id} are no two offsets; skipped"
             self.source.warn(message, region.line, kind="malformed")
@@ -120,28 +136,46 @@ class Graph:
             region.anchors = start, end
 
     def _add_node(self, element: Element) -> None:
-        node = Node(self._new_id(element, self.nodes), element.sourceline, self)
+        node = GrafNode(self._unique_id(element, self.nodes), element.sourceline, self)
         self.nodes[node.id] = node
         for link in element.iterchildren("{*}link"):
-            node.links += map(_reference, (link.get("targets") or link.get("to", "")).split())
+            targets = link.get("targets") or link.get("to", "")
+            node.links += map(_reference, targets.split())
         node.parent = element.get(f"{{{OUR_NAMESPACE}}}parent")
         node.kind = element.get(f"{{{OUR_NAMESPACE}}}kind")
 
-    def _add_annotation(self, element: Element, edges: dict[str, Edge]) -> None:
-        # Early files put an annotation inside what it annotates.
-        holders = (each.get("ref") or id_of(each) for each in element.iterancestors())
-        ref = _reference(element.get("ref") or next(filter(None, holders), ""))
-        label, line = element.get("label", "a"), element.sourceline
+    def _add_edge(self, element: Element, edges: dict[str, GrafEdge]) -> None:
+        id_ = self._unique_id(element, edges)
+        from_id = _reference(element.get("from", ""))
+        to_id = _reference(element.get("to", ""))
+        edges[id_] = GrafEdge(id_, element.sourceline, from_id, to_id)
+
+    def _add_annotation(self, element: Element, edges: dict[str, GrafEdge]) -> None:
+        ref = _annotated_id(element)
+        line = element.sourceline
         owner = self.nodes.get(ref) or edges.get(ref)
         if owner is None:  # it annotates a region, or a node of another file
-            owner = Node(id_of(element) or self._ids.claim(f"{self.name}-{ref}"), line, self, [ref])
-            owner = self.nodes.setdefault(owner.id, owner)
+            node_id = id_of(element) or self._ids.claim(f"{self.name}-{ref}")
+            owner = self.nodes.setdefault(node_id, GrafNode(node_id, line, self, links=[ref]))
         # Edges point at nodes, so the first annotation goes by the id of its node.
-        id_ = (id_of(element) or self._ids.claim(owner.id)) if owner.annotations else owner.id
+        id_ = owner.id
+        if owner.annotations:
+            id_ = id_of(element) or self._ids.claim(owner.id)
         features = read_features(element)
-        owner.annotations.append(Annotation(label, features, id_, line))
-        if isinstance(owner, Node) and isinstance(former := features.get("graf:id"), str):
-            self.former_ids.setdefault(former, owner)
+        owner.annotations.append(GrafAnnotation(element.get("label", "a"), features, id_, line))
+        former_id = features.get("graf:id")
+        if isinstance(owner, GrafNode) and isinstance(former_id, str):
+            self.former_ids.setdefault(former_id, owner)
+
+
+def _annotated_id(annotation: Element) -> str:
+    """The id of what an `a` annotates. Early files put the `a` inside that, without a `ref`."""
+    if ref := annotation.get("ref"):
+        return _reference(ref)
+    for ancestor in annotation.iterancestors():
+        if ref := ancestor.get("ref") or id_of(ancestor):
+            return _reference(ref)
+    return ""
 
 
 def _reference(text: str) -> str:

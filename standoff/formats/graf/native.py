@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from standoff.formats.graf.graph import Edge, Graph, Node
+from standoff.formats._shared.extents import as_fragments
+from standoff.formats.graf.graph import GrafAnnotation, GrafEdge, GrafNode, Graph
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
 
@@ -14,27 +15,38 @@ def read_native(name: str, file: Source) -> Iterator[Span | Link]:
     members: defaultdict[str, list[str]] = defaultdict(list)
     for edge in graph.edges:
         if not edge.annotations:
-            members[edge.ends[0]].append(edge.ends[1])
-    items: list[Node | Edge] = [*graph.nodes.values(), *graph.edges]
+            members[edge.from_id].append(edge.to_id)
+    items: list[GrafNode | GrafEdge] = [*graph.nodes.values(), *graph.edges]
     for item in sorted(items, key=lambda item: item.line or 0):
-        for label, features, id_, line in item.annotations:
-            if isinstance(item, Edge):
-                yield Link(label, item.ends, features, id_, line=line)
+        for annotation in item.annotations:
+            label, features, id_, line = annotation
+            if isinstance(item, GrafEdge):
+                yield Link(label, (item.from_id, item.to_id), features, id_, line=line)
             elif item.links:
-                yield from _span(item, Span(0, 0, label, features, id_, (), item.parent, line))
+                yield from _span_if_whole(item, annotation)
             elif item.kind == "schema":
-                yield Link(label, members[item.id], features, id_, "schema", line)
+                yield Link(label, members[item.id], features, id_, kind="schema", line=line)
             else:
                 yield Link(label, members[item.id], features, id_, line=line)
 
 
-def _span(node: Node, span: Span) -> Iterator[Span]:
-    regions = (node.graph.regions.get(id_) for id_ in node.links)
-    parts = tuple(region.anchors for region in regions if region and region.anchors)
-    if len(parts) < len(node.links):
-        message = f"node {node.id} points at a region that its file lacks; skipped"
-        node.graph.source.warn(message, node.line, kind="dangling")
-        return
-    span.start, span.end = min(start for start, _ in parts), max(end for _, end in parts)
-    span.fragments = parts if len(parts) > 1 else ()
-    yield span
+def _span_if_whole(node: GrafNode, annotation: GrafAnnotation) -> Iterator[Span]:
+    """The span of an annotation, unless one of its node's regions is missing."""
+    parts = []
+    for region_id in node.links:
+        region = node.graph.regions.get(region_id)
+        if region is None or region.anchors is None:
+            message = f"node {node.id} points at a region that its file lacks; skipped"
+            node.graph.source.warn(message, node.line, kind="dangling")
+            return
+        parts.append(region.anchors)
+    yield Span(
+        start=min(start for start, _ in parts),
+        end=max(end for _, end in parts),
+        type=annotation.label,
+        features=annotation.features,
+        id=annotation.id,
+        fragments=as_fragments(parts),
+        parent=node.parent,
+        line=annotation.line,
+    )

@@ -7,7 +7,7 @@ from pathlib import Path
 from standoff.formats._shared import headers
 from standoff.formats.contract import Draft, LayerDraft, MissingDependency
 from standoff.formats.graf.extents import Extents
-from standoff.formats.graf.graph import GRAF, Graph, Node
+from standoff.formats.graf.graph import GRAF, GrafNode, Graph
 from standoff.formats.graf.native import read_native
 from standoff.formats.graf.network import MissingGraph, Network
 from standoff.formats.graf.tree import Tree
@@ -21,9 +21,8 @@ _HEADER_ROOTS = ("documentHeader", "resourceHeader", *headers.CES_ROOTS)
 
 def detect(source: Source) -> bool:
     if source.root == "graph":  # many formats have such a root
-        return "/ns/GrAF/" in source.head or any(
-            sign in source.head for sign in ("<graphHeader", "<region ", "<link targets=")
-        )
+        signs = ("/ns/GrAF/", "<graphHeader", "<region ", "<link targets=")
+        return any(sign in source.head for sign in signs)
     if source.root in headers.CES_ROOTS:
         return headers.lists_graphs(source)
     return source.root in _HEADER_ROOTS or (source.suffix == ".hdr" and source.root is None)
@@ -45,20 +44,20 @@ def _layer(network: Network, name: str, file: Source, *, is_listed: bool) -> Lay
     if GRAF.is_our_layer(file):
         read_layer = partial(read_native, name, file)
         return LayerDraft(name, read_layer, file.name, convention=Stated(is_ours=True))
-    layer = _Layer(network, name, file, is_listed)
+    layer = _TwoStepReader(network, name, file, is_listed=is_listed)
     return LayerDraft(name, layer.regions, file.name, build=layer.annotations)
 
 
-class _Layer:
-    """Read in two steps, since the loader converts the regions' offsets in between."""
+class _TwoStepReader:
+    """Reads a layer's regions, and its annotations once the loader has converted their offsets."""
 
-    def __init__(self, network: Network, name: str, file: Source, is_listed: bool) -> None:
+    def __init__(self, network: Network, name: str, file: Source, *, is_listed: bool) -> None:
         self._network = network
         self._name = name
         self._file = file
         self._is_listed = is_listed
         self._graphs: list[Graph] = []
-        self._regions: dict[str | None, Node] = {}
+        self._regions: dict[str | None, GrafNode] = {}
 
     def regions(self) -> list[Span]:
         try:
@@ -73,9 +72,11 @@ class _Layer:
             type_ = "region" if is_own else f"{graph.name} region"
             for region in graph.regions.values():
                 if region.anchors:
-                    self._regions[key := f"{graph.name}#{region.id}"] = region
+                    start, end = region.anchors
+                    key = f"{graph.name}#{region.id}"
+                    self._regions[key] = region
                     line = region.line if is_own else None
-                    spans.append(Span(*region.anchors, type_, id=key, line=line))
+                    spans.append(Span(start, end, type_, id=key, line=line))
         return sorted(spans, key=by_offset)
 
     def annotations(self, spans: Sequence[Span], text: str) -> Iterator[Span | Link]:

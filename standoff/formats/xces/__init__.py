@@ -1,4 +1,9 @@
-"""XCES stand-off, as the American National Corpus has it: a header, a text and layer files."""
+"""XCES stand-off, as the American National Corpus has it: a header, a text and layer files.
+
+header   which files make a document
+structs  reads any layer file; `bulk` reads those of the ANC's own form faster
+writer   writes a document
+"""
 
 from standoff.formats.contract import Format
 from standoff.formats.xces.header import claims, detect, read

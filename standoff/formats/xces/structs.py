@@ -3,15 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import chain, takewhile
+from typing import NamedTuple
+
+from more_itertools import first_true
 
 from standoff.formats._shared.features import add_feature
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span, Value
+from standoff.model.vocabulary.features import features_of
 from standoff.model.xmltext import local_name
 
 LAYER_ROOTS = ("cesAna", "xcesAna")
-_STRUCTURAL = {
+_NO_FEATURES = {
     "type",
     "id",
     "xml:id",
@@ -23,6 +27,7 @@ _STRUCTURAL = {
     "fragments",
     "parent",
 }
+"""Any other attribute of a struct is one of its features."""
 
 
 def id_among(features: Features) -> str | None:
@@ -32,19 +37,18 @@ def id_among(features: Features) -> str | None:
 
 
 def read_structs(source: Source) -> Iterator[Span | Link]:
-    reader = _Reader(source)
+    reader = _StructReader(source)
     for chunk in chain(source.xml_chunks(), [b""]):
         xmlfile.feed(reader.parser, chunk, source.name)
-        # A struct that is still open may get more feats from the next chunk.
-        complete = list(takewhile(reader.is_complete, reader.found))
-        del reader.found[: len(complete)]
-        for item in complete:
+        for item in reader.take_complete():
             item.id = item.id or id_among(item.features)
             yield item
 
 
 @dataclass(eq=False)
 class _Feat:
+    """A `feat` element that is being read."""
+
     attributes: dict[str, str]
     text: list[str] = field(default_factory=list)
     inner: list[tuple[str, Value]] = field(default_factory=list)
@@ -55,26 +59,33 @@ class _Feat:
             return [item for _, item in self.inner]
         if not self.inner and kind != "structure":
             return self.attributes.get("value", "".join(self.text))
-        structure, repeated = Features(), set[str]()
-        for name, item in self.inner:
-            add_feature(structure, name, item, repeated)
-        return structure
+        return features_of(self.inner)
 
 
-class _Reader:
+class _OpenStruct(NamedTuple):
+    annotation: Span | Link
+    repeated: set[str]
+    """The names of features that have come more than once."""
+
+
+class _StructReader:
     def __init__(self, source: Source) -> None:
-        self.found: list[Span | Link] = []
         self.parser = xmlfile.streaming_parser(source.name)
         self.parser.StartElementHandler = self._start_root
         self.parser.EndElementHandler = self._end
         self._source = source
-        self._open: list[_Feat] = []
-        self._around: list[tuple[Span | Link, set[str]] | None] = []
-        """For each open element outside a feat, the innermost struct and its repeated names."""
+        self._found: list[Span | Link] = []
+        self._open_feats: list[_Feat] = []
+        self._open_structs: list[_OpenStruct | None] = []
+        """For each open element outside a feat, the innermost struct that it is or is in."""
 
-    def is_complete(self, item: Span | Link) -> bool:
-        outermost = next(filter(None, self._around), None)
-        return outermost is None or outermost[0] is not item
+    def take_complete(self) -> list[Span | Link]:
+        """The annotations before the first open struct, which may yet get more feats."""
+        outermost = first_true(self._open_structs)
+        still_open = outermost.annotation if outermost else None
+        complete = list(takewhile(lambda item: item is not still_open, self._found))
+        del self._found[: len(complete)]
+        return complete
 
     def _start_root(self, name: str, _: dict[str, str]) -> None:
         if local_name(name) not in LAYER_ROOTS:
@@ -82,56 +93,69 @@ class _Reader:
         self.parser.StartElementHandler = self._start
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
-        name = local_name(name) if ":" in name else name
-        struct = self._around[-1] if self._around else None
-        if self._open or (name == "feat" and struct):
-            if len(self._open) >= limits.FEATURE_DEPTH:
-                message = f"has features nested past the limit of {limits.FEATURE_DEPTH}"
-                raise self._source.error(message, self.parser.CurrentLineNumber)
-            self._open.append(_Feat(attributes))
-            self.parser.CharacterDataHandler = self._open[-1].text.append
+        if ":" in name:
+            name = local_name(name)
+        struct = self._open_structs[-1] if self._open_structs else None
+        if self._open_feats or (name == "feat" and struct):
+            feat = _Feat(attributes)
+            self._open_feats.append(feat)
+            if len(self._open_feats) > 1:  # few feats are nested, and this runs for each
+                line = self.parser.CurrentLineNumber
+                limits.check_feature_depth(len(self._open_feats), self._source.name, line)
+            self.parser.CharacterDataHandler = feat.text.append
         elif name in ("struct", "node"):
-            self.found.append(self._annotation(name, attributes))
-            self._around.append((self.found[-1], set()))
+            annotation = self._annotation(name, attributes)
+            self._found.append(annotation)
+            self._open_structs.append(_OpenStruct(annotation, set()))
         else:
-            self._around.append(struct)
+            self._open_structs.append(struct)
             self._warn(f"<{name}> is no struct, node or feat of one; skipped", "unknown-element")
 
     def _end(self, _: str) -> None:
-        if not self._open:
-            del self._around[-1:]
+        if not self._open_feats:
+            if self._open_structs:  # the root is not among them
+                self._open_structs.pop()
             return
-        feat = self._open.pop()
+        feat = self._open_feats.pop()
         name = feat.attributes.get("name", "feat")
         self.parser.CharacterDataHandler = None
-        if self._open:
-            self._open[-1].inner.append((name, feat.value()))
-        elif struct := self._around[-1]:
-            add_feature(struct[0].features, name, feat.value(), struct[1])
+        if self._open_feats:
+            self._open_feats[-1].inner.append((name, feat.value()))
+        elif struct := self._open_structs[-1]:
+            add_feature(struct.annotation.features, name, feat.value(), struct.repeated)
 
     def _annotation(self, element: str, attributes: dict[str, str]) -> Span | Link:
-        get, line = attributes.get, self.parser.CurrentLineNumber
-        type_, id_ = get("type", element), get("id") or get("xml:id")
-        features: Features = {key: get(key, "") for key in attributes if key not in _STRUCTURAL}
+        """A span if `from` and `to` are numbers, and a link otherwise."""
+        type_ = attributes.get("type", element)
+        id_ = attributes.get("id") or attributes.get("xml:id")
+        features: Features = {
+            name: value for name, value in attributes.items() if name not in _NO_FEATURES
+        }
+        line = self.parser.CurrentLineNumber
         ends = [attributes[name] for name in ("from", "to") if name in attributes]
         if extent := _extent(ends):
-            fragments = self._fragments(attributes["fragments"]) if get("fragments") else ()
-            return Span(*extent, type_, features, id_, fragments, get("parent"), line)
-        targets = " ".join(ends) or get("targets") or get("ref") or ""
-        if element == "struct" and len(ends) < 2 and not get("kind") and not get("targets"):
-            self._warn(
-                f"{type_} lacks `from` or `to`, and so has no place in the text", "malformed"
-            )
-        link = Link(type_, [each.removeprefix("#") for each in targets.split()], features, id_)
-        link.kind, link.line = "schema" if get("kind") == "schema" else "relation", line
+            start, end = extent
+            fragments = self._fragments(attributes.get("fragments", ""))
+            parent = attributes.get("parent")
+            return Span(start, end, type_, features, id_, fragments, parent, line)
+
+        if element == "struct" and not _is_meant_as_link(attributes):
+            message = f"{type_} lacks `from` or `to`, and so has no place in the text"
+            self._warn(message, "malformed")
+        link = Link(type_, _targets(ends, attributes), features, id_, line=line)
+        if attributes.get("kind") == "schema":
+            link.kind = "schema"
         return link
 
     def _fragments(self, ranges: str) -> tuple[Extent, ...]:
-        extents = [_extent(each.split("-")) for each in ranges.split()]
-        if None in extents:
-            self._warn(f"the fragments {ranges!r} are no ranges; read as one span", "malformed")
-            return ()
-        return tuple(filter(None, extents))
+        fragments = []
+        for range_ in ranges.split():
+            extent = _extent(range_.split("-"))
+            if extent is None:
+                self._warn(f"the fragments {ranges!r} are no ranges; read as one span", "malformed")
+                return ()
+            fragments.append(extent)
+        return tuple(fragments)
 
     def _warn(self, message: str, kind: str) -> None:
         self._source.warn(message, self.parser.CurrentLineNumber, kind=kind)
@@ -143,3 +167,13 @@ def _extent(numbers: list[str]) -> Extent | None:
     except ValueError:
         return None
     return start, end
+
+
+def _is_meant_as_link(attributes: dict[str, str]) -> bool:
+    has_both_ends = "from" in attributes and "to" in attributes
+    return has_both_ends or bool(attributes.get("kind") or attributes.get("targets"))
+
+
+def _targets(ends: list[str], attributes: dict[str, str]) -> list[str]:
+    references = " ".join(ends) or attributes.get("targets") or attributes.get("ref", "")
+    return [reference.removeprefix("#") for reference in references.split()]
