@@ -1,11 +1,12 @@
 """TEI documents and their stand-off annotations, XML-TEI-URS among them.
 
-reading      which files make a document; `home` finds the one with the text
+reader       which files make a document; `locate` finds the one with the text
 companions   the files that belong together by their names: TXM pairs and NKJP folders
-pages        one parsed file, and the files that its pointers lead to
+files        one parsed file, and the files of a document
 annotations  which elements are annotations, of what type and in which layer
-pointers     the syntax of pointers; `schemes` and `timeline` say where they lead
+pointers     the syntax of pointers; `schemes`, `xpath` and `timeline` say where they lead
 layers       annotations as spans and links, with `extents` and `features`
+nkjp         what the layers of NKJP mean, beyond what TEI says
 """
 
 from standoff.formats.contract import Format

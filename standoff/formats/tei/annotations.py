@@ -2,37 +2,41 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from itertools import product
 from typing import Literal
 
 from lxml import etree
+from more_itertools import first_true
 
 from standoff.formats.tei import pointers
 from standoff.inputs.primary import Element
 from standoff.model.vocabulary.tei import ANNOTATIONS, STAND_OFF, is_ours
-from standoff.model.xmltext import TEI_NAMESPACE, local_name
+from standoff.model.xmltext import TEI_NAMESPACE, element_name
 
-Kind = Literal["unit", "relation", "schema"]
+AnnotationKind = Literal["unit", "relation", "schema"]
 
-_KINDS: dict[str, Kind] = {"unit": "unit", "relation": "relation", "schema": "schema"}
+_KINDS: dict[str, AnnotationKind] = {"unit": "unit", "relation": "relation", "schema": "schema"}
 _CHAINS = ("coreference", "chain")
 _GROUPS = ("spanGrp", "linkGrp", "joinGrp", "annotationGrp")
 _SECTIONS = ("div", "annotations", "listAnnotation")
 _NAMESPACES = ("", TEI_NAMESPACE, "http://standoff.proposal")
+_TAGS = [f"{{{uri}}}{name}" for uri, name in product(_NAMESPACES, ANNOTATIONS)]
 _NO_TEXT = ("teiHeader", *STAND_OFF, "span", "spanGrp", "linkGrp", "joinGrp", "fs", "f", "fvLib")
 
 
 @dataclass(slots=True)
-class Annotation:
+class TeiAnnotation:
+    """An element that is a stand-off annotation, before its pointers are followed."""
+
     element: Element
     name: str
     """The element's local name."""
-    kind: Kind | None
+    kind: AnnotationKind | None
     """None for a `join` that does not say: what it joins decides."""
     type: str
     layer: str | None
     """None if the file does not name one."""
-    place: "Place"
+    surroundings: "Surroundings"
 
     @property
     def pointers(self) -> list[str]:
@@ -40,23 +44,19 @@ class Annotation:
 
 
 @dataclass(slots=True)
-class Place:
+class Surroundings:
     """What the elements around an annotation say about it."""
 
     group: Element | None = None
+    """The nearest `spanGrp`, `linkGrp` or the like."""
     section: str | None = None
+    """The type of the nearest `div` or list of annotations that stands apart and has one."""
     is_apart: bool = False
     """In `standOff` or `back`."""
     in_stand_off: bool = False
     in_header: bool = False
     is_ours: bool = False
-
-
-def name_of(element: Element) -> str:
-    return _name(str(element.tag))
-
-
-_name = lru_cache(maxsize=1024)(local_name)
+    """In a `standOff` that we wrote."""
 
 
 def pointers_of(element: Element) -> list[str]:
@@ -65,9 +65,10 @@ def pointers_of(element: Element) -> list[str]:
         return [first.strip(), element.get("to", first).strip()]
     if own := element.get("target") or element.get("targets"):
         return pointers.split(own)
-    inner = (each.get("target") for each in element.iterchildren("{*}ptr"))
-    listed = [pointer for target in inner for pointer in pointers.split(target)]
-    if listed or name_of(element) not in ("seg", "span"):
+    listed = []
+    for ptr in element.iterchildren("{*}ptr"):
+        listed += pointers.split(ptr.get("target"))
+    if listed or element_name(element) not in ("seg", "span"):
         return listed
     return pointers.split(element.get("corresp") or element.get("coresp"))  # as Liner2 spells it
 
@@ -76,118 +77,179 @@ def has_text(element: Element) -> bool:
     """Whether there are characters in it that belong to no header and no annotation."""
     walker = etree.iterwalk(element, events=("start", "end", "comment", "pi"))
     for event, node in walker:
-        if event == "start" and name_of(node) in _NO_TEXT:
+        if event != "start":
+            characters = None if node is element else node.tail
+        elif element_name(node) in _NO_TEXT:
             walker.skip_subtree()
-        elif ((node.text if event == "start" else node is not element and node.tail) or "").strip():
+            continue
+        else:
+            characters = node.text
+        if characters and characters.strip():
             return True
     return False
 
 
 def is_edition(root: Element) -> bool:
     """Whether a file has a text of its own, and no `seg` that points into another file."""
-    segments = root.iter("{*}seg")
-    points_elsewhere = any(
-        not pointer.startswith("#") for segment in segments for pointer in pointers_of(segment)
-    )
-    return not points_elsewhere and has_text(root)
+    for segment in root.iter("{*}seg"):
+        if not all(pointer.startswith("#") for pointer in pointers_of(segment)):
+            return False
+    return has_text(root)
 
 
-def find_annotations(root: Element, file_layer: str | None) -> dict[Element, Annotation]:
-    """In the order of the file. `file_layer` is the layer that all of an NKJP file is."""
+def find_annotations(root: Element, file_layer: str | None) -> dict[Element, TeiAnnotation]:
+    """The annotations of a file, in its order. `file_layer` is set if it is one layer of NKJP."""
     is_layer_file = file_layer is not None or not has_text(root)
-    places: dict[Element | None, Place] = {None: Place()}
+    known: dict[Element | None, Surroundings] = {None: Surroundings()}
     found = {}
-    for element in root.iter(*(f"{{{uri}}}{name}" for uri in _NAMESPACES for name in ANNOTATIONS)):
-        place = _inside(element.getparent(), places)
-        if place.is_ours:
-            found[element] = _our_annotation(element, place)
-        elif not place.in_header and (file_layer or _stands_off(element, place, is_layer_file)):
-            found[element] = _annotation(element, place, file_layer)
+    for element in root.iter(*_TAGS):
+        around = _surroundings_inside(element.getparent(), known)
+        if around.is_ours:
+            found[element] = _our_annotation(element, around)
+        elif around.in_header:
+            continue
+        elif file_layer or _is_stand_off(element, around, is_layer_file):
+            found[element] = _foreign_annotation(element, around, file_layer)
     return found
 
 
-def _inside(element: Element | None, places: dict[Element | None, Place]) -> Place:
+def _surroundings_inside(
+    element: Element | None, known: dict[Element | None, Surroundings]
+) -> Surroundings:
+    """The surroundings of an element's children. `known` keeps them for all its ancestors."""
     unknown = []
-    while element is not None and element not in places:
+    while element is not None and element not in known:
         unknown.append(element)
         element = element.getparent()
-    place = places[element]
+    around = known[element]
     for element in reversed(unknown):
-        name = name_of(element)
-        is_apart = place.is_apart or name in (*STAND_OFF, "back")
-        places[element] = place = Place(
-            element if name in _GROUPS else place.group,
-            (is_apart and name in _SECTIONS and element.get("type")) or place.section,
-            is_apart,
-            place.in_stand_off or name in STAND_OFF,
-            place.in_header or name in ("teiHeader", "soHeader"),
-            place.is_ours or (name == "standOff" and is_ours(element.get("subtype"))),
-        )
-    return place
+        around = _enter(element, around)
+        known[element] = around
+    return around
 
 
-def _stands_off(element: Element, place: Place, is_layer_file: bool) -> bool:
+def _enter(element: Element, outer: Surroundings) -> Surroundings:
+    """The surroundings inside an element, from those outside it."""
+    name = element_name(element)
+    is_apart = outer.is_apart or name in (*STAND_OFF, "back")
+    section = outer.section
+    if is_apart and name in _SECTIONS:
+        section = element.get("type") or section
+    return Surroundings(
+        group=element if name in _GROUPS else outer.group,
+        section=section,
+        is_apart=is_apart,
+        in_stand_off=outer.in_stand_off or name in STAND_OFF,
+        in_header=outer.in_header or name in ("teiHeader", "soHeader"),
+        is_ours=outer.is_ours or (name == "standOff" and is_ours(element.get("subtype"))),
+    )
+
+
+def _is_stand_off(element: Element, around: Surroundings, is_layer_file: bool) -> bool:
     """An edition uses the same elements in its text, to refer to translations or to the web."""
-    name, targets = name_of(element), pointers_of(element)
+    name = element_name(element)
     if name == "annotation":
         return bool(element.get("target"))
     if name == "seg":
-        if not targets or (has_text(element) and not place.in_stand_off):
-            return False
-        is_described = element.find("{*}fs") is not None
-        return is_layer_file or place.in_stand_off or is_described or "(" in targets[0]
-    if place.in_stand_off or is_layer_file:
+        return _is_stand_off_segment(element, around, is_layer_file)
+    if around.in_stand_off or is_layer_file:
         return True
+    targets = pointers_of(element)
     if name == "span":
-        return bool(targets) or place.group is not None
+        return bool(targets) or around.group is not None
     return bool(targets) and all(map(_may_be_local, targets))
+
+
+def _is_stand_off_segment(segment: Element, around: Surroundings, is_layer_file: bool) -> bool:
+    targets = pointers_of(segment)
+    if not targets:
+        return False
+    if around.in_stand_off:
+        return True
+    if has_text(segment):
+        return False
+    has_features = segment.find("{*}fs") is not None
+    uses_pointer_scheme = "(" in targets[0]
+    return is_layer_file or has_features or uses_pointer_scheme
 
 
 def _may_be_local(pointer: str) -> bool:
     return pointer.startswith("#") or not any(char in pointer for char in "#/")
 
 
-def _kind(element: Element | None) -> Kind | None:
-    said = "" if element is None else element.get("type", "")
-    return _KINDS.get(said.lower().removeprefix("analec"))
+def _stated_kind(element: Element | None) -> AnnotationKind | None:
+    """The kind that the `type` of an annotation or a group names, as it does in URS."""
+    if element is None:
+        return None
+    return _KINDS.get(element.get("type", "").lower().removeprefix("analec"))
 
 
-def _our_annotation(element: Element, place: Place) -> Annotation:
-    name = name_of(element)
-    kind = _kind(element) or ("unit" if name == "span" else "relation")
+def _our_annotation(element: Element, around: Surroundings) -> TeiAnnotation:
+    name = element_name(element)
+    usual_kind: AnnotationKind = "unit" if name == "span" else "relation"
+    kind = _stated_kind(element) or usual_kind
     type_ = element.get("n", element.get("subtype", kind))
-    layer = None if place.group is None else place.group.get("n")
-    return Annotation(element, name, kind, type_, layer, place)
+    layer = None if around.group is None else around.group.get("n")
+    return TeiAnnotation(element, name, kind, type_, layer, around)
 
 
-def _annotation(element: Element, place: Place, file_layer: str | None) -> Annotation:
-    name, group = name_of(element), place.group
-    kind = _kind(element) or _kind(group)
-    type_ = next(filter(None, _types(element, group)), kind or name)
-    layer = file_layer or place.section
-    if group is not None and not file_layer:
-        if _kind(group) is None:
-            layer = group.get("type") or layer
-        elif _kind(element) and element.get("subtype"):  # as our inline XML has its links
-            layer = group.get("n") or layer
+def _foreign_annotation(
+    element: Element, around: Surroundings, file_layer: str | None
+) -> TeiAnnotation:
+    name = element_name(element)
+    stated_kind = _stated_kind(element) or _stated_kind(around.group)
+    type_ = first_true(_possible_types(element, around.group)) or stated_kind or name
+    return TeiAnnotation(
+        element=element,
+        name=name,
+        kind=_kind(element, stated_kind, type_, file_layer),
+        type=type_,
+        layer=file_layer or _layer_named_by_group(element, around.group) or around.section,
+        surroundings=around,
+    )
 
+
+def _kind(
+    element: Element, stated: AnnotationKind | None, type_: str, file_layer: str | None
+) -> AnnotationKind | None:
+    """An annotation's kind: the one that is stated, if the element can be of that kind."""
+    name = element_name(element)
     if name in ("span", "annotation"):
-        kind = "unit"
-    elif name == "seg" and kind is None:
-        roles = {each.get("type") for each in element.iterchildren("{*}ptr")}
-        is_chain = type_.lower() in _CHAINS or file_layer in _CHAINS
-        kind = "relation" if "source" in roles else "schema" if is_chain else "unit"
-    elif name == "link" and kind in (None, "unit"):
-        kind = "schema" if type_.lower() == "chain" else "relation"
-    return Annotation(element, name, kind, type_, layer, place)
+        return "unit"
+    if name == "seg" and stated is None:
+        return _kind_of_segment(element, type_, file_layer)
+    if name == "link" and stated in (None, "unit"):
+        return "schema" if type_.lower() == "chain" else "relation"
+    return stated
 
 
-def _types(element: Element, group: Element | None) -> Iterator[str | None]:
-    """What may be an annotation's type, the best first."""
-    yield element.get("subtype" if _kind(element) else "type")
+def _kind_of_segment(segment: Element, type_: str, file_layer: str | None) -> AnnotationKind:
+    if any(ptr.get("type") == "source" for ptr in segment.iterchildren("{*}ptr")):
+        return "relation"
+    is_chain = type_.lower() in _CHAINS or file_layer in _CHAINS
+    return "schema" if is_chain else "unit"
+
+
+def _layer_named_by_group(element: Element, group: Element | None) -> str | None:
+    if group is None:
+        return None
+    if _stated_kind(group) is None:
+        return group.get("type")
+    if _stated_kind(element) and element.get("subtype"):  # as our inline XML has its links
+        return group.get("n")
+    return None
+
+
+def _possible_types(element: Element, group: Element | None) -> Iterator[str | None]:
+    """What may be an annotation's type, the best first. A `type` that names a kind is none."""
+    yield element.get("subtype" if _stated_kind(element) else "type")
     yield element.get("result")
     if group is not None:
-        yield (group.get("subtype") or group.get("n")) if _kind(group) else group.get("type")
+        if _stated_kind(group):
+            yield group.get("subtype")
+            yield group.get("n")
+        else:
+            yield group.get("type")
         yield group.get("result")
     for structure in element.iterchildren("{*}fs"):
         yield structure.get("type")

@@ -3,110 +3,128 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from typing import NamedTuple
+from itertools import chain
 
-from standoff.formats._shared.extents import join_extents
+from standoff.formats._shared.extents import join_extents, outer_extent
 from standoff.formats.tei import pointers
-from standoff.formats.tei.annotations import name_of, pointers_of
-from standoff.formats.tei.pages import Library, Page
+from standoff.formats.tei.annotations import pointers_of
+from standoff.formats.tei.files import DocumentFiles, FileElement, TeiFile
 from standoff.formats.tei.pointers import CircleError, NoSuchIdError, PointerError
 from standoff.formats.tei.schemes import Schemes
 from standoff.formats.tei.timeline import Timeline
 from standoff.inputs.primary import Element, XmlPrimary
 from standoff.model import Extent
+from standoff.model.xmltext import element_name
 from standoff.problems import shortened
 
-
-class Node(NamedTuple):
-    page: Page
-    element: Element
-
-
-Target = Node | Sequence[Extent]
+PointerTarget = FileElement | Sequence[Extent]
+"""What a pointer names: an element by its id, or stretches of the text by a pointer scheme."""
 
 
 class Resolver:
-    """`home` is the page of the primary."""
+    """Follows the pointers of one document. `text_file` is the file that `primary` is made of."""
 
-    def __init__(self, library: Library, home: Page, primary: XmlPrimary) -> None:
-        self.library = library
-        self.home = home
+    def __init__(self, files: DocumentFiles, text_file: TeiFile, primary: XmlPrimary) -> None:
+        self.files = files
+        self.text_file = text_file
         self.primary = primary
         self._known: dict[Element, Sequence[Extent] | PointerError] = {}
 
-    def target(self, pointer: str, holder: Node) -> Target:
-        """What a pointer names, without following that further."""
-        file, fragment = holder.page.address(pointer, holder.element)
-        pages = [self.library.follow(holder.page, file)] if file else self._pages_around(holder)
-        if "(" in fragment and (call := pointers.call(fragment)):
-            if self.home not in pages:
-                raise PointerError(f"counts in {pages[0].source.name}, which is not the text")
+    def target(self, pointer: str, holder: FileElement) -> PointerTarget:
+        """What a pointer in `holder` names, without following that further."""
+        file_name, fragment = holder.file.address(pointer, holder.element)
+        if file_name:
+            candidates = [self.files.follow(holder.file, file_name)]
+        else:
+            candidates = self._default_files(holder)
+        call = pointers.scheme_call(fragment) if "(" in fragment else None
+        if call:
+            if self.text_file not in candidates:
+                raise PointerError(f"counts in {candidates[0].source.name}, which is not the text")
+            scheme, arguments = call
             try:
-                return self._schemes.extents(*call)
+                return self._schemes.extents(scheme, arguments)
             except RecursionError:
                 raise PointerError("is nested too deeply") from None
-        for page in pages:
-            if (element := page.ids.get(fragment)) is not None:
-                return Node(page, element)
+        for file in candidates:
+            if fragment in file.ids:
+                return FileElement(file, file.ids[fragment])
         raise NoSuchIdError(fragment)
 
-    def extents(self, start: Node) -> Sequence[Extent]:
-        """What a pointing element covers. Chains may be long, so the search keeps its own stack."""
-        stack = [] if start.element in self._known else [(start.element, self._steps(start))]
-        open_ = {start.element}
-        while stack:
-            element, steps = stack[-1]
-            try:
-                needed = next(steps, None)
-                if needed and needed.element in open_:
-                    raise CircleError("its pointers lead in a circle")
-            except PointerError as error:
-                self._known[element], needed = error, None
-            if needed:
-                stack.append((needed.element, self._steps(needed)))
-                open_.add(needed.element)
-            else:
-                open_.remove(stack.pop()[0])
-        found = self._known[start.element]
+    def extents(self, holder: FileElement) -> Sequence[Extent]:
+        """The stretches of the text that the pointers of an element lead to in the end."""
+        if holder.element not in self._known:
+            self._resolve(holder)
+        found = self._known[holder.element]
         if isinstance(found, PointerError):
             raise found.with_traceback(None)
         return found
 
-    def _steps(self, node: Node) -> Iterator[Node]:
+    def is_in_text(self, target: FileElement) -> bool:
+        return target.file is self.text_file and target.element in self.primary.counted
+
+    def _resolve(self, start: FileElement) -> None:
+        """Make an element known. Chains of pointers may be long, so this keeps its own stack."""
+        stack = [(start.element, self._steps(start))]
+        on_stack = {start.element}
+        while stack:
+            element, steps = stack[-1]
+            try:
+                needed = next(steps, None)
+                if needed and needed.element in on_stack:
+                    raise CircleError("its pointers lead in a circle")
+            except PointerError as error:
+                self._known[element] = error
+                needed = None
+            if needed:
+                stack.append((needed.element, self._steps(needed)))
+                on_stack.add(needed.element)
+            else:
+                stack.pop()
+                on_stack.remove(element)
+
+    def _steps(self, holder: FileElement) -> Iterator[FileElement]:
         """Works one element out, and yields each other one that has to be known first."""
         parts: list[Sequence[Extent]] = []
         anchors = 0
-        for pointer in pointers_of(node.element):
+        for pointer in pointers_of(holder.element):
             try:
-                target = self.target(pointer, node)
-                if not isinstance(target, Node):
+                target = self.target(pointer, holder)
+                if not isinstance(target, FileElement):
                     parts.append(target)
-                elif not self._points_on(target):
-                    parts.append([self._extent(target, node.element)])
-                    anchors += name_of(target.element) in ("anchor", "when")
-                else:
+                elif self._points_further(target):
                     if target.element not in self._known:
                         yield target
-                    parts.append(self._through(target.element))
+                    parts.append(self._extents_through(target.element))
+                else:
+                    parts.append([self._extent(target, holder.element)])
+                    if element_name(target.element) in ("anchor", "when"):
+                        anchors += 1
             except CircleError:
                 raise
             except PointerError as error:
                 raise PointerError(f"{shortened(pointer, 80)} {error}") from None
+        self._known[holder.element] = self._combine(holder.element, parts, anchors)
+
+    def _combine(
+        self, holder: Element, parts: list[Sequence[Extent]], anchors: int
+    ) -> Sequence[Extent]:
+        """What an element covers, from a part for each pointer. `anchors` of them are points."""
         if not parts:
             raise PointerError("it has no pointer")
-        if node.element.get("from"):
-            parts = [[(parts[0][0][0], parts[1][-1][1])]]
-        elif len(parts) > 1:
-            if anchors == len(parts) and anchors % 2 == 0:  # each pair encloses a stretch
-                points = sorted(part[0][0] for part in parts)
-                parts = [list(zip(points[::2], points[1::2], strict=True))]
-            start, end, fragments = join_extents(
-                (e for part in parts for e in part), self.primary.text
-            )
-            parts = [fragments or [(start, end)]]
-        self._known[node.element] = parts[0]
+        if len(parts) == 1:
+            return parts[0]
+        extents = list(chain.from_iterable(parts))
+        if holder.get("from"):
+            return [outer_extent(extents)]
+        if anchors == len(parts) and anchors % 2 == 0:  # each pair encloses a stretch
+            points = sorted(start for start, _ in extents)
+            extents = list(zip(points[::2], points[1::2], strict=True))
+        start, end, fragments = join_extents(extents, self.primary.text)
+        return fragments or [(start, end)]
 
-    def _through(self, element: Element) -> Sequence[Extent]:
+    def _extents_through(self, element: Element) -> Sequence[Extent]:
+        """The extents of a known element, for a pointer that leads through it."""
         found = self._known[element]
         if isinstance(found, CircleError):
             raise found.with_traceback(None)
@@ -114,35 +132,34 @@ class Resolver:
             raise PointerError("leads to a pointer that leads nowhere")
         return found
 
-    def _points_on(self, node: Node) -> bool:
-        page, element = node
-        if element in page.annotations:
+    def _points_further(self, target: FileElement) -> bool:
+        """Whether an element stands for what it points at, and not for its own content."""
+        if target.element in target.file.annotations:
             return True
-        is_in_text = page is self.home and element in self.primary.counted
-        return not is_in_text and bool(pointers_of(element))
+        return not self.is_in_text(target) and bool(pointers_of(target.element))
 
-    def _extent(self, node: Node, holder: Element) -> Extent:
-        page, element = node
-        if page is not self.home:
-            raise PointerError(f"leads into {page.source.name}, which is not the text")
-        if name_of(element) == "when":
+    def _extent(self, target: FileElement, holder: Element) -> Extent:
+        file, element = target
+        if file is not self.text_file:
+            raise PointerError(f"leads into {file.source.name}, which is not the text")
+        if element_name(element) == "when":
             return self._timeline.extent(element, holder)
         if element not in self.primary.counted:
             raise PointerError("leads outside the text")
         return self.primary.extents[element]
 
-    def _pages_around(self, holder: Node) -> list[Page]:
+    def _default_files(self, holder: FileElement) -> list[TeiFile]:
         """Where a pointer that names no file is looked up."""
-        pages = [holder.page, self.home]
-        if base := holder.page.base(holder.element):
+        files = [holder.file, self.text_file]
+        if base := holder.file.base(holder.element):
             with suppress(PointerError):  # many a base is the address of the file itself
-                pages.insert(0, self.library.follow(holder.page, base))
-        return pages
+                files.insert(0, self.files.follow(holder.file, base))
+        return files
 
     @cached_property
     def _schemes(self) -> Schemes:
-        return Schemes(self.primary, self.home)
+        return Schemes(self.primary, self.text_file)
 
     @cached_property
     def _timeline(self) -> Timeline:
-        return Timeline(self.primary, self.home)
+        return Timeline(self.primary, self.text_file)

@@ -1,4 +1,4 @@
-"""The annotations of a page as layers of spans and links."""
+"""The annotations of a TEI file as layers of spans and links."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -6,183 +6,233 @@ from functools import partial
 
 from lxml import etree
 
+from standoff.formats._shared.extents import as_fragments
 from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import LayerDraft
 from standoff.formats.tei import nkjp, pointers
-from standoff.formats.tei.annotations import Annotation, Kind, name_of
-from standoff.formats.tei.extents import Node, Resolver
+from standoff.formats.tei.annotations import AnnotationKind, TeiAnnotation
+from standoff.formats.tei.extents import PointerTarget, Resolver
 from standoff.formats.tei.features import FeatureReader
-from standoff.formats.tei.pages import Page
+from standoff.formats.tei.files import FileElement, TeiFile
 from standoff.formats.tei.pointers import NoSuchIdError, PointerError
 from standoff.inputs.primary import Element, id_of
-from standoff.model import Extent, Link, Span
+from standoff.model import Extent, Features, Link, Span
 from standoff.model.vocabulary.tei import DOCUMENT_TYPE, is_ours
+from standoff.model.xmltext import element_name
 from standoff.problems import shortened
 
 _UNNAMED = "annotations"
 
 
-def our_stand_off(page: Page) -> list[Element]:
-    return [each for each in page.root.iterchildren("{*}standOff") if is_ours(each.get("subtype"))]
+def our_stand_off(file: TeiFile) -> list[Element]:
+    """The `standOff` elements of a file that we wrote."""
+    return [each for each in file.root.iterchildren("{*}standOff") if is_ours(each.get("subtype"))]
 
 
-def layer_drafts(page: Page, resolver: Resolver) -> list[LayerDraft]:
-    """A page's layers. In our own URS, those that the primary had before are not the default."""
-    ours: dict[str, list[Annotation]] = {}
-    frames: dict[str, list[Element]] = defaultdict(list)  # what goes with a layer of ours
-    for stand_off in our_stand_off(page):
-        about = stand_off.findall(f"{{*}}fs[@type='{DOCUMENT_TYPE}']")
-        for group in stand_off.iterchildren("{*}spanGrp", "{*}linkGrp"):
-            ours.setdefault(name := group.get("n", _UNNAMED), [])
-            frames[name] += [group, *about]
-    others: dict[str, list[Annotation]] = {}
-    for annotation in page.annotations.values():
-        layers = ours if annotation.place.is_ours else others
-        layers.setdefault(_layer_of(annotation, page, resolver), []).append(annotation)
+def layer_drafts(file: TeiFile, resolver: Resolver) -> list[LayerDraft]:
+    """A file's layers. In our own URS, those that the primary had before are not the default."""
+    groups = _our_groups(file)
+    ours: dict[str, list[TeiAnnotation]] = {name: [] for name in groups}
+    others: dict[str, list[TeiAnnotation]] = {}
+    for annotation in file.annotations.values():
+        layers = ours if annotation.surroundings.is_ours else others
+        layers.setdefault(_layer_of(annotation, file, resolver), []).append(annotation)
+    layers = dict(ours)
+    for name, members in others.items():
+        layers.setdefault(name, members)
 
-    is_urs = any(each.get("type") == "urs" for each in our_stand_off(page))
-    layers = ours | {name: members for name, members in others.items() if name not in ours}
-    owned = _owned_elements(page, layers) if page is resolver.home else {}
+    is_urs = any(each.get("type") == "urs" for each in our_stand_off(file))
+    owned = _owned_elements(file, layers) if file is resolver.text_file else {}
     return [
         LayerDraft(
             name,
-            partial(read_annotations, members, page, resolver),
-            page.source.name,
+            partial(read_annotations, members, file, resolver),
+            file.source.name,
             convention=None,
             default=name in ours or not is_urs,
-            elements=[*owned.get(name, ()), *frames[name]],
+            elements=[*owned.get(name, ()), *groups.get(name, ())],
         )
         for name, members in layers.items()
     ]
 
 
-def _layer_of(annotation: Annotation, page: Page, resolver: Resolver) -> str:
+def _our_groups(file: TeiFile) -> dict[str, list[Element]]:
+    """For each layer that we wrote, its groups and the `fs` that describes the document."""
+    groups = defaultdict(list)
+    for stand_off in our_stand_off(file):
+        descriptions = stand_off.findall(f"{{*}}fs[@type='{DOCUMENT_TYPE}']")
+        for group in stand_off.iterchildren("{*}spanGrp", "{*}linkGrp"):
+            groups[group.get("n", _UNNAMED)].extend([group, *descriptions])
+    return groups
+
+
+def _layer_of(annotation: TeiAnnotation, file: TeiFile, resolver: Resolver) -> str:
     if annotation.layer is not None:
         return annotation.layer
-    return _UNNAMED if page is resolver.home else layer_name(page.source)
+    return _UNNAMED if file is resolver.text_file else layer_name(file.source)
 
 
-def _owned_elements(page: Page, layers: dict[str, list[Annotation]]) -> dict[str, list[Element]]:
+def _owned_elements(
+    file: TeiFile, layers: dict[str, list[TeiAnnotation]]
+) -> dict[str, list[Element]]:
     """Per layer, its annotations in `standOff` and the feature structures that only they use."""
-    owners = {
-        each.element: name
-        for name, members in layers.items()
-        for each in members
-        if each.place.in_stand_off
-    }
-    users: dict[str, set[str | None]] = defaultdict(set)
-    for element in page.root.iter(etree.Element) if owners else ():
-        if analyses := element.get("ana") or element.get("fVal"):
-            for pointer in pointers.split(analyses):
-                users[pointer.removeprefix("#")].add(owners.get(element))
+    layer_by_element = {}
+    for name, members in layers.items():
+        for annotation in members:
+            if annotation.surroundings.in_stand_off:
+                layer_by_element[annotation.element] = name
+    if not layer_by_element:
+        return {}
     owned = defaultdict(list)
-    for element, name in owners.items():
+    for element, name in layer_by_element.items():
         owned[name].append(element)
-    for id_, (user, *more) in users.items():
-        used = page.ids.get(id_)
-        if user is not None and not more and used is not None and name_of(used) == "fs":
-            owned[user].append(used)
+    for id_, name in _sole_users(file, layer_by_element).items():
+        used = file.ids.get(id_)
+        if used is not None and element_name(used) == "fs":
+            owned[name].append(used)
     return owned
 
 
+def _sole_users(file: TeiFile, layer_by_element: dict[Element, str]) -> dict[str, str]:
+    """Each id that `ana` and `fVal` point at from only one layer, with that layer."""
+    users: dict[str, set[str | None]] = defaultdict(set)
+    for element in file.root.iter(etree.Element):
+        if analyses := element.get("ana") or element.get("fVal"):
+            for pointer in pointers.split(analyses):
+                users[pointer.removeprefix("#")].add(layer_by_element.get(element))
+    sole_users = {}
+    for id_, (layer, *other_layers) in users.items():
+        if layer is not None and not other_layers:
+            sole_users[id_] = layer
+    return sole_users
+
+
 def read_annotations(
-    annotations: Sequence[Annotation], page: Page, resolver: Resolver
+    annotations: Sequence[TeiAnnotation], file: TeiFile, resolver: Resolver
 ) -> Iterator[Span | Link]:
-    is_nkjp = page.nkjp_layer is not None
+    """An annotation whose pointers lead nowhere is skipped, with a warning."""
     for number, annotation in enumerate(annotations, 1):
         element = annotation.element
-        node, id_, line = Node(page, element), _id(element), element.sourceline
-        origin = resolver.primary.origins.get(element)
+        holder = FileElement(file, element)
         try:
-            kind = annotation.kind or _kind_of_join(annotation, node, resolver)
-            features = FeatureReader(resolver, annotation.place.is_ours).features(annotation, page)
+            kind = annotation.kind or _kind_of_join(annotation, holder, resolver)
+            reader = FeatureReader(resolver, annotation.surroundings.is_ours)
+            features = reader.features(annotation, file)
             if kind == "unit":
-                span = _span(resolver.extents(node), annotation.type, id_, line)
-                span.features = features
-                span.origin = origin
-                if annotation.place.is_ours:
-                    span.parent = element.get("corresp", "").removeprefix("#") or None
-                elif is_nkjp:
-                    nkjp.refine(span)
-                yield span
-            else:
-                targets = list(_targets(annotation, kind, number, node, resolver))
-                yield from (each for each in targets if isinstance(each, Span))
-                ids = [each if isinstance(each, str) else each.id or "" for each in targets]
-                link = Link(annotation.type, ids, features, id_, kind, line)
-                link.origin = origin
-                yield link
+                yield _read_unit(annotation, features, holder, resolver)
+                continue
+            ids, new_spans = _read_targets(annotation, kind, number, holder, resolver)
+            link = Link(annotation.type, ids, features, _id(element), kind, element.sourceline)
+            link.origin = resolver.primary.origins.get(element)
+            yield from new_spans
+            yield link
         except PointerError as error:
-            page.source.warn(f"{_called(annotation)}: {error}; skipped", line, kind=error.kind)
+            message = f"{_name_in_messages(annotation)}: {error}; skipped"
+            file.source.warn(message, element.sourceline, kind=error.kind)
 
 
-def _kind_of_join(annotation: Annotation, node: Node, resolver: Resolver) -> Kind:
+def _kind_of_join(
+    annotation: TeiAnnotation, holder: FileElement, resolver: Resolver
+) -> AnnotationKind:
     """Stretches of text join into a unit, and annotations into a schema."""
     for pointer in annotation.pointers:
         try:
-            target = resolver.target(pointer, node)
+            target = resolver.target(pointer, holder)
         except PointerError:
             continue
-        if isinstance(target, Node) and target.element in target.page.annotations:
+        if isinstance(target, FileElement) and target.element in target.file.annotations:
             return "schema"
     return "unit"
 
 
-def _targets(
-    annotation: Annotation, kind: Kind, number: int, node: Node, resolver: Resolver
-) -> Iterator[str | Span]:
-    """Ids, and a new span for each stretch of text that a link points at directly."""
-    line, found = node.element.sourceline, 0
-    for place, pointer in enumerate(given := annotation.pointers, 1):
+def _read_unit(
+    annotation: TeiAnnotation, features: Features, holder: FileElement, resolver: Resolver
+) -> Span:
+    file, element = holder
+    span = _span(resolver.extents(holder), annotation.type, _id(element), element.sourceline)
+    span.features = features
+    span.origin = resolver.primary.origins.get(element)
+    if annotation.surroundings.is_ours:
+        span.parent = element.get("corresp", "").removeprefix("#") or None
+    elif file.nkjp_layer is not None:
+        nkjp.refine(span)
+    return span
+
+
+def _read_targets(
+    annotation: TeiAnnotation,
+    kind: AnnotationKind,
+    number: int,
+    holder: FileElement,
+    resolver: Resolver,
+) -> tuple[list[str], list[Span]]:
+    """The ids of a link's targets, and a new span for each stretch that it points at directly.
+
+    `number` is the link's place in its layer, which names the new spans if the link has no id.
+    """
+    file, element = holder
+    given = annotation.pointers
+    ids = []
+    new_spans = []
+    for place, pointer in enumerate(given, 1):
         try:
-            target = resolver.target(pointer, node)
-            if isinstance(target, Node) and name_of(target.element) == "ptr":
-                target = _beyond(target, resolver)
-            if isinstance(target, Node):
-                yield _reference(target, _layer_of(annotation, node.page, resolver), resolver)
+            target = _link_target(pointer, holder, resolver)
+            if isinstance(target, FileElement):
+                ids.append(_reference(target, _layer_of(annotation, file, resolver), resolver))
             else:
-                yield _span(target, "target", f"{_id(node.element) or number}.{place}", line)
+                new_id = f"{_id(element) or number}.{place}"
+                new_spans.append(_span(target, "target", new_id, element.sourceline))
+                ids.append(new_id)
         except NoSuchIdError as error:
-            yield error.id  # it may be in another file's layer; if not, the loader says so
+            ids.append(error.id)  # it may be in another file's layer; if not, the loader says so
         except PointerError as error:
             problem = f"{shortened(pointer, 80)} {error}"
-            if kind == "relation" or (place == len(given) and not found):
+            has_no_member_left = place == len(given) and not ids
+            if kind == "relation" or has_no_member_left:
                 raise PointerError(problem) from None
-            message = f"{_called(annotation)}: {problem}; that member is left out"
-            node.page.source.warn(message, line, kind=error.kind)
-            continue
-        found += 1
+            message = f"{_name_in_messages(annotation)}: {problem}; that member is left out"
+            file.source.warn(message, element.sourceline, kind=error.kind)
+    return ids, new_spans
 
 
-def _beyond(ptr: Node, resolver: Resolver) -> Node | Sequence[Extent]:
-    """A `ptr` outside the text only stands for what it points at."""
-    is_in_text = ptr.page is resolver.home and ptr.element in resolver.primary.counted
-    return ptr if is_in_text else resolver.extents(ptr)
+def _link_target(pointer: str, holder: FileElement, resolver: Resolver) -> PointerTarget:
+    """What a link's pointer names. A `ptr` outside the text only stands for what it points at."""
+    target = resolver.target(pointer, holder)
+    if not isinstance(target, FileElement):
+        return target
+    if element_name(target.element) == "ptr" and not resolver.is_in_text(target):
+        return resolver.extents(target)
+    return target
 
 
-def _reference(target: Node, own_layer: str, resolver: Resolver) -> str:
-    page, element = target
-    id_, annotation = _id(element) or "", page.annotations.get(element)
+def _reference(target: FileElement, own_layer: str, resolver: Resolver) -> str:
+    """How a link names its target: by its id, or as "layer#id" where the id alone is ambiguous."""
+    file, element = target
+    id_ = _id(element) or ""
+    annotation = file.annotations.get(element)
     if annotation is None:
-        if page is not resolver.home:
-            raise PointerError(f"leads into {page.source.name}, which is not the text")
+        if file is not resolver.text_file:
+            raise PointerError(f"leads into {file.source.name}, which is not the text")
         return id_
-    layer = _layer_of(annotation, page, resolver)
-    stays_in_markup = page is resolver.home and not annotation.place.in_stand_off
-    is_shared = any(id_ in each.ids for each in resolver.library.pages.values() if each is not page)
-    return f"{layer}#{id_}" if layer != own_layer and (stays_in_markup or is_shared) else id_
+    layer = _layer_of(annotation, file, resolver)
+    if layer == own_layer:
+        return id_
+    stays_in_markup = file is resolver.text_file and not annotation.surroundings.in_stand_off
+    is_in_other_file = any(id_ in other.ids for other in resolver.files if other is not file)
+    return f"{layer}#{id_}" if stays_in_markup or is_in_other_file else id_
 
 
 def _span(extents: Sequence[Extent], type_: str, id_: str | None, line: int | None) -> Span:
     parts = sorted(extents)
+    start, _ = parts[0]
     end = max(end for _, end in parts)
-    fragments = tuple(parts) if len(parts) > 1 else ()
-    return Span(parts[0][0], end, type_, id=id_, fragments=fragments, line=line)
+    return Span(start, end, type_, id=id_, fragments=as_fragments(parts), line=line)
 
 
 def _id(element: Element) -> str | None:
     return (id_of(element) or "").removeprefix("#") or None
 
 
-def _called(annotation: Annotation) -> str:
-    return f"{annotation.name} {_id(annotation.element) or ''}".strip()
+def _name_in_messages(annotation: TeiAnnotation) -> str:
+    id_ = _id(annotation.element) or ""
+    return f"{annotation.name} {id_}".strip()

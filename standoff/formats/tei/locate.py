@@ -1,78 +1,108 @@
-"""Finds the page that has the text which a file of annotations is about."""
+"""Finds the file that has the text which a file of annotations is about."""
 
 from contextlib import suppress
 from itertools import islice
 
 from standoff.formats.tei import companions
-from standoff.formats.tei.annotations import has_text, pointers_of
+from standoff.formats.tei.annotations import TeiAnnotation, has_text, pointers_of
+from standoff.formats.tei.files import DocumentFiles, TeiFile
 from standoff.formats.tei.layers import our_stand_off
-from standoff.formats.tei.pages import Library, Page
 from standoff.formats.tei.pointers import PointerError
 from standoff.inputs.primary import text_beside
 
 _SAMPLE = 50  # annotations whose pointers say where the text is
 
 
-def find_home(start: Page, library: Library, given: Page | None) -> Page:
-    """The end of the way that the pointers of `start` lead. `given` is what the user named."""
-    page, seen = start, {start}
-    while page is not given and not _is_its_own_home(page):
-        files = files_pointed_at(page)
-        onward, reason = _first_followed(page, files, library)
-        if onward is None and (onward := given or _text_by_name(page, files, library)) and files:
-            library.redirect(page, files[0], onward)
+def find_text_file(start: TeiFile, files: DocumentFiles, given: TeiFile | None) -> TeiFile:
+    """Follow the pointers of `start` from file to file. `given` is the text that the user named."""
+    file = start
+    seen = {start}
+    while file is not given and not _annotates_itself(file):
+        onward, reason = _next_file(file, files, given)
         if onward is None or onward in seen:
-            if has_text(page.root):
+            if has_text(file.root):
                 break
-            reason = " (its pointers lead in a circle)" if onward else reason
+            if onward in seen:
+                reason = " (its pointers lead in a circle)"
             advice = "name the XML file that it annotates with --text"
             raise start.source.error(f"has no text, and we find none{reason}; {advice}")
-        seen.add(page := onward)
-    return page
+        file = onward
+        seen.add(file)
+    return file
 
 
-def files_pointed_at(page: Page) -> list[str]:
-    files = []
-    for element, annotation in islice(page.annotations.items(), _SAMPLE):
+def names_pointed_at(file: TeiFile) -> list[str]:
+    """The names of the files that the first annotations of a file point into."""
+    names: dict[str, None] = {}
+    for element, annotation in islice(file.annotations.items(), _SAMPLE):
         for pointer in annotation.pointers:
             with suppress(PointerError):
-                files.append(page.address(pointer, element).file or page.base(element))
-    return list(dict.fromkeys(filter(None, files)))
+                if name := file.address(pointer, element).file or file.base(element):
+                    names[name] = None
+    return list(names)
 
 
-def _first_followed(page: Page, files: list[str], library: Library) -> tuple[Page | None, str]:
-    """The first of the files that can be read, or why the first cannot."""
+def _next_file(
+    file: TeiFile, files: DocumentFiles, given: TeiFile | None
+) -> tuple[TeiFile | None, str]:
+    """The file that this one annotates, and why the first that it names cannot be read, if so."""
+    names = names_pointed_at(file)
     reason = ""
-    for file in files:
+    for name in names:
         try:
-            return library.follow(page, file), ""
+            return files.follow(file, name), ""
         except PointerError as error:
             reason = reason or f" (a pointer {error})"
-    return None, reason
+    substitute = given or _text_by_name(file, names, files)
+    if substitute and names:
+        files.redirect(file, names[0], substitute)
+    return substitute, reason
 
 
-def _text_by_name(page: Page, files: list[str], library: Library) -> Page | None:
-    """For pointers that name no file, or one in a folder that has been moved."""
-    source = page.source
-    if has_text(page.root):
+def _text_by_name(file: TeiFile, names: list[str], files: DocumentFiles) -> TeiFile | None:
+    """The text beside a file whose pointers name no file, or one in a folder that has moved."""
+    if has_text(file.root):
         return None
-    names = [file.replace("\\", "/").rpartition("/")[2] for file in files[:1]]
-    text = companions.text_partner(source) or next(filter(None, map(source.beside, names)), None)
-    text = text or text_beside(source)
-    return library.open(text) if text and text.root else None
+    source = file.source
+    text = companions.text_partner(source)
+    if text is None and names:
+        _, _, without_folder = names[0].replace("\\", "/").rpartition("/")
+        text = source.beside(without_folder)
+    if text is None:
+        text = text_beside(source)
+    return files.open(text) if text and text.root else None
 
 
-def _is_its_own_home(page: Page) -> bool:
-    """A text that nothing points into may be no more than a line that says what the file is."""
-    if our_stand_off(page) or not any(map(pointers_of, page.annotations)):
+def _annotates_itself(file: TeiFile) -> bool:
+    """Whether a file's annotations, if it has any, are about the file's own text.
+
+    That it has a text is not enough: this may be no more than a line that says what the file is.
+    """
+    if our_stand_off(file) or not any(map(pointers_of, file.annotations)):
         return True
-    units = [each for each in page.annotations.values() if each.kind == "unit"]
-    for annotation in (units or list(page.annotations.values()))[:_SAMPLE]:
-        for pointer in annotation.pointers:
-            with suppress(PointerError):
-                file, fragment = page.address(pointer, annotation.element)
-                first_argument = fragment.rpartition("(")[2].partition(",")[0].rstrip(")")
-                element = None if file else page.ids.get(first_argument)
-                if element is not None and not pointers_of(element):
-                    return True
+    annotations = list(file.annotations.values())
+    units = [annotation for annotation in annotations if annotation.kind == "unit"]
+    sample = (units or annotations)[:_SAMPLE]
+    return any(_points_at_own_content(annotation, file) for annotation in sample)
+
+
+def _points_at_own_content(annotation: TeiAnnotation, file: TeiFile) -> bool:
+    """Whether a pointer names an element of the same file that points no further."""
+    for pointer in annotation.pointers:
+        try:
+            file_name, fragment = file.address(pointer, annotation.element)
+        except PointerError:
+            continue
+        if file_name:
+            continue
+        element = file.ids.get(_id_in(fragment))
+        if element is not None and not pointers_of(element):
+            return True
     return False
+
+
+def _id_in(fragment: str) -> str:
+    """`p1` for `p1` and for `string-range(p1,0,4)`."""
+    _, _, arguments = fragment.rpartition("(")
+    first_argument, _, _ = arguments.partition(",")
+    return first_argument.rstrip(")")

@@ -4,38 +4,52 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from standoff.formats.tei.extents import Node, Resolver
-from standoff.formats.tei.pages import Page
+from standoff.formats._shared.extents import outer_extent
+from standoff.formats.tei.extents import Resolver
+from standoff.formats.tei.files import FileElement, TeiFile
 from standoff.formats.tei.pointers import PointerError
 from standoff.inputs.primary import id_of
-from standoff.model import Span
+from standoff.model import Features, Span
 
 _INTERPRETATION = re.compile(r"(?P<lemma>.*?):(?P<pos>[a-z]\w*)(:(?P<msd>.*))?")
 
 
 def refine(span: Span) -> None:
     """A name takes the type of name that it is, and an analysed segment becomes a token."""
-    features = span.features
-    if span.type == "named" and isinstance(type_ := features.get("type"), str):
-        span.type = type_
+    if span.type == "named":
+        type_of_name = span.features.get("type")
+        if isinstance(type_of_name, str):
+            span.type = type_of_name
     elif span.type == "morph":
         span.type = "w"
-        span.quote = orth if isinstance(orth := features.get("orth"), str) else None
-        chosen = features.get("disamb")
-        said = chosen.get("interpretation") if isinstance(chosen, dict) else None
-        if isinstance(said, str) and (found := _INTERPRETATION.fullmatch(said)):
-            for name, value in found.groupdict().items():
-                if value:
-                    features.setdefault(name, value)
+        orth = span.features.get("orth")
+        span.quote = orth if isinstance(orth, str) else None
+        _add_chosen_interpretation(span.features)
 
 
-def sentences(segmentation: Page, resolver: Resolver) -> Iterator[Span]:
+def _add_chosen_interpretation(features: Features) -> None:
+    """Add the lemma, the part of speech and the morphology that `disamb` has in one string."""
+    chosen = features.get("disamb")
+    if not isinstance(chosen, dict):
+        return
+    interpretation = chosen.get("interpretation")
+    if not isinstance(interpretation, str):
+        return
+    if found := _INTERPRETATION.fullmatch(interpretation):
+        for name, value in found.groupdict().items():
+            if value:
+                features.setdefault(name, value)
+
+
+def sentences(segmentation: TeiFile, resolver: Resolver) -> Iterator[Span]:
     """An `s` has no pointer of its own: it reaches as far as its segments."""
     for sentence in segmentation.root.iter("{*}s"):
-        edges = []
+        offsets: list[int] = []
         for segment in sentence.iter("{*}seg"):
             with suppress(PointerError):  # the layer of segments reports it
-                extents = resolver.extents(Node(segmentation, segment))
-                edges += [extents[0][0], extents[-1][1]]
-        if edges:
-            yield Span(min(edges), max(edges), "s", id=id_of(sentence), line=sentence.sourceline)
+                extents = resolver.extents(FileElement(segmentation, segment))
+                offsets += outer_extent(extents)
+        if offsets:
+            yield Span(
+                min(offsets), max(offsets), "s", id=id_of(sentence), line=sentence.sourceline
+            )

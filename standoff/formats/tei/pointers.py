@@ -8,7 +8,7 @@ from urllib.parse import unquote, urljoin
 
 from standoff.problems import shortened
 
-_CALL = re.compile(r"([\w-]+)\((.*)\)", re.DOTALL)
+_CALL = re.compile(r"(?P<scheme>[\w-]+)\((?P<arguments>.*)\)", re.DOTALL)
 _REPEAT_IN_REPEAT = re.compile(r"[*+|}][^(]*(?<!\\)\)[*+{]")
 
 
@@ -35,38 +35,52 @@ class Address(NamedTuple):
 
 
 def address(pointer: str, base: str | None) -> Address:
+    """The two parts of a pointer. The file is relative to `base`, if there is one."""
     file, mark, fragment = pointer.partition("#")
     if not mark or "(" in file:  # ISO transcripts and NKJP leave the mark out
-        file, fragment = "", pointer
+        file = ""
+        fragment = pointer
     try:
-        return Address(urljoin(base, file) if base and file else file, unquote(fragment))
+        if base and file:
+            file = urljoin(base, file)
+        return Address(file, unquote(fragment))
     except ValueError:
         raise PointerError("is no URI") from None
 
 
 def split(value: str | None) -> list[str]:
     """The pointers in an attribute. White space inside brackets does not part them."""
-    parts = (value or "").split()
-    if len(parts) < 2 or "(" not in (value or ""):
+    if not value:
+        return []
+    parts = value.split()
+    if len(parts) < 2 or "(" not in value:
         return parts
-    return [part for part in _outside_brackets(" ".join(parts), " ") if part]
+    return [part for part in _split_outside_brackets(" ".join(parts), " ") if part]
 
 
-def call(fragment: str) -> tuple[str, list[str]] | None:
+def scheme_call(fragment: str) -> tuple[str, list[str]] | None:
     """The name and the arguments of `string-range(p1, 0, 4)`; None for a plain id."""
     found = _CALL.fullmatch(fragment)
-    return (found[1], list(_outside_brackets(found[2], ","))) if found else None
+    if found is None:
+        return None
+    return found["scheme"], list(_split_outside_brackets(found["arguments"], ","))
 
 
-def _outside_brackets(text: str, separator: str) -> Iterator[str]:
-    depth, quote, start = 0, "", 0
+def _split_outside_brackets(text: str, separator: str) -> Iterator[str]:
+    """Split at each separator that is in no brackets and no quotes."""
+    depth = 0
+    quote = ""
+    start = 0
     for place, char in enumerate(text):
         if quote:
-            quote = "" if char == quote else quote
+            if char == quote:
+                quote = ""
         elif char in "'\"":
             quote = char
-        elif char in "()[]":
-            depth += 1 if char in "([" else -1
+        elif char in "([":
+            depth += 1
+        elif char in ")]":
+            depth -= 1
         elif char == separator and not depth:
             yield text[start:place].strip()
             start = place + 1

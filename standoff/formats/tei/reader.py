@@ -10,19 +10,22 @@ from lxml import etree
 
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.tei import companions, nkjp
-from standoff.formats.tei.annotations import has_text, name_of
-from standoff.formats.tei.extents import Node, Resolver
+from standoff.formats.tei.annotations import has_text
+from standoff.formats.tei.extents import Resolver
 from standoff.formats.tei.features import FeatureReader
+from standoff.formats.tei.files import DocumentFiles, FileElement, TeiFile
 from standoff.formats.tei.layers import layer_drafts, our_stand_off, read_annotations
-from standoff.formats.tei.locate import files_pointed_at, find_home
-from standoff.formats.tei.pages import Library, Page
+from standoff.formats.tei.locate import find_text_file, names_pointed_at
 from standoff.inputs.primary import Primary, XmlPrimary, xml_primary
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
-from standoff.model.vocabulary import tei as urs
+from standoff.model.vocabulary import tei
+from standoff.model.xmltext import element_name
 
 _ROOTS = ("TEI", "teiCorpus", "TEI.2", "standOff", "spanGrp", "linkGrp", "listAnnotation")
 _SCAFFOLDING = ("text", "body", "ab", "w", "anchor")
+"""The elements in which we write a plain text."""
+_SIGNS_OF_OTHER_FILES = (".xml#", "xml:base")
 
 
 def detect(source: Source) -> bool:
@@ -32,118 +35,138 @@ def detect(source: Source) -> bool:
 
 
 def claims(source: Source) -> Iterator[Path]:
+    """The other files of this one's document."""
     if text := companions.nkjp_text(source):
         names = companions.nkjp_names(source)
         yield from (source.path.with_name(name) for name in names if name != text.path.name)
         return
-    library = Library()
-    if partner := _urs_page(source, library):
+    files = DocumentFiles()
+    if partner := _urs_file(source, files):
         yield partner.source.path
-    elif not companions.text_partner(source) and any(
-        sign in source.head for sign in (".xml#", "xml:base")
-    ):
-        page = library.open(source)
-        find_home(page, library, None)
-        yield from (each.source.path for each in library.pages.values() if each is not page)
+        return
+    if companions.text_partner(source):
+        return
+    if any(sign in source.head for sign in _SIGNS_OF_OTHER_FILES):
+        file = files.open(source)
+        find_text_file(file, files, given=None)  # this opens the files on the way to the text
+        yield from (other.source.path for other in files if other is not file)
 
 
 def read(source: Source) -> Iterator[Draft]:
     if text := companions.nkjp_text(source):
-        yield _nkjp_folder(source, text)
+        yield _read_nkjp_folder(source, text)
         return
     tree = source.parse_xml()
     root = tree.getroot()
-    if name_of(root) == "teiCorpus" and root.get("type") == urs.CORPUS_TYPE:
+    if element_name(root) == "teiCorpus" and root.get("type") == tei.CORPUS_TYPE:
         for number, member in enumerate(root.iterchildren("{*}TEI", "{*}teiCorpus"), 1):
             alone = deepcopy(member)
             alone.tail = None
-            yield _document(source, alone.getroottree(), f"{source.stem}-{number}")
+            yield _read_document(source, alone.getroottree(), f"{source.stem}-{number}")
     else:
-        yield _document(source, tree, source.stem)
+        yield _read_document(source, tree, source.stem)
 
 
-def _document(source: Source, tree: etree._ElementTree, id_: str) -> Draft:
-    library = Library()
-    page = library.open(source, tree)
-    _check_version(page)
-    home = find_home(page, library, _given_page(source, library))
-    resolver = Resolver(library, home, _primary(home, source.primary))
-    draft = Draft(id_, resolver.primary, layer_drafts(page, resolver))
-    if home is not page:
+def _read_document(source: Source, tree: etree._ElementTree, id_: str) -> Draft:
+    files = DocumentFiles()
+    file = files.open(source, tree)
+    _check_version(file)
+    text_file = find_text_file(file, files, _open_given_text(source, files))
+    resolver = Resolver(files, text_file, _primary(text_file, source.primary))
+    draft = Draft(id_, resolver.primary, layer_drafts(file, resolver))
+    if text_file is not file:
         if companions.text_partner(source):
-            draft.id = source.stem.rpartition("-")[0]
-        between = [each for each in library.pages.values() if each not in (page, home)]
-        below = [layer for each in between for layer in layer_drafts(each, resolver)]
-        draft.layers = below + draft.layers
+            draft.id, _, _ = source.stem.rpartition("-")
+        draft.layers = _layers_between(file, resolver) + draft.layers
         return draft
 
-    if partner := _urs_page(source, library):
-        for file in files_pointed_at(partner)[:1]:
-            library.redirect(partner, file, home)
+    if partner := _urs_file(source, files):
+        if names := names_pointed_at(partner):
+            files.redirect(partner, names[0], text_file)
         draft.layers += layer_drafts(partner, resolver)
-    _restore(draft, page, resolver)
+    _restore_document(draft, file, resolver)
     return draft
 
 
-def _nkjp_folder(source: Source, text: Source) -> Draft:
-    library = Library()
-    _given_page(source, library)
-    home = library.open(text)
-    resolver = Resolver(library, home, _primary(home, source.primary))
+def _layers_between(start: TeiFile, resolver: Resolver) -> list[LayerDraft]:
+    """The layers of the files through which the pointers of `start` lead to the text."""
+    layers = []
+    for other in list(resolver.files):
+        if other not in (start, resolver.text_file):
+            layers += layer_drafts(other, resolver)
+    return layers
 
-    def annotations(file: Source) -> Iterator[Span | Link]:
-        page = library.open(file)
-        return read_annotations(list(page.annotations.values()), page, resolver)
 
-    def sentences(file: Source) -> Iterator[Span]:
-        return nkjp.sentences(library.open(file), resolver)
+def _read_nkjp_folder(source: Source, text: Source) -> Draft:
+    files = DocumentFiles()
+    _open_given_text(source, files)  # so that a text which the user named is not parsed again
+    text_file = files.open(text)
+    resolver = Resolver(files, text_file, _primary(text_file, source.primary))
+
+    def annotations(layer_source: Source) -> Iterator[Span | Link]:
+        file = files.open(layer_source)
+        return read_annotations(list(file.annotations.values()), file, resolver)
+
+    def sentences(layer_source: Source) -> Iterator[Span | Link]:
+        return nkjp.sentences(files.open(layer_source), resolver)
 
     layers = []
-    for file in companions.nkjp_layer_files(text):
-        name = companions.layer_named_by_file(file) or file.stem
-        readers = {"sentences": sentences} if name == "segmentation" else {}
-        for layer, reader in (readers | {name: annotations}).items():
-            layers.append(LayerDraft(layer, partial(reader, file), file.name, convention=None))
-            layers[-1].default = not source.is_addition or source.stem in (file.stem, text.stem)
-    return Draft(Path(os.path.abspath(source.path)).parent.name, resolver.primary, layers)
+    for layer_source in companions.nkjp_layer_files(text):
+        name = companions.layer_named_by_file(layer_source) or layer_source.stem
+        readers = [(name, annotations)]
+        if name == "segmentation":
+            readers.insert(0, ("sentences", sentences))
+        # An added layer file brings only its own layers, and an added text all of them.
+        is_default = not source.is_addition or source.stem in (layer_source.stem, text.stem)
+        for layer, reader in readers:
+            read_layer = partial(reader, layer_source)
+            layers.append(
+                LayerDraft(
+                    layer, read_layer, layer_source.name, convention=None, default=is_default
+                )
+            )
+    folder = Path(os.path.abspath(source.path)).parent
+    return Draft(folder.name, resolver.primary, layers)
 
 
-def _given_page(source: Source, library: Library) -> Page | None:
+def _open_given_text(source: Source, files: DocumentFiles) -> TeiFile | None:
+    """The file of the text that the user named, if that is XML."""
     given = source.primary
     if isinstance(given, XmlPrimary) and given.source:
-        return library.open(given.source, given.tree)
+        return files.open(given.source, given.tree)
     return None
 
 
-def _primary(home: Page, given: Primary | None) -> XmlPrimary:
-    if isinstance(given, XmlPrimary) and given.tree.getroot() is home.root:
+def _primary(text_file: TeiFile, given: Primary | None) -> XmlPrimary:
+    if isinstance(given, XmlPrimary) and given.tree.getroot() is text_file.root:
         return given
-    return xml_primary(home.tree, home.source)
+    return xml_primary(text_file.tree, text_file.source)
 
 
-def _urs_page(text: Source, library: Library) -> Page | None:
+def _urs_file(text: Source, files: DocumentFiles) -> TeiFile | None:
     """The other file of a TXM pair. One with a text of its own is another document."""
     partner = companions.urs_partner(text)
     if partner is None or partner.root not in _ROOTS:
         return None
-    page = library.open(partner)
-    return None if has_text(page.root) else page
+    file = files.open(partner)
+    return None if has_text(file.root) else file
 
 
-def _check_version(page: Page) -> None:
-    for stand_off in our_stand_off(page):
-        version = stand_off.get("subtype", "").removeprefix(urs.STAND_OFF_MARK)
-        if version != str(urs.VERSION):
-            message = f"is in version {version} of our TEI; this release reads {urs.VERSION}"
-            raise page.source.error(message, stand_off.sourceline)
+def _check_version(file: TeiFile) -> None:
+    for stand_off in our_stand_off(file):
+        version = stand_off.get("subtype", "").removeprefix(tei.STAND_OFF_MARK)
+        if version != str(tei.VERSION):
+            message = f"is in version {version} of our TEI; this release reads {tei.VERSION}"
+            raise file.source.error(message, stand_off.sourceline)
 
 
-def _restore(draft: Draft, page: Page, resolver: Resolver) -> None:
-    """What our own URS says of the document: its id, its metadata, and that it is plain text."""
-    for stand_off in our_stand_off(page):
-        for about in stand_off.iterfind(f"{{*}}fs[@type='{urs.DOCUMENT_TYPE}']"):
-            draft.id = about.get("n") or draft.id
-            draft.metadata = FeatureReader(resolver, is_ours=True).structure(Node(page, about))
-        text = page.root.find(f"{{*}}text[@type='{urs.PLAIN_TYPE}']")
-        if text is not None and all(name_of(each) in _SCAFFOLDING for each in text.iter()):
+def _restore_document(draft: Draft, file: TeiFile, resolver: Resolver) -> None:
+    """Take over what our own URS says of a document: its id, its metadata, and if it is plain."""
+    for stand_off in our_stand_off(file):
+        for description in stand_off.iterfind(f"{{*}}fs[@type='{tei.DOCUMENT_TYPE}']"):
+            draft.id = description.get("n") or draft.id
+            reader = FeatureReader(resolver, is_ours=True)
+            draft.metadata = reader.structure(FileElement(file, description))
+        text = file.root.find(f"{{*}}text[@type='{tei.PLAIN_TYPE}']")
+        if text is not None and all(element_name(each) in _SCAFFOLDING for each in text.iter()):
             draft.primary = Primary(resolver.primary.text)

@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from standoff.formats.tei.annotations import name_of
-from standoff.formats.tei.pages import Page
+from standoff.formats.tei.files import TeiFile
 from standoff.formats.tei.pointers import PointerError
 from standoff.inputs.primary import Element
-from standoff.model.xmltext import XML_NAMESPACE
+from standoff.model.xmltext import XML_NAMESPACE, element_name
 
 _TEI_PREFIX = re.compile(r"""('[^']*'|"[^"]*")|\btei:""")
 # Files have thousands of pointers of these forms, and each would search the whole tree.
@@ -23,19 +22,21 @@ _NTH = re.compile(r"\(([^()]*)\)\[([0-9]{1,9})\]")
 
 
 class TextNode(NamedTuple):
+    """The text of an element before its first child, or the tail that follows the element."""
+
     owner: Element
     is_tail: bool
 
 
 class Selector:
-    """Evaluates on a copy of the page without namespaces."""
+    """Evaluates XPath on a copy of the file that has no namespaces."""
 
-    def __init__(self, page: Page) -> None:
-        self._page = page
-        self._copy = deepcopy(page.root)
-        self._originals = dict(zip(self._copy.iter(), page.root.iter(), strict=True))
+    def __init__(self, file: TeiFile) -> None:
+        self._file = file
+        self._copy = deepcopy(file.root)
+        self._originals = dict(zip(self._copy.iter(), file.root.iter(), strict=True))
         for element in self._copy.iter(etree.Element):
-            element.tag = name_of(element)
+            element.tag = element_name(element)
         self._results: dict[str, list[object]] = {}
         self._ranks: dict[str, dict[int, list[Element]]] = {}
         self._indexes: dict[tuple[str, str], dict[str | None, list[Element]]] = {}
@@ -51,40 +52,51 @@ class Selector:
                 nodes.append(self._originals[result])
             elif isinstance(result, etree._ElementUnicodeResult) and not result.is_attribute:
                 owner = result.getparent()
-                nodes += [] if owner is None else [TextNode(self._originals[owner], result.is_tail)]
+                if owner is not None:
+                    nodes.append(TextNode(self._originals[owner], result.is_tail))
         if not nodes:
             raise PointerError("leads nowhere: its XPath selects no element and no text")
         return nodes
 
     def _evaluate(self, expression: str) -> list[object]:
         if found := _NTH.fullmatch(expression):
-            return self._evaluate(found[1])[int(found[2]) - 1 : int(found[2])]
+            path, rank = found.groups()
+            return self._evaluate(path)[int(rank) - 1 : int(rank)]
         if found := _BY_ID.fullmatch(expression):
-            element = self._page.ids.get(found[1])
-            return _onwards([] if element is None else [self._copies[element]], found[2])
+            id_, rest = found.groups()
+            element = self._file.ids.get(id_)
+            if element is None:
+                return []
+            return _continue_path([self._copies[element]], rest)
         if found := _BY_ATTRIBUTE.fullmatch(expression):
-            return _onwards(self._index(found[1], found[2]).get(found[3], []), found[4])
+            name, attribute, value, rest = found.groups()
+            return _continue_path(self._index(name, attribute).get(value, []), rest)
         if found := _NTH_CHILD.fullmatch(expression):
-            return _onwards(self._by_rank(found[1]).get(int(found[2]), []), found[3])
+            path, rank, rest = found.groups()
+            return _continue_path(self._by_rank(path).get(int(rank), []), rest)
         if expression not in self._results:
             self._results[expression] = _as_list(self._copy.xpath(expression))
         return self._results[expression]
 
     def _index(self, name: str, attribute: str) -> dict[str | None, list[Element]]:
+        """The elements of a name, by their value of an attribute."""
         if (name, attribute) not in self._indexes:
             key = attribute.replace("xml:", f"{{{XML_NAMESPACE}}}")
-            index = self._indexes[name, attribute] = defaultdict(list)
+            index = defaultdict(list)
             for element in self._copy.iter(name):
                 index[element.get(key)].append(element)
+            self._indexes[name, attribute] = index
         return self._indexes[name, attribute]
 
     def _by_rank(self, path: str) -> dict[int, list[Element]]:
         """The elements of a path, by their place among those with the same parent."""
         if path not in self._ranks:
-            ranks, seen = defaultdict(list), Counter[Element | None]()
+            ranks = defaultdict(list)
+            seen: Counter[Element | None] = Counter()
             for element in self._evaluate(path):
                 if isinstance(element, etree._Element):
-                    seen[parent := element.getparent()] += 1
+                    parent = element.getparent()
+                    seen[parent] += 1
                     ranks[seen[parent]].append(element)
             self._ranks[path] = ranks
         return self._ranks[path]
@@ -94,10 +106,14 @@ class Selector:
         return {original: copy for copy, original in self._originals.items()}
 
 
-def _onwards(elements: list[Element], path: str | None) -> list[object]:
-    if path is None:
+def _continue_path(elements: list[Element], rest: str | None) -> list[object]:
+    """What the rest of a path selects from the elements that its beginning has selected."""
+    if rest is None:
         return list(elements)
-    return [result for element in elements for result in _as_list(element.xpath(f".{path}"))]
+    results = []
+    for element in elements:
+        results += _as_list(element.xpath(f".{rest}"))
+    return results
 
 
 def _as_list(result: object) -> list[object]:
