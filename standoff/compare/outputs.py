@@ -15,6 +15,7 @@ from standoff.agreement.drawing import FORMATS as PLOT_FORMATS
 from standoff.batch.staging import OverwriteGuard, staging_folder
 from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.names import file_part
+from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.xces.writer import layer_lines
 from standoff.inputs.encoding import protect_leading_mark
 from standoff.inputs.limits import WHOLE_FILE
@@ -206,7 +207,7 @@ def _as_xces_layer(document: Document) -> bytes:
     """The file of the document's one layer, which needs neither a text nor a header."""
     (layer,) = document.layers
     losses = Losses("xces", document)
-    content = "".join(layer_lines(layer, losses))
+    content = "".join(layer_lines(layer, XmlWriter(losses)))
     losses.report()
     return content.encode()
 
