@@ -2,115 +2,177 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
 from contextlib import suppress
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
 from standoff.agreement import Unit
+from standoff.inputs.headings import UNIT_HEADINGS, column_key
 from standoff.inputs.source import Source
-from standoff.inputs.table import Row, column_key, first_rows, rows
+from standoff.inputs.table import TableRow, first_rows, rows
 from standoff.problems import StandoffError, note, shortened, silence
 
 Annotators: TypeAlias = dict[str, list[Unit]]
 
-_ORDER = {"annotator": 0, "category": 1, "start": 2, "end": 3, "text": 4}
-# The likelier heading first. A heading may go on, as in "annotator id" or "start (s)".
-_HEADINGS = {
-    "start": "start begin onset from tmin charstart spanstart",
-    "end": "end stop offset tmax charend spanend",
-    "annotator": "annotator coder rater judge user author layer",
-    "category": "category label type class tag code annotation entitytype",
-    "document": "doc file recording textid",
-    "text": "text quote coveredtext mention",
-}
+_USUAL_ORDER = ("annotator", "category", "start", "end", "text")
 _TOTALS = ("total", "totals", "grandtotal", "sum")
 _DECIMAL = re.compile(r"[-+]?(\d{1,18}([.,]\d*)?|[.,]\d+)([eE][-+]?\d{1,2})?")
 _CLOCK = re.compile(r"(?:(\d{1,6}):)?(\d{1,6}):(\d\d(?:[.,]\d+)?)")
-_GROUPED = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+class _UnitColumns(NamedTuple):
+    places: dict[str, int]
+    """Of each role."""
+    header: list[str]
+    """Empty if the table has none."""
+
+
+class _UnitRow(NamedTuple):
+    """The cells of a row by their roles. One that the table lacks is empty."""
+
+    annotator: str
+    start: str
+    end: str
+    category: str = ""
+    text: str = ""
+    document: str = ""
 
 
 def is_unit_table(source: Source) -> bool:
     with suppress(StandoffError):
         sample = first_rows(source, 5)
         with silence():  # how the columns are read is reported when they are
-            return bool(_layout(sample, source))
+            _find_columns(sample, source)
+        return True
     return False
 
 
 def read_units(source: Source) -> dict[str, Annotators]:
     """Each document's annotators, with their units. Without a column for it, there is one."""
     table = list(rows(source))
-    columns, header = _layout(table, source)
-    body = table[bool(header) :]
-    _check_commas(body, len(header) or columns["end"] + 1, source)
-    _check_thousands(body, columns, source)
+    places, header = _find_columns(table, source)
+    body = table[1:] if header else table
+    width = len(header) if header else places["end"] + 1
+    _check_commas(body, width, source)
+    _check_thousands(body, places, source)
     documents: defaultdict[str, Annotators] = defaultdict(dict)
     spellings: dict[tuple[str, str], list[str]] = {}
-    for line, cells in body:
-        row = {role: normalize("NFC", "".join(cells[at : at + 1])) for role, at in columns.items()}
-        _check_spelling(row, spellings, source, line)
-        start, end = _number(row["start"]), _number(row["end"])
-        # A name by itself is an annotator who marked nothing.
-        is_bare = len(cells) > 1 and not (row["start"] or row["end"] or row.get("category"))
-        is_total = column_key(row["annotator"]) in _TOTALS and not row.get("category")
-        if is_total or not row["annotator"]:
-            source.warn("the row names no annotator; skipped", line, kind="malformed")
-        elif is_bare:
-            documents[row.get("document") or source.stem].setdefault(row["annotator"], [])
-        elif start is None or end is None:
-            found = f"{shortened(row['start'])} and {shortened(row['end'])}"
-            source.warn(f"start and end, {found}, are no numbers; skipped", line, kind="malformed")
-        else:
-            category, text = row.get("category", ""), row.get("text", "")
-            unit = Unit(start, end, category, text=text, file=source.name, line=line)
-            annotators = documents[row.get("document") or source.stem]
-            annotators.setdefault(row["annotator"], []).append(unit)
+    for row in body:
+        cells = _cells_by_role(row, places)
+        _check_spelling(cells, spellings, source, row.line)
+        units = _units_of(cells, row, source)
+        if units is not None:
+            annotators = documents[cells.document or source.stem]
+            annotators.setdefault(cells.annotator, []).extend(units)
     if not documents:
         raise source.error("holds no units")
     return dict(documents)
 
 
-def _layout(table: list[Row], source: Source) -> tuple[dict[str, int], list[str]]:
-    """The place of each column, and the header if there is one."""
+def _cells_by_role(row: TableRow, places: dict[str, int]) -> _UnitRow:
+    cells = {role: normalize("NFC", row.cell(place)) for role, place in places.items()}
+    return _UnitRow(**cells)
+
+
+def _units_of(cells: _UnitRow, row: TableRow, source: Source) -> list[Unit] | None:
+    """The row's unit, or no unit for an annotator who marked nothing; None if it is skipped."""
+    is_total = column_key(cells.annotator) in _TOTALS and not cells.category
+    if is_total or not cells.annotator:
+        source.warn("the row names no annotator; skipped", row.line, kind="malformed")
+        return None
+    is_bare_name = len(row.cells) > 1 and not (cells.start or cells.end or cells.category)
+    if is_bare_name:
+        return []
+    start, end = _number(cells.start), _number(cells.end)
+    if start is None or end is None:
+        found = f"{shortened(cells.start)} and {shortened(cells.end)}"
+        source.warn(f"start and end, {found}, are no numbers; skipped", row.line, kind="malformed")
+        return None
+    return [Unit(start, end, cells.category, text=cells.text, file=source.name, line=row.line)]
+
+
+def _find_columns(table: list[TableRow], source: Source) -> _UnitColumns:
+    """By their headings, or else in the usual order."""
     if not table:
         raise source.error("is empty")
     line, first = table[0]
-    named = _named(first)
+    named = _match_headings(first)
     if named.keys() >= {"annotator", "start", "end"}:
-        return named, first
-    margin = min(next(at for at, cell in enumerate(cells) if cell) for _, cells in table)
-    columns = {role: margin + at for role, at in _ORDER.items()}
+        return _UnitColumns(named, header=first)
 
-    def is_unit(cells: list[str]) -> bool:
-        return sum(_number(cell) is not None for cell in cells[margin + 2 : margin + 4]) == 2
-
-    if named.get("category") == margin or not any(is_unit(cells) for _, cells in table[:5]):
+    margin = _count_empty_columns(table)
+    places = {role: place for place, role in enumerate(_USUAL_ORDER, margin)}
+    begins_with_category = named.get("category") == margin
+    if begins_with_category or not _has_offsets(table[:5], places):
         found = shortened(", ".join(first), 70)
         message = f"needs the columns annotator, category, start and end; its first row is {found}"
         raise source.error(message, line)
     headings = first[margin : margin + 4]
-    if len(headings) < 4 or not all(headings) or any(c[0].isdigit() for c in headings[2:]):
-        return columns, []
-    if "annotator" in named or "start" not in named or len(first) == margin + 4:
-        message = f"the columns {shortened(', '.join(headings), 70)} are read as"
-        note(f"{message} annotator, category, start, end", source.name, line, kind="columns")
-        return columns, first
-    raise source.error("has no column named annotator", line)
+    if not _is_header(headings):
+        return _UnitColumns(places, header=[])
+    has_other_columns = len(first) > margin + 4
+    if has_other_columns and "start" in named and "annotator" not in named:
+        raise source.error("has no column named annotator", line)
+    message = f"the columns {shortened(', '.join(headings), 70)} are read as"
+    note(f"{message} annotator, category, start, end", source.name, line, kind="columns")
+    return _UnitColumns(places, header=first)
 
 
-def _named(header: list[str]) -> dict[str, int]:
-    if sum(_number(cell) is not None for cell in header) > 1:
+def _count_empty_columns(table: list[TableRow]) -> int:
+    """Those on the left, where a table does not begin in the first column of its sheet."""
+    first_filled = []
+    for row in table:
+        first_filled.append(next(place for place, cell in enumerate(row.cells) if cell))
+    return min(first_filled)
+
+
+def _has_offsets(sample: list[TableRow], places: dict[str, int]) -> bool:
+    """Whether a row has numbers in the places of the start and the end."""
+    for row in sample:
+        start, end = _number(row.cell(places["start"])), _number(row.cell(places["end"]))
+        if start is not None and end is not None:
+            return True
+    return False
+
+
+def _is_header(cells: list[str]) -> bool:
+    """Whether the first four cells of a row are headings, although they are not ones we know."""
+    if len(cells) < 4 or not all(cells):
+        return False
+    _, _, start, end = cells
+    return not start[0].isdigit() and not end[0].isdigit()
+
+
+def _match_headings(header: list[str]) -> dict[str, int]:
+    """The place of each role that has a heading. A column has one role at most."""
+    numbers = [cell for cell in header if _number(cell) is not None]
+    if len(numbers) > 1:
         return {}
-    free, places = dict(enumerate(map(column_key, header))), {}
-    for role, words in _HEADINGS.items():
-        exact = [at for word in words.split() for at, key in free.items() if key == word]
-        exact += [at for at, key in free.items() if (role, key) == ("end", "to")]
-        longer = [at for word in words.split() for at, key in free.items() if key.startswith(word)]
-        if found := exact + longer:
-            places[role] = found[0]
-            del free[found[0]]
+    free = {place: column_key(cell) for place, cell in enumerate(header)}
+    places = {}
+    for role in UNIT_HEADINGS:
+        place = _find_heading(role, free)
+        if place is not None:
+            places[role] = place
+            del free[place]
     return places
+
+
+def _find_heading(role: str, keys: dict[int, str]) -> int | None:
+    """The place of a heading that is a word for the role, or else of one that begins with one."""
+    words = UNIT_HEADINGS[role]
+    # "to" counts only by itself, since "token" and "topic" begin with it.
+    whole_words = [*words, "to"] if role == "end" else words
+    for word in whole_words:
+        for place, key in keys.items():
+            if key == word:
+                return place
+    for word in words:
+        for place, key in keys.items():
+            if key.startswith(word):
+                return place
+    return None
 
 
 def _number(cell: str) -> float | None:
@@ -127,41 +189,53 @@ def _number(cell: str) -> float | None:
 
 
 def _check_spelling(
-    row: dict[str, str], seen: dict[tuple[str, str], list[str]], source: Source, line: int
+    cells: _UnitRow, seen: dict[tuple[str, str], list[str]], source: Source, line: int
 ) -> None:
-    for role in ("annotator", "category"):
-        name = row.get(role, "")
-        alike = seen.setdefault((role, normalize("NFKC", name).casefold().rstrip(".")), [name])
+    """Warn of a name that differs from an earlier one only as `ann.` does from `Ann`."""
+    for role, name in (("annotator", cells.annotator), ("category", cells.category)):
+        plain_name = normalize("NFKC", name).casefold().rstrip(".")
+        alike = seen.setdefault((role, plain_name), [name])
         if name and name not in alike:
             alike.append(name)
             message = f"{shortened(name)} counts as another {role} than {shortened(alike[0])}"
             source.warn(message, line, kind="spelling")
 
 
-def _check_commas(body: list[Row], width: int, source: Source) -> None:
+def _check_commas(body: list[TableRow], width: int, source: Source) -> None:
     """`a,X,1,5,2,5` must not be read as from 1 to 5."""
-    extras = {line: [cell for cell in cells[width:] if cell] for line, cells in body}
-    split = {line: cells for line, cells in extras.items() if "".join(cells).isdigit()}
-    if 2 * len(split) > len(body) or any(len(cells) > 1 for cells in split.values()):
+    lines = []  # of the rows that go on past the last column, with digits only
+    has_several_extras = False
+    for line, cells in body:
+        extras = [cell for cell in cells[width:] if cell]
+        if "".join(extras).isdigit():
+            lines.append(line)
+            if len(extras) > 1:
+                has_several_extras = True
+    if has_several_extras or 2 * len(lines) > len(body):
         raise source.error(
             "has more numbers than a start and an end: put numbers with a decimal comma in"
             " quotation marks, or name each column in a header",
-            min(split),
+            lines[0],
         )
 
 
-def _check_thousands(body: list[Row], columns: dict[str, int], source: Source) -> None:
+def _check_thousands(body: list[TableRow], places: dict[str, int], source: Source) -> None:
     """Where every number with a mark looks like 1,250, the mark may be one for thousands."""
-    places = columns["start"], columns["end"]
-    cells = [(line, cell) for line, row in body for at in places for cell in row[at : at + 1]]
-    marked = [(line, cell) for line, cell in cells if "," in cell or "." in cell]
-    if marked and all(_GROUPED.fullmatch(cell) for _, cell in marked):
-        line, cell = marked[0]
-        if "," in cell:
-            advice = "write thousands without a mark, and decimals with a point"
-            raise source.error(f"{cell} can be read in two ways; {advice}", line)
-        message = f"{cell} is read as a decimal; thousands must have no mark"
-        note(message, source.name, line, kind="decimal")
+    doubtful = []
+    for row in body:
+        for cell in (row.cell(places["start"]), row.cell(places["end"])):
+            if _MAYBE_THOUSANDS.fullmatch(cell):
+                doubtful.append((row.line, cell))
+            elif "," in cell or "." in cell:
+                return
+    if not doubtful:
+        return
+    line, cell = doubtful[0]
+    if "," in cell:
+        advice = "write thousands without a mark, and decimals with a point"
+        raise source.error(f"{cell} can be read in two ways; {advice}", line)
+    message = f"{cell} is read as a decimal; thousands must have no mark"
+    note(message, source.name, line, kind="decimal")
 
 
 def read_distances(source: Source) -> dict[tuple[str, str], float]:
@@ -169,21 +243,27 @@ def read_distances(source: Source) -> dict[tuple[str, str], float]:
     table = list(rows(source))
     if len(table) < 2:
         raise source.error("needs a row of categories, and below it a row for each")
-    return dict(_distances(table, source))
-
-
-def _distances(table: list[Row], source: Source) -> Iterator[tuple[tuple[str, str], float]]:
-    (line, header), *body = table
-    side = [cells[0] for _, cells in body]
-    top = [name for name in header[len(header) > len(side) :] if name]
-    if sorted(top) != sorted(set(side)) or len(top) != len(side):
-        message = "needs the same categories, each once, along its top and down its side"
-        raise source.error(message, line)
+    header, *body = table
+    top = _categories_along_top(header, body, source)
+    distances = {}
     for line, (name, *cells) in body:
         if any(cells[len(top) :]):
             raise source.error("the row has more distances than there are categories", line)
         for other, cell in zip(top, cells, strict=False):
-            if (distance := _number(cell)) is not None:
-                yield (name, other), distance
+            distance = _number(cell)
+            if distance is not None:
+                distances[name, other] = distance
             elif cell:
                 raise source.error(f"the distance {shortened(cell)} is no number", line)
+    return distances
+
+
+def _categories_along_top(header: TableRow, body: list[TableRow], source: Source) -> list[str]:
+    side = [row.cells[0] for row in body]
+    has_corner = len(header.cells) > len(side)
+    headings = header.cells[1:] if has_corner else header.cells
+    top = [name for name in headings if name]
+    if sorted(top) != sorted(set(side)) or len(top) != len(side):
+        message = "needs the same categories, each once, along its top and down its side"
+        raise source.error(message, header.line)
+    return top

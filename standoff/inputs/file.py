@@ -1,8 +1,9 @@
 """The bytes of one input, and the encoding that they are in."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from functools import cached_property
+from typing import Any
 
 from standoff.inputs import encoding, folders, raw
 from standoff.inputs.options import ReadOptions
@@ -18,6 +19,8 @@ class InputFile:
     def __init__(self, given: FileName, options: ReadOptions) -> None:
         self.path = given.path
         self.name = given
+        self.memo: dict[Hashable, Any] = {}
+        """What readers have worked out from the file, through `Source.once`."""
         self._options = options
         self._pipe: raw.Replayable | None = None
         if given == STANDARD_INPUT:

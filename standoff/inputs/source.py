@@ -2,13 +2,13 @@
 
 import codecs
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from more_itertools import last
 
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from lxml import etree
 
     from standoff.inputs.primary import Primary
+
+T = TypeVar("T")
 
 TEXT_SUFFIXES = (".txt", ".text", ".md", ".ac")
 """Such a file is a text, whatever its lines look like."""
@@ -141,6 +143,18 @@ class Source:
         derived = copy(self)
         derived._suffix = ""
         return derived
+
+    def once(self, compute: Callable[..., T], *arguments: Hashable) -> T:
+        """`compute(self, *arguments)`, worked out once for all sources derived from this file.
+
+        An added file is read for each document of the input in turn. The result must not depend
+        on the primary, and must not be changed.
+        """
+        key = compute, arguments
+        if key not in self._file.memo:
+            self._file.memo[key] = compute(self, *arguments)
+        result: T = self._file.memo[key]
+        return result
 
     # Messages
 

@@ -5,12 +5,11 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain, islice, takewhile
+from itertools import chain, islice
+from typing import NamedTuple
 
 from standoff.inputs.source import Source
 from standoff.problems import StandoffError, counted, note
-
-Row = tuple[int, list[str]]
 
 _DELIMITERS = "\t,;|"
 _SAMPLE = 50  # rows
@@ -21,62 +20,68 @@ _WITH_EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+?0?\d")  # R writes 100000 so
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\w])"?[\s,;]*', re.IGNORECASE)
 
 
-def rows(source: Source) -> Iterator[Row]:
-    """`(line, cells)` for the header, if there is one, and for each row that is not empty.
+class TableRow(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def cell(self, place: int | None) -> str:
+        """It is empty if the table has no such column, or if the row ends before it."""
+        if place is None or place >= len(self.cells):
+            return ""
+        return self.cells[place]
+
+
+def rows(source: Source) -> Iterator[TableRow]:
+    """The header, if there is one, and each row that is not empty.
 
     The cells are trimmed. A title above the table is skipped, with a note.
     """
     titles, table = _titles_and_table(source)
     if titles:
-        line, _ = titles[0]
-        note(
-            f"{counted(len(titles), 'row')} above the table skipped",
-            source.name,
-            line,
-            kind="title",
-        )
+        message = f"{counted(len(titles), 'row')} above the table skipped"
+        note(message, source.name, titles[0].line, kind="title")
     yield from table
 
 
-def first_rows(source: Source, count: int) -> list[Row]:
+def first_rows(source: Source, count: int) -> list[TableRow]:
     """For a look at a table. A title is passed over here, and reported by `rows`."""
     _, table = _titles_and_table(source)
     return list(islice(table, count))
 
 
-def _titles_and_table(source: Source) -> tuple[list[Row], Iterator[Row]]:
-    delimiter = _delimiter(source)
-    # Scripts write TSV without quoting, so that a quotation mark there may be just that.
-    is_quoted = delimiter != "\t" or _data_rows(source, True) >= _data_rows(source, False)
-    found = _parsed(source, source.lines(), delimiter, is_quoted)
-    sample = list(islice(found, _SAMPLE))
-    titles = _title_rows(sample)
-    return sample[:titles], chain(sample[titles:], found)
-
-
-def column_key(heading: str) -> str:
-    """`startoffset` for `Start offset`, `start_offset` and `startOffset`."""
-    return "".join(filter(str.isalnum, heading)).casefold()
-
-
 def whole_number(cell: str) -> int | None:
     """12 for `12`, `12.0`, `12,0` and `1.2e+01`; None for what is no whole number."""
-    if match := _WHOLE_NUMBER.fullmatch(cell := cell.strip()):
+    cell = cell.strip()
+    if match := _WHOLE_NUMBER.fullmatch(cell):
         return int(match[1])
-    if _WITH_EXPONENT.fullmatch(cell) and (number := float(cell.replace(",", "."))).is_integer():
-        return int(number)
+    if _WITH_EXPONENT.fullmatch(cell):
+        number = float(cell.replace(",", "."))
+        if number.is_integer():
+            return int(number)
     return None
 
 
-def _parsed(
-    source: Source, lines: Iterable[tuple[int, str]], delimiter: str, is_quoted: bool = True
-) -> Iterator[Row]:
+def _titles_and_table(source: Source) -> tuple[list[TableRow], Iterator[TableRow]]:
+    delimiter = _find_delimiter(source)
+    is_quoted = delimiter != "\t" or _is_quoted_tsv(source)
+    all_rows = _parse(source, source.lines(), delimiter, is_quoted=is_quoted)
+    sample = list(islice(all_rows, _SAMPLE))
+    title_count = _count_titles(sample)
+    return sample[:title_count], chain(sample[title_count:], all_rows)
+
+
+def _parse(
+    source: Source, lines: Iterable[tuple[int, str]], delimiter: str, *, is_quoted: bool
+) -> Iterator[TableRow]:
     has_ended = False
 
     def texts() -> Iterator[str]:
         nonlocal has_ended
         for number, text in lines:
-            yield "\n" if number == 1 and _SEPARATOR_LINE.fullmatch(text) else f"{text}\n"
+            if number == 1 and _SEPARATOR_LINE.fullmatch(text):
+                yield "\n"  # it is no row, but it counts as a line
+            else:
+                yield f"{text}\n"
         has_ended = True
 
     reader = csv.reader(
@@ -88,47 +93,66 @@ def _parsed(
     line = 1
     try:
         for cells in reader:
+            # The reader asks for more than the last line only from inside a quoted cell.
             if has_ended:
                 raise source.error("is cut short: a quotation mark is never closed", line)
-            if any(trimmed := [cell.strip() for cell in cells]):
-                yield line, trimmed
+            trimmed = [cell.strip() for cell in cells]
+            if any(trimmed):
+                yield TableRow(line, trimmed)
             line = reader.line_num + 1
     except csv.Error as error:
         raise source.error(f"is no table: {error}", line) from None
 
 
-def _delimiter(source: Source) -> str:
-    lines = [line.rstrip("\n") for line in islice(io.StringIO(source.head, None), 4 * _SAMPLE)]
-    if declared := lines and _SEPARATOR_LINE.fullmatch(lines[0]):
+def _find_delimiter(source: Source) -> str:
+    """The one that Excel's `sep=` line names, or else the one that gives the most rows of data."""
+    head = io.StringIO(source.head, newline=None)
+    lines = [line.rstrip("\n") for line in islice(head, 4 * _SAMPLE)]
+    if lines and (declared := _SEPARATOR_LINE.fullmatch(lines[0])):
         return declared[1]
 
     def merit(delimiter: str) -> tuple[int, int]:
-        data = split = 0
+        data_rows = split_rows = 0
         with suppress(StandoffError):
-            for _, cells in _parsed(source, enumerate(lines, 1), delimiter):
-                data += _is_data(cells)
-                split += len(cells) > 1
-        return data, split
+            for row in _parse(source, enumerate(lines, 1), delimiter, is_quoted=True):
+                if _is_data(row):
+                    data_rows += 1
+                if len(row.cells) > 1:
+                    split_rows += 1
+        return data_rows, split_rows
 
     return max(_DELIMITERS, key=merit)
 
 
-def _data_rows(source: Source, is_quoted: bool) -> int:
-    try:
-        return sum(_is_data(row[1]) for row in _parsed(source, source.lines(), "\t", is_quoted))
-    except StandoffError:
-        return -1
+def _is_quoted_tsv(source: Source) -> bool:
+    """Scripts write TSV without quoting, so that a quotation mark there may be just that."""
+
+    def count_data_rows(*, is_quoted: bool) -> int:
+        try:
+            return sum(map(_is_data, _parse(source, source.lines(), "\t", is_quoted=is_quoted)))
+        except StandoffError:
+            return -1
+
+    return count_data_rows(is_quoted=True) >= count_data_rows(is_quoted=False)
 
 
-def _is_data(cells: list[str]) -> bool:
-    """A row of ours has two numbers at least: a start and an end."""
-    return len(list(islice(filter(_NUMBER.fullmatch, cells), 2))) == 2
+def _is_data(row: TableRow) -> bool:
+    """A row of data has two numbers at least: a start and an end."""
+    numbers = filter(_NUMBER.fullmatch, row.cells)
+    return len(list(islice(numbers, 2))) == 2
 
 
-def _title_rows(sample: list[Row]) -> int:
-    """Of the rows above the data, the fullest is the header, unless it is too short for one."""
-    above = takewhile(lambda row: not _is_data(row[1]), sample)
-    filled = [sum(map(bool, cells)) for _, cells in above]
-    if len(filled) < len(sample) and max(filled, default=0) < 2:
-        return len(filled)
-    return filled.index(max(filled)) if filled else 0
+def _count_titles(sample: list[TableRow]) -> int:
+    """Of the rows above the data, the fullest is the header, and those before it are titles."""
+    filled_cells = []  # in each row above the data
+    for row in sample:
+        if _is_data(row):
+            break
+        filled_cells.append(sum(1 for cell in row.cells if cell))
+    if not filled_cells:
+        return 0
+    fullest = max(filled_cells)
+    has_data = len(filled_cells) < len(sample)
+    if has_data and fullest < 2:  # too short for a header
+        return len(filled_cells)
+    return filled_cells.index(fullest)

@@ -114,3 +114,15 @@ def test_rows_go_to_the_documents_of_a_jsonl_file_by_id(tmp_path):
     lines = "".join(json.dumps({"id": id_, "text": TEXT}) + "\n" for id_ in "ca")
     result = run("convert", "-", "-a", tmp_path / "all.csv", "-t", "jsonl", stdin=lines)
     assert [len(json.loads(line)["spans"]) for line in result.stdout.splitlines()] == [0, 2]
+
+
+def test_a_table_for_many_records_is_read_once(tmp_path):
+    records = [json.dumps({"id": id_, "text": TEXT}) for id_ in "abc"]
+    (tmp_path / "all.jsonl").write_text("\n".join(records))
+    (tmp_path / "t.csv").write_text("Names\ndoc,start,end,label\na,0,3,PER\nc,17,21,LOC\n")
+    with problems() as found:
+        documents = standoff.load_all(tmp_path / "all.jsonl", add=tmp_path / "t.csv")
+        layers = [list(document.layers[0].spans) for document in documents]
+    assert layers == [SPANS[:1], [], SPANS[1:]]
+    # Each pass over the table reports its title.
+    assert [each.kind for each in found] == ["title"]
