@@ -15,7 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-# Those that Windows and the Mac save in. Rarer ones would win by chance on a short text.
+# The code pages that Windows and the Mac save in. Rarer ones would win by chance on a short text.
 _CODE_PAGES = [
     *(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 850, 866)),
     *("gb18030", "big5", "euc_jp", "koi8_r", "iso8859_2", "mac_roman"),
@@ -34,7 +34,10 @@ _SIGNATURES = {
 
 def marked(head: bytes) -> str | None:
     """The encoding that a byte-order mark names."""
-    return next((name for mark, name in _MARKS if head.startswith(mark)), None)
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    return None
 
 
 def protect_leading_mark(text: str) -> str:
@@ -44,9 +47,13 @@ def protect_leading_mark(text: str) -> str:
 
 def unmarked_utf16(head: bytes) -> str | None:
     """UTF-16 shows even without a mark: the zero bytes of spaces and ASCII are all on one side."""
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > max(len(head) // 50, 1, 4 * min(even, odd)):
-        return "utf-16-be" if even > odd else "utf-16-le"
+    even_zeros = head[0::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    fewer, more = sorted((even_zeros, odd_zeros))
+    are_many = more > max(1, len(head) // 50)
+    are_on_one_side = more > 4 * fewer
+    if are_many and are_on_one_side:
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     return None
 
 
@@ -55,20 +62,28 @@ def binary_kind(head: bytes) -> str | None:
     for signature, kind in _SIGNATURES.items():
         if head.startswith(signature):
             return kind
-    is_wide = marked(head) or unmarked_utf16(head)
-    return "binary data" if not is_wide and head.count(0) > max(8, len(head) // 400) else None
+    if marked(head) or unmarked_utf16(head):  # zero bytes may be parts of characters there
+        return None
+    has_many_zeros = head.count(0) > max(8, len(head) // 400)
+    return "binary data" if has_many_zeros else None
 
 
 def declared(head: bytes) -> str | None:
     """The encoding in an XML declaration, if Python knows it and the bytes can be in it."""
-    found: list[str | None] = [None]
+    name: str | None = None
+
+    def keep_name(_version: str, encoding: str | None, _standalone: int) -> None:
+        nonlocal name
+        name = encoding
+
     parser = expat.ParserCreate("iso-8859-1")
-    parser.XmlDeclHandler = lambda _version, encoding, _standalone: found.append(encoding)
+    parser.XmlDeclHandler = keep_name
     with suppress(expat.ExpatError, LookupError, ValueError):
         parser.Parse(head.lstrip()[:200])
     with suppress(LookupError, ValueError):
-        if found[-1] and "<?".encode(found[-1]) == b"<?":
-            return codecs.lookup(found[-1]).name
+        # The declaration was read as ASCII, so an encoding that spells it otherwise is wrong.
+        if name and "<?".encode(name) == b"<?":
+            return codecs.lookup(name).name
     return None
 
 
@@ -82,13 +97,16 @@ def is_valid(chunks: Iterable[bytes], encoding: str) -> bool:
 
 def first_fault(chunks: Iterable[bytes], encoding: str) -> tuple[int, bytes]:
     """The line at which the bytes are not valid in `encoding`, and the chunk that holds it."""
-    decoder, line, chunk = codecs.getincrementaldecoder(encoding)(), 1, b""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    line = 1
+    chunk = b""
     try:
         for chunk in chunks:
             line += decoder.decode(chunk).count("\n")
         decoder.decode(b"", True)
     except UnicodeDecodeError as error:
-        return line + error.object[: error.start].decode(encoding, "ignore").count("\n"), chunk
+        before_fault = error.object[: error.start].decode(encoding, "ignore")
+        line += before_fault.count("\n")
     return line, chunk
 
 
@@ -97,32 +115,40 @@ def guess(sample: bytes) -> str | None:
     from charset_normalizer import from_bytes
 
     # Western text has few accents, and they stand among ASCII letters. That is too little for
-    # statistics to tell its code page from the neighbours', so the commonest one gets the doubt.
+    # statistics to tell cp1252 from similar code pages, so cp1252 is taken if it reads well.
     with suppress(UnicodeDecodeError):
         if _reads_as_western(sample.decode("cp1252")):
             return "cp1252"
     matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
+    # The likeliest match comes first. One that has signs inside words is the last resort.
     best = min(matches, key=lambda match: _has_signs_in_words(str(match)), default=None)
     return codecs.lookup(best.encoding).name if best else None
 
 
 def _reads_as_western(text: str) -> bool:
-    """Other scripts come out of its code page as long runs of accents and signs."""
-    runs = groupby(text, key=lambda char: not char.isascii() and char not in _PUNCTUATION)
-    return all(ilen(run) < 4 for is_odd, run in runs if is_odd) and not _has_signs_in_words(text)
+    """Other scripts, when they are read as cp1252, come out as long runs of accents and signs."""
+    for is_accent_or_sign, run in groupby(text, key=_is_accent_or_sign):
+        if is_accent_or_sign and ilen(run) >= 4:
+            return False
+    return not _has_signs_in_words(text)
 
 
 def _has_signs_in_words(text: str) -> bool:
     """A symbol or a capital amid small letters is what a wrong code page makes of an accent."""
-    return any(
-        before.islower() and after.islower() and (char.isupper() or not char.isalpha())
-        for before, char, after in zip(text, text[1:], text[2:], strict=False)
-        if not char.isascii() and char not in _PUNCTUATION
-    )
+    for before, char, after in zip(text, text[1:], text[2:], strict=False):
+        is_inside_word = _is_accent_or_sign(char) and before.islower() and after.islower()
+        if is_inside_word and (char.isupper() or not char.isalpha()):
+            return True
+    return False
+
+
+def _is_accent_or_sign(char: str) -> bool:
+    return not char.isascii() and char not in _PUNCTUATION
 
 
 def is_damaged_utf8(sample: bytes) -> bool:
     """Whether most of what is not ASCII is sound UTF-8, so that no code page would be right."""
     text = sample.decode("utf-8", "replace")
     broken = text.count("\ufffd")
-    return sum(not char.isascii() for char in text) - broken > 2 * broken
+    sound = sum(1 for char in text if not char.isascii()) - broken
+    return sound > 2 * broken

@@ -13,6 +13,7 @@ from standoff.problems import StandoffError, blaming
 
 CHUNK = 64 * 1024
 _GZIP_MARK = b"\x1f\x8b"
+_GZIP_WBITS = 16 + zlib.MAX_WBITS  # tells zlib to expect the header and the trailer of gzip
 
 
 def is_pipe(path: Path) -> bool:
@@ -29,31 +30,34 @@ class Replayable:
         import tempfile
 
         self._stream: Any = stream
-        self._copy = tempfile.SpooledTemporaryFile(limits.MIB)  # noqa: SIM115 - closed when we are
+        self._copy = tempfile.SpooledTemporaryFile(limits.MIB)  # noqa: SIM115 - closed by the finalizer
         weakref.finalize(self, self._copy.close)
 
     def open(self) -> IO[bytes]:
         return _Replay(self)  # type: ignore[return-value]
 
     def read(self, position: int, size: int) -> bytes:
+        """From the copy of what has arrived so far, or else from the stream."""
         self._copy.seek(position)
         if data := self._copy.read(size):
             return data
         arrived: bytes = self._stream.read1(size)
         # The format is told from the first chunk, so that has to be a whole line at least.
-        if not position and arrived and not arrived.endswith(b"\n"):
+        if position == 0 and arrived and not arrived.endswith(b"\n"):
             arrived += self._stream.readline(size - len(arrived))
         self._copy.write(arrived)
         return arrived
 
 
 class _Replay(io.BufferedIOBase):
-    def __init__(self, source: Replayable) -> None:
-        self._source = source
+    """One reading of a `Replayable`, from its start."""
+
+    def __init__(self, stream: Replayable) -> None:
+        self._stream = stream
         self._position = 0
 
     def read(self, size: int | None = CHUNK) -> bytes:
-        data = self._source.read(self._position, size or CHUNK)
+        data = self._stream.read(self._position, size or CHUNK)
         self._position += len(data)
         return data
 
@@ -62,33 +66,43 @@ def chunks(opener: Callable[[], IO[bytes]], name: str) -> Iterator[bytes]:
     with blaming(name), opener() as file:
         data = file.read(CHUNK)
         if data.startswith(_GZIP_MARK):
-            yield from _unpacked(data, file)
+            yield from _unpack(data, file)
             return
         while data:
             yield data
             data = file.read(CHUNK)
 
 
-def _unpacked(data: bytes, file: IO[bytes]) -> Iterator[bytes]:
-    packed, unpacked = len(data), 0
-    while data.startswith(_GZIP_MARK[:1]):  # a file may be several members, one after another
-        member = zlib.decompressobj(wbits=31)
+def _unpack(data: bytes, file: IO[bytes]) -> Iterator[bytes]:
+    """`data` is what has been read of the file so far.
+
+    `gzip.GzipFile` does not serve: it refuses a file that has other bytes after its last member.
+    """
+    packed_size = len(data)
+    unpacked_size = 0
+    # A file may be several members, one after another. A chunk may end inside the next one's mark.
+    while data.startswith(_GZIP_MARK[:1]):
+        member = zlib.decompressobj(wbits=_GZIP_WBITS)
         while not member.eof:
             try:
                 chunk = member.decompress(data, CHUNK)
             except zlib.error as error:
                 raise StandoffError(f"is a damaged gzip file ({error})") from error
-            unpacked += len(chunk)
-            if unpacked > max(limits.GZIP_FREE, limits.GZIP_RATIO * packed):
-                raise StandoffError(
-                    f"unpacks to more than {limits.GZIP_RATIO} times its size, which is the limit;"
-                    " if it is genuine, unpack it first"
-                )
+            unpacked_size += len(chunk)
+            _check_ratio(packed_size, unpacked_size)
             if chunk:
                 yield chunk
             data = member.unused_data if member.eof else member.unconsumed_tail
             if not data:
                 data = file.read(CHUNK)
-                packed += len(data)
-                if not (data or chunk or member.eof):
-                    raise StandoffError("is a gzip file that is cut short")
+                packed_size += len(data)
+            if not (data or chunk or member.eof):
+                raise StandoffError("is a gzip file that is cut short")
+
+
+def _check_ratio(packed_size: int, unpacked_size: int) -> None:
+    if unpacked_size > max(limits.GZIP_FREE, limits.GZIP_RATIO * packed_size):
+        raise StandoffError(
+            f"unpacks to more than {limits.GZIP_RATIO} times its size, which is the limit;"
+            " if it is genuine, unpack it first"
+        )

@@ -1,7 +1,6 @@
 """Parses XML safely: no DTD, no external entity, no network, and bounded expansion and depth."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from xml.parsers import expat
 
 from lxml import etree
@@ -10,30 +9,35 @@ from standoff.inputs import limits
 from standoff.model.xmltext import local_name
 from standoff.problems import StandoffError
 
-_TOO_DEEP = etree.XPath(f"boolean({'/*' * (limits.XML_DEPTH + 1)})")
-_EXPANSION = "its entities expand past the limit, as those of an entity bomb do"
+_IS_TOO_DEEP = etree.XPath(f"boolean({'/*' * (limits.XML_DEPTH + 1)})")
+_DEPTH_MESSAGE = f"is nested past the limit of {limits.XML_DEPTH:,} elements"
 
 
-class _Found(Exception):
-    pass
+class _RootFound(Exception):
+    """Stops the parser, which has no other way to be stopped."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
 
 
 def root_name(head: str) -> str | None:
+    """The local name of the root element, if the head of a file begins like XML."""
     head = head.lstrip()
     if not head.startswith("<"):
         return None
 
-    def found(name: str, *_: object) -> None:
-        raise _Found(name)
+    def stop(name: str, *_: object) -> None:
+        raise _RootFound(name)
 
     # Stopping at the DOCTYPE, which names the root too, keeps its entities from being expanded.
     parser = expat.ParserCreate("utf-8")
-    parser.StartElementHandler = parser.StartDoctypeDeclHandler = found
-    with suppress(expat.ExpatError):
-        try:
-            parser.Parse(head.encode(errors="replace"))
-        except _Found as root:
-            return local_name(root.args[0])
+    parser.StartElementHandler = parser.StartDoctypeDeclHandler = stop
+    try:
+        parser.Parse(head.encode(errors="replace"))
+    except _RootFound as root:
+        return local_name(root.name)
+    except expat.ExpatError:
+        pass
     return None
 
 
@@ -41,9 +45,10 @@ def parser_input(chunks: Iterator[str]) -> Iterator[bytes]:
     """UTF-8, with blank lines before the declaration moved behind it so that lines still count."""
     first = next(chunks, "")
     content = first.lstrip()
-    if len(content) < len(first) and content.startswith("<?xml "):
+    blank = first[: len(first) - len(content)]
+    if blank and content.startswith("<?xml "):
         declaration, end, rest = content.partition("?>")
-        first = declaration + end + "\n" * first.count("\n", 0, len(first) - len(content)) + rest
+        first = declaration + end + "\n" * blank.count("\n") + rest
     yield first.encode()
     yield from map(str.encode, chunks)
 
@@ -60,14 +65,15 @@ def parse(chunks: Iterable[bytes], file: str) -> etree._ElementTree:
     size = 0
     try:
         for chunk in chunks:
-            if (size := size + len(chunk)) > limits.WHOLE_FILE:
+            size += len(chunk)
+            if size > limits.WHOLE_FILE:
                 raise StandoffError(f"is past the limit of {limits.WHOLE_FILE:,} bytes", file)
             parser.feed(chunk)
         tree = parser.close().getroottree()
     except etree.XMLSyntaxError as error:
-        raise StandoffError(_explained(error.msg), file, error.lineno) from None
-    if _TOO_DEEP(tree):
-        raise StandoffError(_explained("excessive depth"), file)
+        raise StandoffError(_reword(error.msg), file, error.lineno) from None
+    if _IS_TOO_DEEP(tree):
+        raise StandoffError(_DEPTH_MESSAGE, file)
     return tree
 
 
@@ -85,19 +91,22 @@ def streaming_parser(file: str) -> expat.XMLParserType:
 
 def feed(parser: expat.XMLParserType, chunk: bytes, file: str) -> None:
     """Parse one more chunk; the empty one ends the file."""
+    is_end = not chunk
     try:
-        parser.Parse(chunk, not chunk)
+        parser.Parse(chunk, is_end)
     except expat.ExpatError as error:
-        reason = expat.ErrorString(error.code) if chunk else "the file is cut short"
+        reason = "the file is cut short" if is_end else expat.ErrorString(error.code)
         raise StandoffError(f"is not well-formed XML: {reason}", file, error.lineno) from None
 
 
-def _explained(message: str) -> str:
+def _reword(message: str) -> str:
+    """A message of libxml2 in our words, and without the line, which the error has already."""
     lowered = message.lower()
+    reason, _, _ = message.partition(", line")
     if "amplification" in lowered or "entity reference loop" in lowered:
-        return _EXPANSION
+        return "its entities expand past the limit, as those of an entity bomb do"
     if "excessive depth" in lowered:
-        return f"is nested past the limit of {limits.XML_DEPTH:,} elements"
+        return _DEPTH_MESSAGE
     if "entity" in lowered and "not defined" in lowered:
-        return f"{message.partition(', line')[0]}; no DTD or external entity is ever fetched"
-    return f"is not well-formed XML: {message.partition(', line')[0].strip()}"
+        return f"{reason}; no DTD or external entity is ever fetched"
+    return f"is not well-formed XML: {reason.strip()}"
