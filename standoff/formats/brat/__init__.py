@@ -20,24 +20,27 @@ _ENTITY = re.compile(r"^T\d+\t[^\t\n]{1,200} \d+ \d+\t", re.MULTILINE)
 def detect(source: Source) -> bool:
     if source.suffix in _SUFFIXES:
         return True
-    is_text = source.suffix in TEXT_SUFFIXES
-    return not is_text and not source.root and bool(_ENTITY.search(source.head, 0, 2000))
+    if source.suffix in TEXT_SUFFIXES or source.root:
+        return False
+    return _ENTITY.search(source.head, 0, 2000) is not None
 
 
 def read(source: Source) -> Iterator[Draft]:
     primary = primary_of(source)
     source = source.with_primary(primary)
     other = _other_half(source)
-    halves = [(source, other)]
-    # An `.a2` needs its `.a1`, but the entities of an `.a1` can be added by themselves.
-    stands_alone = source.is_addition and source.suffix == ".a1"
-    if other and not stands_alone:
-        halves = sorted([*halves, (other, source)], key=lambda half: half[0].suffix)
-    layers = [
-        LayerDraft(layer_name(file), partial(read_annotations, file, partner), file.name)
-        for file, partner in halves
-    ]
+    if other is None or (source.is_addition and source.suffix == ".a1"):
+        # An `.a2` needs its `.a1`, but the entities of an `.a1` can be added by themselves.
+        layers = [_layer(source, other)]
+    elif source.suffix == ".a1":
+        layers = [_layer(source, other), _layer(other, source)]
+    else:
+        layers = [_layer(other, source), _layer(source, other)]
     yield Draft((primary.source or source).stem, primary, layers)
+
+
+def _layer(file: Source, other_half: Source | None) -> LayerDraft:
+    return LayerDraft(layer_name(file), partial(read_annotations, file, other_half), file.name)
 
 
 def claims(source: Source) -> Iterator[Path]:

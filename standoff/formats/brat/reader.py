@@ -6,14 +6,15 @@ each such feature's line, and the `type` or the `quote` where the file spells it
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from collections.abc import Container
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from standoff.formats._shared.features import add_feature
+from more_itertools import ilen
+
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span, Value
-from standoff.model.vocabulary.features import SPELLING
+from standoff.model.vocabulary.features import ROLES, SPELLING, features_of
 from standoff.problems import shortened
 
 TRIGGER = "trigger"
@@ -26,7 +27,7 @@ SPELT_OUT = "="
 _LONGEST_QUOTE = 10_000  # of those that go on over several lines
 _LINE = re.compile(r"(\*|[TRENAM#][A-Za-z]*\d\S*)[\t ]+([^\t]+)\t?(.*)")
 _ID = re.compile(r"[TRE][A-Za-z]*\d\S*")
-_RANGE = re.compile(r" *(-?\d{1,18}) +(-?\d{1,18}) *")
+_EXTENT = re.compile(r" *(-?\d{1,18}) +(-?\d{1,18}) *")
 
 
 class _Line(NamedTuple):
@@ -34,165 +35,309 @@ class _Line(NamedTuple):
     id: str
     data: str
     tail: str
+    """What follows the second tab: a quote, or the text of a note or a normalisation."""
+
+
+class _BadLine(NamedTuple):
+    number: int
+    text: str
+
+
+class _Description(NamedTuple):
+    """An attribute, a note or a normalisation, as a feature of its target."""
+
+    target: str
+    name: str
+    value: Value
+    id: str
 
 
 @dataclass
-class _File:
-    items: list[Span | Link]
-    descriptions: list[_Line]
-    """The attributes, notes and normalisations."""
-    bad: list[tuple[int, str]]
+class _AnnFile:
+    annotations: list[Span | Link] = field(default_factory=list)
+    description_lines: list[_Line] = field(default_factory=list)
+    bad_lines: list[_BadLine] = field(default_factory=list)
 
 
-def read_annotations(source: Source, partner: Source | None) -> list[Span | Link]:
-    """`partner` is the other file of a pair, whose lines may describe this one's annotations."""
-    own, other = _parsed(source), _parsed(partner) if partner else _File([], [], [])
-    targets = {item.id: item for item in reversed([*own.items, *other.items]) if item.id}
-    described: defaultdict[str, list[tuple[str, Value, str]]] = defaultdict(list)
-    for file in (own, other):
-        for line in file.descriptions:
-            found = _description(line, targets)
-            if found and found[0] in targets:
-                described[found[0]].append(found[1:])
-            elif file is own and found:
-                message = f"{line.id} describes {found[0]!r}, which the file does not have; skipped"
-                source.warn(message, line.number, kind="dangling")
-            elif file is own:
-                own.bad.append((line.number, f"{line.id}\t{line.data}"))
-    for id_, descriptions in described.items():
-        _describe(targets[id_].features, descriptions)
-    _report(own, source)
-    return own.items
+def read_annotations(source: Source, other_half: Source | None) -> list[Span | Link]:
+    """`other_half` is the other file of a pair, whose lines may describe this one's annotations."""
+    own = _parse(source)
+    other = _parse(other_half) if other_half else _AnnFile()
+    targets: dict[str, Span | Link] = {}
+    for annotation in own.annotations + other.annotations:
+        if annotation.id:
+            targets.setdefault(annotation.id, annotation)
+
+    descriptions = _read_own_descriptions(own, targets, source)
+    # The faults of the other half are reported when that is read as a layer.
+    for line in other.description_lines:
+        description = _read_description(line, targets)
+        if description and description.target in targets:
+            descriptions.append(description)
+    by_target: defaultdict[str, list[_Description]] = defaultdict(list)
+    for description in descriptions:
+        by_target[description.target].append(description)
+    for id_, of_target in by_target.items():
+        _add_features(targets[id_].features, of_target)
+
+    _refuse_if_broken(own, source)
+    for number, text in sorted(own.bad_lines):
+        source.warn(f"{shortened(text)} is no brat annotation; skipped", number, kind="malformed")
+    return own.annotations
 
 
-def _parsed(source: Source) -> _File:
+def _parse(source: Source) -> _AnnFile:
     source.refuse_xml("brat")
-    file = _File([], [], [])
-    open_quote: Span | None = None
+    file = _AnnFile()
+    latest: Span | Link | None = None
     for number, text in source.lines():
         match = _LINE.fullmatch(text.lstrip(" \ufeff"))
-        if open_quote and not match:  # some tools leave the line ends in what they quote
-            open_quote.quote = f"{open_quote.quote}\n{text}"
-            open_quote = open_quote if _is_quote_short(open_quote) else None
+        if not match and isinstance(latest, Span) and _is_quote_short(latest):
+            latest.quote = f"{latest.quote}\n{text}"  # some tools leave the line ends in a quote
             continue
-        line = match and _Line(number, match[1], match[2].strip(), match[3])
-        item = line and (_span(line) if line.id[0] == "T" else _link(line))
-        if line and line.id[0] in "AMN#":
-            file.descriptions.append(line)
-        elif item:
-            file.items.append(item)
+        latest = None
+        if match:
+            id_, data, tail = match.groups()
+            line = _Line(number, id_, data.strip(), tail)
+            if id_[0] in "AMN#":
+                file.description_lines.append(line)
+                continue
+            latest = _read_annotation(line)
+        if latest:
+            file.annotations.append(latest)
         elif text.strip():
-            file.bad.append((number, text))
-        open_quote = item if isinstance(item, Span) and _is_quote_short(item) else None
+            file.bad_lines.append(_BadLine(number, text))
     return file
 
 
 def _is_quote_short(span: Span) -> bool:
+    """Whether the span covers more than it quotes, so that the next line may be more of that."""
     length = sum(end - start for start, end in span.extents)
     return 0 < len(span.quote or "") < min(length, _LONGEST_QUOTE)
 
 
-def _report(file: _File, source: Source) -> None:
-    unquoted = [
-        (item.line or 0, f"{item.id}\t{item.type} {item.start} {item.end}")
-        for item in file.items[-1:]
-        if isinstance(item, Span) and not item.quote and item.start != item.end
-    ]
-    if suspects := file.bad + unquoted:
-        number, text = max(suspects)
-        if file.bad and not file.items and not file.descriptions and not _LINE.match(text):
-            raise source.error("has no line in brat's format", file.bad[0][0])
-        if number == sum(1 for _ in source.lines()):
-            source.refuse_if_cut(number, text)
-    for number, text in sorted(file.bad):
-        source.warn(f"{shortened(text)} is no brat annotation; skipped", number, kind="malformed")
+def _refuse_if_broken(file: _AnnFile, source: Source) -> None:
+    """Bad lines are skipped, unless the file has no others or ends in the middle of one."""
+    suspects = file.bad_lines + _last_line_if_unquoted(file)
+    if not suspects:
+        return
+    number, text = max(suspects)
+    has_good_lines = file.annotations or file.description_lines
+    if not has_good_lines and not _LINE.match(text):
+        raise source.error("has no line in brat's format", file.bad_lines[0].number)
+    if number == ilen(source.lines()):
+        source.refuse_if_cut(number, text)
 
 
-def _span(line: _Line) -> Span | None:
-    parts, extents = line.data.split(";"), list[Extent]()
-    while len(parts) > 1 and (match := _RANGE.fullmatch(parts[-1])):
-        extents.append((int(match[1]), int(match[2])))
-        parts.pop()
-    type_, *numbers = ";".join(parts).rsplit(None, 2) or [""]
-    if not (match := _RANGE.fullmatch(" ".join(numbers))):
+def _last_line_if_unquoted(file: _AnnFile) -> list[_BadLine]:
+    """A span that lacks its quote may have lost it, and some digits, when the file was cut."""
+    last = file.annotations[-1] if file.annotations else None
+    if isinstance(last, Span) and not last.quote and last.start != last.end:
+        return [_BadLine(last.line or 0, f"{last.id}\t{last.type} {last.start} {last.end}")]
+    return []
+
+
+def _read_annotation(line: _Line) -> Span | Link | None:
+    if line.id[0] == "T":
+        return _read_span(line)
+    link = _read_equivalence(line) if line.id == "*" else _read_relation_or_event(line)
+    if link is None or not link.type:
         return None
-    extents = [(int(match[1]), int(match[2])), *reversed(extents)]
+    if " " in link.type:
+        link.features[SPELLING] = {"type": link.type}
+    return link
 
-    spelling: Features = {"type": type_} if len(type_.split()) > 1 else {}
-    span = Span(*extents[0], type_, id=line.id, line=line.number, quote=line.tail or None)
+
+def _read_span(line: _Line) -> Span | None:
+    type_, extents = _split_type_and_extents(line.data)
+    if not extents:
+        return None
+    start, end = extents[0]
+    span = Span(start, end, type_, id=line.id, line=line.number, quote=line.tail or None)
+    spelling: Features = {}
+    if len(type_.split()) > 1:
+        spelling["type"] = type_
     if len(extents) > 1:
-        span.fragments = tuple(sorted(extents))
-        span.start, span.end = span.fragments[0][0], max(end for _, end in extents)
-        # Early releases of brat put nothing between the fragments that they quote.
-        quote, length = line.tail.rstrip(), sum(end - start for start, end in extents)
-        is_run_on = len(quote) == length and (
-            " " not in quote or (line.tail.isascii() and len(line.tail) == length)
-        )
+        is_run_on = _is_run_on(line.tail, extents)
         if is_run_on:
-            spelling["quote"] = quote
-        if span.quote and (is_run_on or extents != sorted(extents)):
-            pieces = sorted(_pieces(line.tail, extents, 0 if is_run_on else 1))
-            span.quote = " ".join(piece for _, piece in pieces)
-    span.features = {SPELLING: spelling} if spelling else {}
+            spelling["quote"] = line.tail.rstrip()
+        _set_fragments(span, extents, is_run_on=is_run_on)
+    if spelling:
+        span.features[SPELLING] = spelling
     return span
 
 
-def _pieces(quote: str, extents: list[Extent], gap: int) -> Iterator[tuple[Extent, str]]:
+def _set_fragments(span: Span, extents: list[Extent], *, is_run_on: bool) -> None:
+    """A file may list them in any order. A span has them, and quotes them, in that of the text."""
+    span.fragments = tuple(sorted(extents))
+    span.start = min(start for start, _ in extents)
+    span.end = max(end for _, end in extents)
+    if span.quote and (is_run_on or extents != sorted(extents)):
+        span.quote = _in_text_order(span.quote, extents, gap=0 if is_run_on else 1)
+
+
+def _split_type_and_extents(data: str) -> tuple[str, list[Extent]]:
+    """`Place 0 5;8 12` is read from its end, since a type may hold spaces and semicolons.
+
+    There are no extents if the line is malformed.
+    """
+    parts = data.split(";")
+    later_extents = []
+    while len(parts) > 1 and (extent := _read_extent(parts[-1])):
+        later_extents.append(extent)
+        parts.pop()
+    words = ";".join(parts).rsplit(maxsplit=2)
+    first_extent = _read_extent(" ".join(words[1:]))
+    if first_extent is None:
+        return "", []
+    return words[0], [first_extent, *reversed(later_extents)]
+
+
+def _read_extent(text: str) -> Extent | None:
+    match = _EXTENT.fullmatch(text)
+    return (int(match[1]), int(match[2])) if match else None
+
+
+def _is_run_on(quote: str, extents: list[Extent]) -> bool:
+    """Early releases of brat put nothing between the fragments that they quote."""
+    length = sum(end - start for start, end in extents)
+    trimmed = quote.rstrip()
+    if len(trimmed) != length:
+        return False
+    # A quote with a space between its fragments can have this length too, if its end was trimmed
+    # or if the offsets count something other than characters.
+    return " " not in trimmed or (quote.isascii() and quote == trimmed)
+
+
+def _in_text_order(quote: str, extents: list[Extent], gap: int) -> str:
+    """The quote with its fragments sorted, and a space in place of the `gap` between them."""
+    pieces = []
     at = 0
     for start, end in extents:
-        yield (start, end), quote[at : at + end - start]
-        at += end - start + gap
+        length = end - start
+        pieces.append((start, end, quote[at : at + length]))
+        at += length + gap
+    return " ".join(piece for _, _, piece in sorted(pieces))
 
 
-def _link(line: _Line) -> Link | None:
+def _read_equivalence(line: _Line) -> Link | None:
+    """`Equiv T1 T2 T3`. The type may be several words."""
     words = line.data.split()
-    if line.id == "*":
-        first = next((n for n, word in enumerate(words) if n and _ID.fullmatch(word)), 0)
-        link = Link(" ".join(words[:first]), words[first:], kind="schema", line=line.number)
-    else:
-        is_event = line.id[0] == "E"
-        first = next((n for n, word in enumerate(words) if n and ":" in word), len(words))
-        type_, arguments = " ".join(words[:first]), [word.rpartition(":") for word in words[first:]]
-        if is_event and ":" in type_:
-            type_, colon, trigger = type_.rpartition(":")
-            arguments.insert(0, (TRIGGER, colon, trigger))
-        if len(arguments) < (1 if is_event else 2) or not all(map(all, arguments)):
+    for at in range(1, len(words)):
+        if _ID.fullmatch(words[at]):
+            return Link(" ".join(words[:at]), words[at:], kind="schema", line=line.number)
+    return None
+
+
+def _read_relation_or_event(line: _Line) -> Link | None:
+    """`Owns Arg1:T1 Arg2:T2`, or `Sale:T3 Buyer:T1`, where T3 is the trigger."""
+    is_event = line.id[0] == "E"
+    type_, arguments = _split_type_and_arguments(line.data)
+    if is_event and ":" in type_:
+        type_, _, trigger = type_.rpartition(":")
+        arguments.insert(0, f"{TRIGGER}:{trigger}")
+    fewest_arguments = 1 if is_event else 2
+    if len(arguments) < fewest_arguments:
+        return None
+    roles: list[Value] = []
+    targets = []
+    for argument in arguments:
+        role, _, target = argument.rpartition(":")
+        if not role or not target:
             return None
-        link = Link(type_, [target for _, _, target in arguments], id=line.id, line=line.number)
-        roles: list[Value] = [role for role, _, _ in arguments]
-        link.features = {} if roles == PLAIN_ROLES and not is_event else {"roles": roles}
-    if " " in link.type:
-        link.features[SPELLING] = {"type": link.type}
-    return link if link.type else None
+        roles.append(role)
+        targets.append(target)
+    link = Link(type_, targets, id=line.id, line=line.number)
+    if is_event or roles != PLAIN_ROLES:
+        link.features[ROLES] = roles
+    return link
 
 
-def _description(line: _Line, known: Container[str]) -> tuple[str, str, Value, str] | None:
-    """The target, and the name, value and id of the feature. A name may hold spaces."""
+def _split_type_and_arguments(data: str) -> tuple[str, list[str]]:
+    """The type may be several words. The arguments begin at the next word with a colon."""
+    words = data.split()
+    for at in range(1, len(words)):
+        if ":" in words[at]:
+            return " ".join(words[:at]), words[at:]
+    return " ".join(words), []
+
+
+def _read_own_descriptions(
+    file: _AnnFile, known_ids: Container[str], source: Source
+) -> list[_Description]:
+    """Those that have a target. A line that cannot be read joins the file's bad lines."""
+    descriptions = []
+    for line in file.description_lines:
+        description = _read_description(line, known_ids)
+        if description is None:
+            file.bad_lines.append(_BadLine(line.number, f"{line.id}\t{line.data}"))
+        elif description.target in known_ids:
+            descriptions.append(description)
+        else:
+            message = f"{line.id} describes {description.target!r}, which the file does not have"
+            source.warn(f"{message}; skipped", line.number, kind="dangling")
+    return descriptions
+
+
+def _read_description(line: _Line, known_ids: Container[str]) -> _Description | None:
+    """The line has a name, a target and a value. The name and the value may hold spaces."""
+    letter = line.id[0]
     words = line.data.split()
-    if line.id[0] == "N" and len(words) == 3 and words[1].startswith("Annotation:"):
-        words[1:] = (word.partition(":")[2] for word in words[1:])  # as in the BioNLP tasks
-    places = range(1, len(words))
-    at = next((n for n in places if words[n] in known), None) or next(
-        (n for n in places if _ID.fullmatch(words[n])), None
-    )
+    if letter == "N":
+        words = _without_bionlp_roles(words)
+    at = _find_target(words, known_ids)
     if at is None:
         return None
-    target, name, value = words[at], " ".join(words[:at]), " ".join(words[at + 1 :])
+    name = " ".join(words[:at])
+    target = words[at]
+    value = " ".join(words[at + 1 :])
     tail = line.tail.rstrip()
-    if line.id[0] == "#":
-        return target, name, " ".join(filter(None, (value, tail))), line.id
-    if line.id[0] == "N":
-        return (target, name, {"entry": value, "text": tail}, line.id) if value else None
-    return target, name, value or YES, line.id + SPELT_OUT * (value == YES)
+    if letter == "#":
+        text = f"{value} {tail}" if value and tail else value + tail
+        return _Description(target, name, text, line.id)
+    if letter == "N":
+        if not value:
+            return None
+        return _Description(target, name, {"entry": value, "text": tail}, line.id)
+    if value == YES:
+        return _Description(target, name, YES, line.id + SPELT_OUT)
+    return _Description(target, name, value or YES, line.id)
 
 
-def _describe(features: Features, descriptions: list[tuple[str, Value, str]]) -> None:
+def _without_bionlp_roles(words: list[str]) -> list[str]:
+    """The BioNLP tasks write a normalisation as `Reference Annotation:T1 Referent:Wiki:7`."""
+    if len(words) != 3 or not words[1].startswith("Annotation:"):
+        return words
+    name, target, referent = words
+    _, _, entry = referent.partition(":")
+    return [name, target.removeprefix("Annotation:"), entry]
+
+
+def _find_target(words: list[str], known_ids: Container[str]) -> int | None:
+    """The place of the first word after the name that is an id, or else that looks like one."""
+    places = range(1, len(words))
+    for at in places:
+        if words[at] in known_ids:
+            return at
+    for at in places:
+        if _ID.fullmatch(words[at]):
+            return at
+    return None
+
+
+def _add_features(features: Features, descriptions: list[_Description]) -> None:
+    """Add the value of each description, and keep the id of its line under SPELLING."""
     spelling = features.pop(SPELLING, {})
     reserved = {SPELLING, *features}
-    ids: Features = {}
-    repeated_values, repeated_ids = set[str](), set[str]()
-    for name, value, id_ in descriptions:
-        name += "_" * (name in reserved)
-        add_feature(features, name, value, repeated_values)
-        add_feature(ids, name, id_, repeated_ids)
-    features[SPELLING] = {**spelling, "ids": ids} if isinstance(spelling, dict) else {"ids": ids}
+    values = []
+    ids = []
+    for description in descriptions:
+        name = description.name
+        if name in reserved:
+            name += "_"
+        values.append((name, description.value))
+        ids.append((name, description.id))
+    features.update(features_of(values))
+    if not isinstance(spelling, dict):
+        spelling = {}
+    features[SPELLING] = {**spelling, "ids": features_of(ids)}

@@ -7,9 +7,19 @@ from collections.abc import Iterator
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.formats.brat.reader import PLAIN_ROLES, SPELT_OUT, TRIGGER, YES
 from standoff.formats.contract import Output
-from standoff.model import Document, Extent, Features, Link, Span, Value
+from standoff.inputs.encoding import protect_leading_mark
+from standoff.model import (
+    Document,
+    Extent,
+    Features,
+    Link,
+    Span,
+    Value,
+    annotations_of,
+    name_in_messages,
+)
 from standoff.model.links import identified
-from standoff.model.vocabulary.features import BYTE_ORDER_MARK, COUNTED, SPELLING
+from standoff.model.vocabulary.features import BYTE_ORDER_MARK, COUNTED, ROLES, SPELLING
 from standoff.model.xmltext import flattened
 from standoff.problems import note
 
@@ -23,54 +33,69 @@ def write(document: Document, out: Output) -> None:
     losses = Losses("brat", document)
     document = identified(with_markup_as_layer(document, losses))
     counts_mark = document.metadata.get(BYTE_ORDER_MARK) == COUNTED
+    text = f"\ufeff{document.text}" if counts_mark else document.text
     if out.kind == "stream":
         message = "-t brat: this is the .ann file; to get its text too, name a folder with -o"
-        note(message, next(iter(document.sources), None), kind="brat-text")
+        note(message, name_in_messages(document), kind="brat-text")
     else:
-        # A reader takes a first U+FEFF for a byte-order mark.
-        counts_mark |= document.text.startswith("\ufeff")
-        out.open(".txt").write("\ufeff" * counts_mark + document.text)
-    lines = _Lines(document, losses, shift=int(counts_mark))
+        if not counts_mark:
+            text = protect_leading_mark(text)
+        out.open(".txt").write(text)
+    # brat counts a byte-order mark as a character.
+    lines = _AnnLines(document, losses, shift=len(text) - len(document.text))
     out.open(".ann").writelines(f"{line}\n" for line in lines)
     losses.report()
 
 
-class _Ids:
+class _BratIds:
     """Keeps the ids that came from brat, and numbers the others."""
 
     def __init__(self, document: Document) -> None:
-        self._last: Counter[str] = Counter()
-        self._layers: dict[str, str] = {}
+        self._last_number: Counter[str] = Counter()
+        self._layer_of: dict[str, str] = {}
+        """Of the layers that have an id, the first keeps it."""
         for layer in document.layers:
-            items: list[Span | Link] = [*layer.spans, *layer.links]
-            for item in items:
-                for id_ in (item.id, *(id_ for _, id_ in flattened(_spelling(item, "ids")))):
-                    self._layers.setdefault((id_ or "").removesuffix(SPELT_OUT), layer.name)
+            for annotation in annotations_of(layer):
+                self._reserve(annotation.id or "", layer.name)
+                for _, id_ in flattened(_description_ids(annotation)):
+                    self._reserve(id_, layer.name)
 
-    def get(self, wish: str | None, letters: str, layer: str) -> str:
-        if wish and wish[0] in letters and _ID.fullmatch(wish) and self._layers[wish] == layer:
-            return wish
+    def _reserve(self, id_: str, layer: str) -> None:
+        self._layer_of.setdefault(id_.removesuffix(SPELT_OUT), layer)
+
+    def choose(self, old_id: str | None, letters: str, layer: str) -> str:
+        """An id that begins with one of the `letters`: the old one if it can be, or a new one."""
+        if old_id and old_id[0] in letters:
+            is_brat_id = _ID.fullmatch(old_id) is not None
+            if is_brat_id and self._layer_of[old_id] == layer:
+                return old_id
+        letter = letters[0]
         while True:
-            self._last[letters[0]] += 1
-            if (id_ := f"{letters[0]}{self._last[letters[0]]}") not in self._layers:
-                return id_
+            self._last_number[letter] += 1
+            new_id = f"{letter}{self._last_number[letter]}"
+            if new_id not in self._layer_of:
+                return new_id
 
 
-class _Lines:
+class _AnnLines:
+    """The lines of the `.ann` file. `shift` is added to each offset."""
+
     def __init__(self, document: Document, losses: Losses, shift: int) -> None:
         self._document = document
         self._losses = losses
         self._shift = shift
-        self._ids = _Ids(document)
-        self._given: dict[str | None, str] = {}
+        self._ids = _BratIds(document)
+        self._brat_id: dict[str | None, str] = {}
+        """By the id in the document, for each span, relation and event."""
         for layer in document.layers:
             for span in layer.spans:
-                self._given[span.id] = self._ids.get(span.id, "T", layer.name)
+                self._brat_id[span.id] = self._ids.choose(span.id, "T", layer.name)
         self._letters = self._link_letters()
         for layer in document.layers:
             for link in layer.links:
-                if (letter := self._letters.get(link.id)) in ("E", "R"):
-                    self._given[link.id] = self._ids.get(link.id, letter, layer.name)
+                letter = self._letters.get(link.id)
+                if letter in ("E", "R"):
+                    self._brat_id[link.id] = self._ids.choose(link.id, letter, layer.name)
 
     def __iter__(self) -> Iterator[str]:
         for layer in self._document.layers:
@@ -79,139 +104,184 @@ class _Lines:
                 yield from self._descriptions(span, span.features, layer.name)
         for layer in self._document.layers:
             for link in layer.links:
-                features = {**link.features}
-                if link.id in self._given:
+                if link.id in self._brat_id:
+                    features = dict(link.features)
                     if _roles(link):
-                        del features["roles"]
+                        del features[ROLES]
                     yield self._relation_or_event(link)
                     yield from self._descriptions(link, features, layer.name)
                 elif link.id in self._letters:
-                    features.pop(SPELLING, None)
-                    self._losses.add("feature", "of schemas left out", len(features))
-                    members = (self._given[target] for target in link.targets)
-                    yield f"*\t{self._type(link)} {' '.join(members)}"
+                    yield self._equivalence(link)
 
     def _link_letters(self) -> dict[str | None, str]:
-        """E, R or * for each link that brat can hold. It cannot point at the last kind."""
-        links = [link for layer in self._document.layers for link in layer.links]
+        """E, R or * for each link that brat can hold."""
+        links: list[Link] = []
+        for layer in self._document.layers:
+            links += layer.links
         letters = {link.id: self._letter(link) for link in links}
-        pointing: defaultdict[str | None, list[str | None]] = defaultdict(list)
-        for link in links:
-            for target in link.targets:
-                pointing[target].append(link.id)
-        fate = "left out: no relation of two, no event and no set"
-        self._losses.add("link", fate, sum(not letter for letter in letters.values()))
-        nameless = [id_ for id_, letter in letters.items() if letter in ("", "*")]
-        for gone in nameless:  # grows
-            for id_ in pointing.pop(gone, ()):
-                if letters[id_]:
-                    letters[id_] = ""
-                    nameless.append(id_)
-                    self._losses.add("link", "to a schema or to a lost link left out")
+        unfit = [id_ for id_, letter in letters.items() if letter is None]
+        self._losses.add("link", "left out: no relation of two, no event and no set", len(unfit))
+        self._drop_dangling(links, letters)
         return {id_: letter for id_, letter in letters.items() if letter}
 
-    def _letter(self, link: Link) -> str:
+    def _drop_dangling(self, links: list[Link], letters: dict[str | None, str | None]) -> None:
+        """Take its letter from each link that points at one which has no id in the file."""
+        pointing_at: defaultdict[str | None, list[str | None]] = defaultdict(list)
+        for link in links:
+            for target in link.targets:
+                pointing_at[target].append(link.id)
+        without_id = [id_ for id_, letter in letters.items() if letter in (None, "*")]
+        while without_id:
+            for id_ in pointing_at.pop(without_id.pop(), ()):
+                if letters[id_]:
+                    letters[id_] = None
+                    without_id.append(id_)
+                    self._losses.add("link", "to a schema or to a lost link left out")
+
+    def _letter(self, link: Link) -> str | None:
         if link.kind == "schema":
-            return "*" * bool(link.targets)
-        roles = _roles(link)
-        if roles and roles[0] == TRIGGER and link.targets[0] in self._given:
-            return "E"
-        if roles and link.id and _ID.fullmatch(link.id) and link.id[0] in "ER":
-            return link.id[0]  # some corpora have events with no trigger, and relations of three
-        return "R" * (len(link.targets) == 2)
+            return "*" if link.targets else None
+        if roles := _roles(link):
+            if roles[0] == TRIGGER and link.targets[0] in self._brat_id:
+                return "E"
+            # Some corpora have events with no trigger, and relations of three.
+            if link.id and _ID.fullmatch(link.id) and link.id[0] in "ER":
+                return link.id[0]
+        return "R" if len(link.targets) == 2 else None
 
     def _entity(self, span: Span) -> str:
-        text, extents = self._document.text, list[Extent]()
+        text = self._document.text
+        extents: list[Extent] = []
         for start, end in span.extents:
             parts = [part.span() for part in _WITHIN_LINE.finditer(text, start, end)]
             extents += parts or [(start, start)]
-        self._losses.add("span", "cut into fragments at line ends", extents != list(span.extents))
-        self._losses.add("parent", "of spans in trees left out", span.parent is not None)
-        words = [text[start:end] for start, end in extents]
-        quote = ("" if _spelling(span).get("quote") == "".join(words) else " ").join(words)
-        ranges = ";".join(f"{start + self._shift} {end + self._shift}" for start, end in extents)
-        return f"{self._given[span.id]}\t{self._type(span)} {ranges}\t{quote}"
+        is_cut = extents != list(span.extents)
+        self._losses.add_if(is_cut, "span", "cut into fragments at line ends")
+        self._losses.add_if(span.parent is not None, "parent", "of spans in trees left out")
+        pieces = [text[start:end] for start, end in extents]
+        was_run_on = _spelling(span).get("quote") == "".join(pieces)
+        quote = "".join(pieces) if was_run_on else " ".join(pieces)
+        offsets = ";".join(f"{start + self._shift} {end + self._shift}" for start, end in extents)
+        return f"{self._brat_id[span.id]}\t{self._type(span)} {offsets}\t{quote}"
+
+    def _equivalence(self, link: Link) -> str:
+        lost_features = link.features.keys() - {SPELLING}
+        self._losses.add("feature", "of schemas left out", len(lost_features))
+        members = " ".join(self._brat_id[target] for target in link.targets)
+        return f"*\t{self._type(link)} {members}"
 
     def _relation_or_event(self, link: Link) -> str:
-        id_, type_ = self._given[link.id], self._type(link)
-        roles = [self._name(role, ":") for role in _roles(link) or PLAIN_ROLES]
-        if id_[0] == "R" and len(roles) == 2 and roles[0] == roles[1]:
+        id_ = self._brat_id[link.id]
+        is_event = id_[0] == "E"
+        type_ = self._type(link)
+        roles = [self._name(role, before_colon=True) for role in _roles(link) or PLAIN_ROLES]
+        if is_event:
+            type_ = self._name(type_, keep_spaces=True, before_colon=True)
+        elif len(roles) == 2 and roles[0] == roles[1]:
             roles = [f"{role}{number}" for number, role in enumerate(roles, 1)]
             self._losses.add("role", "numbered, as a relation's two must differ", 2)
-        if id_[0] == "E":
-            type_ = self._name(type_, ":", is_own=True)
-            if roles[0] == TRIGGER:
-                roles[0], type_ = type_, ""
-        arguments = map("{}:{}".format, roles, (self._given[each] for each in link.targets))
-        return f"{id_}\t{' '.join([type_, *arguments]).lstrip()}"
+        if is_event and roles[0] == TRIGGER:  # the type stands in the place of the trigger's role
+            roles[0] = type_
+            words = []
+        else:
+            words = [type_]
+        for role, target in zip(roles, link.targets, strict=False):
+            words.append(f"{role}:{self._brat_id[target]}")
+        return f"{id_}\t{' '.join(words)}"
 
-    def _descriptions(self, item: Span | Link, features: Features, layer: str) -> Iterator[str]:
-        target, ids = self._given[item.id], _spelling(item, "ids")
+    def _descriptions(
+        self, annotation: Span | Link, features: Features, layer: str
+    ) -> Iterator[str]:
+        """The features as attributes, notes and normalisations."""
+        target = self._brat_id[annotation.id]
+        old_ids = _description_ids(annotation)
         for name, value in features.items():
             if name == SPELLING and isinstance(value, dict):
                 continue
-            if own := _from_brat(value, ids.get(name)):
-                name = self._name(name, is_own=True)
-                for id_, each in own:
-                    yield self._description(id_, f"{name} {target}", each, layer)
+            if old_lines := _lines_read(value, old_ids.get(name, [])):
+                subject = f"{self._name(name, keep_spaces=True)} {target}"
+                for old_id, each in old_lines:
+                    yield self._description(old_id, subject, each, layer)
                 continue
-            self._losses.add("nested feature", "given dotted names", not isinstance(value, str))
+            self._losses.add_if(not isinstance(value, str), "nested feature", "given dotted names")
             for dotted, each in flattened({name: value}):
                 if each.strip():
                     yield self._description("", f"{self._name(dotted)} {target}", each, layer)
                 else:
                     self._losses.add("empty feature")
 
-    def _description(self, wish: str, subject: str, value: Value, layer: str) -> str:
+    def _description(self, old_id: str, subject: str, value: Value, layer: str) -> str:
+        """`subject` is the feature's name and the id of its target."""
         if isinstance(value, dict):
-            entry, text = self._value(str(value["entry"])), self._tail(str(value["text"]))
-            return f"{self._ids.get(wish, 'N', layer)}\t{subject} {entry}\t{text}"
-        if wish.startswith("#"):
-            return f"{self._ids.get(wish, '#', layer)}\t{subject}\t{self._tail(str(value))}"
-        id_ = self._ids.get(wish.removesuffix(SPELT_OUT), "AM", layer)
-        is_flag = value == YES and not wish.endswith(SPELT_OUT)
-        return f"{id_}\t{subject}" if is_flag else f"{id_}\t{subject} {self._value(str(value))}"
+            entry = self._value(str(value["entry"]))
+            text = self._tail(str(value["text"]))
+            return f"{self._ids.choose(old_id, 'N', layer)}\t{subject} {entry}\t{text}"
+        if old_id.startswith("#"):
+            return f"{self._ids.choose(old_id, '#', layer)}\t{subject}\t{self._tail(str(value))}"
+        id_ = self._ids.choose(old_id.removesuffix(SPELT_OUT), "AM", layer)
+        if value == YES and not old_id.endswith(SPELT_OUT):
+            return f"{id_}\t{subject}"
+        return f"{id_}\t{subject} {self._value(str(value))}"
 
-    def _type(self, item: Span | Link) -> str:
-        return self._name(item.type, is_own=_spelling(item).get("type") == item.type)
+    def _type(self, annotation: Span | Link) -> str:
+        is_from_brat = _spelling(annotation).get("type") == annotation.type
+        return self._name(annotation.type, keep_spaces=is_from_brat)
 
-    def _name(self, name: str, illegal: str = " ", *, is_own: bool = False) -> str:
+    def _name(self, name: str, *, keep_spaces: bool = False, before_colon: bool = False) -> str:
         """With `_` for white space. A name that came from a brat file keeps its spaces."""
-        legal = (" " if is_own else "_").join(name.split()) or "_"
-        legal = legal if is_own and illegal == " " else legal.replace(illegal, "_")
-        self._losses.add("name", "respelt with _", legal != name)
+        separator = " " if keep_spaces else "_"
+        legal = separator.join(name.split()) or "_"
+        if before_colon:
+            legal = legal.replace(":", "_")
+        self._losses.add_if(legal != name, "name", "respelt with _")
         return legal
 
     def _value(self, value: str) -> str:
-        return self._respaced(value, " ".join(value.split()))
-
-    def _tail(self, value: str) -> str:
-        return self._respaced(value, _LINE_END.sub(" ", value).rstrip())
-
-    def _respaced(self, value: str, written: str) -> str:
-        self._losses.add("value", "written on one line, with single spaces", written != value)
+        written = " ".join(value.split())
+        self._count_if_changed(value, written)
         return written
 
+    def _tail(self, value: str) -> str:
+        """The last field of a line, which may hold tabs and runs of spaces."""
+        written = _LINE_END.sub(" ", value).rstrip()
+        self._count_if_changed(value, written)
+        return written
 
-def _spelling(item: Span | Link, *keys: str) -> Features:
-    found: Value = item.features
-    for key in (SPELLING, *keys):
-        found = found.get(key, {}) if isinstance(found, dict) else {}
-    return found if isinstance(found, dict) else {}
+    def _count_if_changed(self, value: str, written: str) -> None:
+        self._losses.add_if(written != value, "value", "written on one line, with single spaces")
+
+
+def _spelling(annotation: Span | Link) -> Features:
+    spelling = annotation.features.get(SPELLING)
+    return spelling if isinstance(spelling, dict) else {}
+
+
+def _description_ids(annotation: Span | Link) -> Features:
+    """By the name of each feature, the id or ids of the brat lines that it was read from."""
+    ids = _spelling(annotation).get("ids")
+    return ids if isinstance(ids, dict) else {}
 
 
 def _roles(link: Link) -> list[str]:
-    roles = link.features.get("roles")
-    names = [each for each in roles if isinstance(each, str)] if isinstance(roles, list) else []
-    return names if names == roles and len(names) == len(link.targets) else []
+    """The link's roles, if they are one name for each target."""
+    roles = link.features.get(ROLES)
+    if not isinstance(roles, list) or len(roles) != len(link.targets):
+        return []
+    names = [role for role in roles if isinstance(role, str)]
+    return names if names == roles else []
 
 
-def _from_brat(value: Value, ids: object) -> list[tuple[str, Value]]:
+def _lines_read(value: Value, ids: Value) -> list[tuple[str, Value]]:
     """The id and the value of each line that a feature was read from, if it still fits them."""
     values = value if isinstance(value, list) else [value]
-    wishes = [each for each in (ids if isinstance(ids, list) else [ids]) if isinstance(each, str)]
-    is_sound = all(
-        isinstance(each, str) or (isinstance(each, dict) and each.keys() == {"entry", "text"})
-        for each in values
-    )
-    return list(zip(wishes, values, strict=True)) if is_sound and len(wishes) == len(values) else []
+    listed_ids = ids if isinstance(ids, list) else [ids]
+    old_ids = [id_ for id_ in listed_ids if isinstance(id_, str)]
+    if len(old_ids) != len(values) or not all(map(_fits_a_line, values)):
+        return []
+    return list(zip(old_ids, values, strict=True))
+
+
+def _fits_a_line(value: Value) -> bool:
+    if isinstance(value, dict):
+        return value.keys() == {"entry", "text"}  # a normalisation
+    return isinstance(value, str)

@@ -1,26 +1,33 @@
 """CoNLL-U, with CorefUD's entities. It has no offsets: the text is rebuilt, or searched.
 
-`standoff.ud` says what its sentences and words become. The handler of the same name writes it.
+`model.vocabulary.conllu` says what its sentences and words become. `handlers.conllu` writes it.
+
+sentences    the lines of the file as sentences and rows
+rebuilding   makes a text from the sentences, if none is given
+aligning     finds the tokens in a text that is given
+annotations  the spans and links of the syntax
+entities     the spans and links of coreference
 """
 
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import chain
 
 from more_itertools import split_before
 
 from standoff.formats._shared.names import layer_name
 from standoff.formats.conllu.aligning import align
-from standoff.formats.conllu.annotations import annotations, place_words
-from standoff.formats.conllu.entities import entities, has_entities
+from standoff.formats.conllu.annotations import place_words, read_syntax
+from standoff.formats.conllu.entities import has_entities, read_entities
 from standoff.formats.conllu.rebuilding import rebuild
-from standoff.formats.conllu.sentences import Sentence, read_sentences
+from standoff.formats.conllu.sentences import ParsedSentence, read_sentences
 from standoff.formats.contract import Draft, Format, LayerDraft
 from standoff.inputs.primary import Primary, plain_primary, text_beside
 from standoff.inputs.source import Source
 from standoff.problems import StandoffError
 
-_START = re.compile(r"\s*(#[^\n]*\n\s*)*+(1|1-\d+|0\.1)(\t[^\t\n]*){9}")
+_COMMENTS_AND_FIRST_ROW = re.compile(r"\s*(#[^\n]*\n\s*)*+(1|1-\d+|0\.1)(\t[^\t\n]*){9}")
 _USUAL_COMMENT = re.compile(r"# (newdoc|newpar|sent_id =|global\.columns = ID FORM)")
 
 
@@ -28,57 +35,76 @@ def detect(source: Source) -> bool:
     if source.suffix in (".conllu", ".conllup", ".cupt"):
         return True
     # A pipe may not have brought more than a comment so far.
-    is_piped = not source.suffix and _USUAL_COMMENT.match(source.head)
-    return bool(is_piped or _START.match(source.head))
+    if not source.suffix and _USUAL_COMMENT.match(source.head):
+        return True
+    return _COMMENTS_AND_FIRST_ROW.match(source.head) is not None
 
 
 def read(source: Source) -> Iterator[Draft]:
-    documents: Iterable[list[Sentence]] = split_before(
+    documents: Iterable[list[ParsedSentence]] = split_before(
         read_sentences(source), lambda sentence: sentence.starts("newdoc")
     )
-    is_given = source.primary is not None
-    if not is_given and (beside := text_beside(source)) and beside.suffix == ".txt":
-        source = source.with_primary(plain_primary(beside))
+    is_text_given = source.primary is not None
+    if not is_text_given:
+        source = _with_text_beside(source)
     if primary := source.primary:
         documents = list(documents)
-        # Texts that have no files are told apart by the loader, which knows their ids.
+        # A text that has no file is known only by its id, which the loader has. So several
+        # documents are rebuilt, for the loader to choose from.
         if primary.source or len(documents) == 1:
             try:
-                yield _over(primary, documents, source)
+                yield _align_document(primary, documents, source)
                 return
             except StandoffError as error:
-                if is_given:
+                if is_text_given:
                     raise
                 source.warn(f"{error.message}; the text is rebuilt", kind="other-text")
     for number, sentences in enumerate(documents, 1):
-        id_ = _id_of(sentences) or (f"{source.stem}-{number}" if number > 1 else source.stem)
-        yield _draft(id_, Primary(rebuild(sentences, source)), sentences, "conllu", source)
+        yield _rebuild_document(number, sentences, source)
 
 
-def _over(primary: Primary, documents: list[list[Sentence]], source: Source) -> Draft:
+def _with_text_beside(source: Source) -> Source:
+    text = text_beside(source)
+    if text and text.suffix == ".txt":
+        return source.with_primary(plain_primary(text))
+    return source
+
+
+def _align_document(
+    primary: Primary, documents: list[list[ParsedSentence]], source: Source
+) -> Draft:
     """The text is that of the document that is named like it, or else of the whole file."""
     stem = (primary.source or source).stem
-    own = [each for each in documents if _id_of(each) in (stem, f"{stem}.txt")] or documents
-    sentences = [sentence for document in own for sentence in document]
+    named_alike = [each for each in documents if _id_of(each) in (stem, f"{stem}.txt")]
+    sentences = list(chain.from_iterable(named_alike or documents))
     align(sentences, primary, source)
     name = layer_name(source) if primary.source else "conllu"
-    return _draft(stem, primary, sentences, name, source)
+    return Draft(stem, primary, _layers(name, sentences, primary.text, source))
 
 
-def _id_of(sentences: list[Sentence]) -> str:
+def _rebuild_document(number: int, sentences: list[ParsedSentence], source: Source) -> Draft:
+    default_id = source.stem if number == 1 else f"{source.stem}-{number}"
+    text = rebuild(sentences, source)
+    layers = _layers("conllu", sentences, text, source)
+    return Draft(_id_of(sentences) or default_id, Primary(text), layers)
+
+
+def _id_of(sentences: list[ParsedSentence]) -> str:
     return str(sentences[0].comments.get("newdoc id", ""))
 
 
-def _draft(
-    id_: str, primary: Primary, sentences: list[Sentence], name: str, source: Source
-) -> Draft:
-    place_words(sentences, primary.text)
-    readers = {name: partial(annotations, sentences, primary.text)}
+def _layers(
+    name: str, sentences: list[ParsedSentence], text: str, source: Source
+) -> list[LayerDraft]:
+    """The layer of the syntax, and that of coreference if the file has any."""
+    place_words(sentences, text)
+    syntax = partial(read_syntax, sentences, text)
+    layers = [LayerDraft(name, syntax, source.name, convention=None)]
     if has_entities(sentences):
-        coref = "coref" if name == "conllu" else f"{name}-coref"
-        readers[coref] = partial(entities, sentences, primary.text, source)
-    layers = [LayerDraft(*each, source.name, convention=None) for each in readers.items()]
-    return Draft(id_, primary, layers)
+        coref_name = "coref" if name == "conllu" else f"{name}-coref"
+        entities = partial(read_entities, sentences, text, source)
+        layers.append(LayerDraft(coref_name, entities, source.name, convention=None))
+    return layers
 
 
 FORMAT = Format(detect=detect, read=read, beside_text=(".conllu",))

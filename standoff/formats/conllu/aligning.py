@@ -6,31 +6,43 @@ first, so that a fault stays between the two nearest sentences that were found.
 
 import unicodedata
 from array import array
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import chain
 
-from standoff.formats.conllu.sentences import Row, Sentence
+from standoff.formats.conllu.sentences import ParsedSentence, Row
 from standoff.inputs.primary import Primary
 from standoff.inputs.source import Source
+from standoff.model import Extent
 from standoff.offsets.fit import cuts_word
 from standoff.problems import counted, note, shortened
 
-_TELLING = 20  # characters: a shorter run of tokens may be found in the wrong place
-_NEAR = 2000
+_DISTINCTIVE = 20  # characters: a shorter run of tokens may be found in the wrong place
+_NEAR = 2000  # characters: how far ahead a search may always look
 _SLACK = 12  # how much longer the text may be than the tokens that were not found in it
 _FAR_PASSES = 50  # over the whole text, for all searches together
 _PLAIN = str.maketrans("“”„‟«»‘’‚‛`–—‐−", '""""""\'\'\'\'\'----', "\ufeff\xad\u200b")
-_TREEBANK = {"``": '"', "''": '"', "-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]"}
-_TREEBANK |= {"-LCB-": "{", "-RCB-": "}"}
+# How the Penn Treebank spells quotation marks and brackets.
+_TREEBANK = {
+    "``": '"',
+    "''": '"',
+    "-LRB-": "(",
+    "-RRB-": ")",
+    "-LSB-": "[",
+    "-RSB-": "]",
+    "-LCB-": "{",
+    "-RCB-": "}",
+}
 
 
-def align(sentences: list[Sentence], primary: Primary, source: Source) -> None:
+def align(sentences: list[ParsedSentence], primary: Primary, source: Source) -> None:
     """Give each token its extent. One that is not found is empty, where the one before it ends."""
-    search = _Search(primary.text)
+    search = _TokenSearch(primary.text)
     for sentence in sentences:
-        search.add(sentence.tokens)
+        search.add_sentence(sentence.tokens)
     search.finish()
 
-    tokens = [token for sentence in sentences for token in sentence.tokens]
+    tokens = list(chain.from_iterable(sentence.tokens for sentence in sentences))
     missing = [token for token in tokens if token not in search.found]
     name = primary.file or "the text"
     if 2 * len(missing) > len(tokens):
@@ -49,33 +61,46 @@ def align(sentences: list[Sentence], primary: Primary, source: Source) -> None:
 
 
 @lru_cache(maxsize=8192)
-def _plain(char: str) -> str:
-    return "".join(unicodedata.normalize("NFKD", char.casefold()).translate(_PLAIN).split())
+def _plain_char(char: str) -> str:
+    """In lower case, decomposed, with ASCII's quotation marks and dash; white space is nothing."""
+    decomposed = unicodedata.normalize("NFKD", char.casefold())
+    return "".join(decomposed.translate(_PLAIN).split())
 
 
 def _plain_form(form: str) -> str:
-    return "".join(map(_plain, form))
+    return "".join(map(_plain_char, form))
 
 
-class _Search:
+def _original_offsets(text: str) -> Iterator[int]:
+    """For each character of the plain form of a text, where it stands in the text itself."""
+    for offset, char in enumerate(text):
+        for _ in _plain_char(char):
+            yield offset
+
+
+class _TokenSearch:
+    """Goes through the plain form of a text once, and places the tokens in their order."""
+
     def __init__(self, text: str) -> None:
         self.found: set[Row] = set()
         self._original = text
         self._text = _plain_form(text)
-        self._offsets = array("q", (at for at, char in enumerate(text) for _ in _plain(char)))
+        self._offsets = array("q", _original_offsets(text))
         self.uncovered = len(self._text)
         self._at = 0
         self._waiting: list[Row] = []
+        """The tokens of the sentences that were not found whole, since the last one that was."""
         self._budget = _FAR_PASSES * len(self._text)
 
-    def add(self, tokens: list[Row]) -> None:
+    def add_sentence(self, tokens: list[Row]) -> None:
         forms = [_plain_form(token.form) for token in tokens]
         whole = "".join(forms)
+        start: int | None
         if not self._waiting and self._text.startswith(whole, self._at):
             start = self._at
         else:
             start = self._find(whole, len(self._text))
-        if start < 0:
+        if start is None:
             self._waiting += tokens
             return
         self._place_waiting(start)
@@ -86,63 +111,84 @@ class _Search:
     def finish(self) -> None:
         self._place_waiting(len(self._text))
 
-    def _find(self, run: str, limit: int) -> int:
+    def _find(self, run: str, limit: int) -> int | None:
         """Searches far ahead are rationed, or the wrong text would take quadratic time."""
-        if len(run) < _TELLING:
-            return -1
-        end = limit if self._budget > 0 else min(limit, self._at + _NEAR + len(run))
-        start = self._text.find(run, self._at, end)
-        self._budget -= (end if start < 0 else start) - self._at
+        if len(run) < _DISTINCTIVE:
+            return None
+        if self._budget <= 0:
+            limit = min(limit, self._at + _NEAR + len(run))
+        start = self._text.find(run, self._at, limit)
+        if start < 0:
+            self._budget -= limit - self._at
+            return None
+        self._budget -= start - self._at
         return start
 
     def _place_waiting(self, limit: int) -> None:
         """A token at a time, in the text up to `limit`."""
-        tokens, self._waiting = self._waiting, []
+        tokens = self._waiting
+        self._waiting = []
         forms = [_plain_form(token.form) for token in tokens]
-        missed = 0
+        missed = 0  # the length of the tokens that were not found, since the last one that was
         for number, token in enumerate(tokens):
-            form, following = forms[number], forms[number + 1 : number + 8]
+            form = forms[number]
+            following = forms[number + 1 : number + 8]
             if token.form in _TREEBANK and not self._text.startswith(form, self._at):
                 form = _TREEBANK[token.form]
-            start = self._start_of(form, following, missed, limit)
-            if start < 0 or self._is_later_twin(start, form, following):
+            start = self._find_token(form, following, missed, limit)
+            if start is None or self._is_later_occurrence(start, form, following):
                 missed += len(form)
             else:
                 self._place(token, form, start)
                 missed = 0
 
-    def _start_of(self, form: str, following: list[str], missed: int, limit: int) -> int:
-        text, at = self._text, self._at
-        is_next = text.startswith(form, at, limit)
-        if is_next and text.startswith("".join(following[:1]), at + len(form)) and not missed:
+    def _find_token(self, form: str, following: list[str], missed: int, limit: int) -> int | None:
+        """Where a token starts, by the best evidence that there is."""
+        at = self._at
+        is_next = self._text.startswith(form, at, limit)
+        is_in_step = is_next and not missed
+        if is_in_step and self._text.startswith("".join(following[:1]), at + len(form)):
             return at
         near = min(limit, at + _NEAR)
-        start = text.find(form + "".join(following[:2]), at, near) if len(following) > 1 else -1
-        if start >= 0 and (not is_next or start - at < _TELLING):
-            return start
-        if is_next and not missed:
-            return at
-        end, start = min(near, at + missed + len(form) + _SLACK), at - 1
-        while form and (start := text.find(form, start + 1, end)) >= 0:
-            if not any(cuts_word(self._original, edge) for edge in self._extent(start, form)):
+        if len(following) >= 2:
+            start = self._text.find(form + "".join(following[:2]), at, near)
+            if start >= 0 and (not is_next or start - at < _DISTINCTIVE):
                 return start
+        if is_in_step:
+            return at
+        word_start = self._find_word(form, min(near, at + missed + len(form) + _SLACK))
+        if word_start is not None:
+            return word_start
         return self._find(form + "".join(following), limit)
 
-    def _is_later_twin(self, start: int, form: str, following: list[str]) -> bool:
+    def _find_word(self, form: str, limit: int) -> int | None:
+        """The first place of a form at which it cuts no word of the text."""
+        if not form:
+            return None
+        start = self._text.find(form, self._at, limit)
+        while start >= 0:
+            if not any(cuts_word(self._original, edge) for edge in self._extent(start, form)):
+                return start
+            start = self._text.find(form, start + 1, limit)
+        return None
+
+    def _is_later_occurrence(self, start: int, form: str, following: list[str]) -> bool:
         """Whether the tokens that follow stand before this place, and not after it."""
         if start == self._at or self._text.startswith("".join(following[:4]), start + len(form)):
             return False
         skipped = self._text[self._at : min(start, self._at + _NEAR)]
         return any(len(each) > 1 and each in skipped for each in following[:2])
 
-    def _extent(self, start: int, form: str) -> tuple[int, int]:
+    def _extent(self, start: int, form: str) -> Extent:
         return self._offsets[start], self._offsets[start + len(form) - 1] + 1
 
     def _place(self, token: Row, form: str, start: int) -> None:
         if form:
             token.start, token.end = self._extent(start, form)
-        else:  # white space, or what cannot be seen
-            token.start = token.end = self._offsets[start - 1] + 1 if start else 0
+        elif start == 0:
+            token.start = token.end = 0
+        else:  # a token of white space, or of what cannot be seen, follows the character before it
+            token.start = token.end = self._offsets[start - 1] + 1
         self.found.add(token)
         self.uncovered -= len(form)
         self._at = start + len(form)

@@ -4,17 +4,20 @@ from collections.abc import Iterator
 
 from more_itertools import split_before
 
-from standoff.formats.conllu.sentences import Row, Sentence
+from standoff.formats.conllu.sentences import ParsedSentence, Row
 from standoff.model import Extent, Features, Link, Span
 from standoff.model.vocabulary import conllu as ud
+from standoff.model.vocabulary.features import DEPENDENCY_ROLES, ENHANCED, ROLES
 
 
-def place_words(sentences: list[Sentence], text: str) -> None:
+def place_words(sentences: list[ParsedSentence], text: str) -> None:
     """Give their places to the rows that are no tokens of the text."""
     at = 0
     for sentence in sentences:
-        tokens = sentence.tokens
-        at = next((token.start for token in tokens if token.end > token.start), at)
+        for token in sentence.tokens:
+            if token.end > token.start:
+                at = token.start
+                break
         for row in sentence.rows:
             if row.type == ud.TOKEN and row.end > row.start:
                 at = row.end
@@ -26,51 +29,71 @@ def place_words(sentences: list[Sentence], text: str) -> None:
 
 def _place_parts(token: Row, text: str) -> None:
     """`do` and `n't` each have their letters; `de` and `le` are empty, at the start of `du`."""
-    divides = "".join(part.form for part in token.parts) == text[token.start : token.end]
+    parts_spell_token = "".join(part.form for part in token.parts) == text[token.start : token.end]
     at = token.start
     for part in token.parts:
-        part.start, part.end = at, (at := at + len(part.form) * divides)
+        part.start = at
+        if parts_spell_token:
+            at += len(part.form)
+        part.end = at
 
 
-def annotations(sentences: list[Sentence], text: str) -> Iterator[Span | Link]:
+def read_syntax(sentences: list[ParsedSentence], text: str) -> Iterator[Span | Link]:
     number = 0
     for paragraph in split_before(sentences, lambda sentence: sentence.starts("newpar")):
-        if paragraph[0].starts("newpar"):
-            start, end = _extent(paragraph[0])[0], _extent(paragraph[-1])[1]
-            yield Span(start, end, "p", line=paragraph[0].line)
+        first, last = paragraph[0], paragraph[-1]
+        if first.starts("newpar"):
+            start, _ = _extent(first)
+            _, end = _extent(last)
+            yield Span(start, end, "p", line=first.line)
         for sentence in paragraph:
             number += 1
-            yield from _sentence(sentence, f"s{number}", text)
+            yield from _read_sentence(sentence, f"s{number}", text)
 
 
-def _extent(sentence: Sentence) -> Extent:
+def _extent(sentence: ParsedSentence) -> Extent:
     return sentence.rows[0].start, max(row.end for row in sentence.rows)
 
 
-def _sentence(sentence: Sentence, id_: str, text: str) -> Iterator[Span | Link]:
-    yield Span(*_extent(sentence), "s", sentence.comments, id_, line=sentence.line)
-    token_id = id_
+def _read_sentence(sentence: ParsedSentence, sentence_id: str, text: str) -> Iterator[Span | Link]:
+    start, end = _extent(sentence)
+    yield Span(start, end, "s", sentence.comments, id=sentence_id, line=sentence.line)
+    token_id = sentence_id
     for row in sentence.rows:
-        own_id, features = f"{id_}.{row.ord}", {**row.columns}
-        if row.form != text[row.start : row.end]:
-            features = {"ord": row.ord, "form": row.form, **features}
-        for name in ud.SUMMED if row.parts else ():
+        id_ = f"{sentence_id}.{row.ord}"
+        if row.type == ud.TOKEN:
+            token_id = id_
+        parent = token_id if row.type == ud.PART else sentence_id
+        features = _features(row, text)
+        yield Span(row.start, row.end, row.type, features, id=id_, parent=parent, line=row.line)
+        yield from _dependencies(row, sentence_id)
+
+
+def _features(row: Row, text: str) -> Features:
+    if row.form == text[row.start : row.end]:
+        features = dict(row.columns)
+    else:
+        features = {"ord": row.ord, "form": row.form, **row.columns}
+    if row.parts:
+        for name in ud.SUMMED:
             if value := ud.summed(name, (part.columns for part in row.parts)):
                 features.setdefault(name, value)
-        token_id = own_id if row.type == ud.TOKEN else token_id
-        parent = token_id if row.type == ud.PART else id_
-        yield Span(row.start, row.end, row.type, features, own_id, (), parent, row.line)
-        yield from _dependencies(row, id_)
+    return features
 
 
 def _dependencies(row: Row, sentence_id: str) -> Iterator[Link]:
     """The basic one, and the enhanced ones that differ from it. A root has none."""
     basic = str(row.columns.get("head", "0")), str(row.columns.get("deprel", "dep"))
-    pairs = (each.partition(":") for each in str(row.columns.get("deps", "")).split("|"))
-    for arc in dict.fromkeys([basic, *((head, label) for head, _, label in pairs if label)]):
-        if arc[0] != "0":
-            features: Features = {"roles": list(ud.ROLES)}
-            if arc != basic:
-                features["enhanced"] = "true"
-            targets = f"{sentence_id}.{arc[0]}", f"{sentence_id}.{row.ord}"
-            yield Link(arc[1], targets, features, line=row.line)
+    arcs = [basic]
+    for enhanced in str(row.columns.get("deps", "")).split("|"):
+        head, _, label = enhanced.partition(":")
+        if label:
+            arcs.append((head, label))
+    for head, label in dict.fromkeys(arcs):
+        if head == "0":
+            continue
+        features: Features = {ROLES: list(DEPENDENCY_ROLES)}
+        if (head, label) != basic:
+            features[ENHANCED] = "true"
+        targets = f"{sentence_id}.{head}", f"{sentence_id}.{row.ord}"
+        yield Link(label, targets, features, line=row.line)

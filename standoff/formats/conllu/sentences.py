@@ -10,10 +10,15 @@ from standoff.problems import counted, shortened
 
 _ENTITY_FIELDS = "eid-etype-head-other"
 _OLDER_NAMES = {"id": "ord", "upostag": "upos", "xpostag": "xpos"}
+_BEFORE_FIRST_ROW = (0, 0, 0)
+_FIRST_WORD = (1, 0, 0)
+"""As `ud.place` sorts ids. `1-2` comes before this, and `1` after it."""
 
 
 @dataclass(slots=True, eq=False)
 class Row:
+    """A line with the ten columns: a word, a multiword token or an empty node."""
+
     ord: str
     form: str
     columns: Features
@@ -25,19 +30,24 @@ class Row:
     end: int = 0
 
     def misc(self, name: str) -> str | None:
+        """The value of one item in the column MISC."""
         misc = str(self.columns.get("misc", ""))
         if name not in misc:
             return None
-        pairs = (item.partition("=") for item in misc.split("|"))
-        return next((value for key, _, value in pairs if key == name), None)
+        for item in misc.split("|"):
+            key, _, value = item.partition("=")
+            if key == name:
+                return value
+        return None
 
 
 @dataclass(eq=False)
-class Sentence:
+class ParsedSentence:
     line: int
     comments: Features = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     entity_fields: str = _ENTITY_FIELDS
+    """The names of the fields in CorefUD's brackets, from the latest `global.Entity`."""
 
     @property
     def tokens(self) -> list[Row]:
@@ -48,98 +58,127 @@ class Sentence:
         return ud.starts(unit, self.comments)
 
 
-def read_sentences(source: Source) -> Iterator[Sentence]:
+def read_sentences(source: Source) -> Iterator[ParsedSentence]:
     source.refuse_xml("CoNLL-U")
-    reader, count = _Reader(source), 0
+    reader = _SentenceReader(source)
+    has_sentences = False
     for number, line in source.lines():
         line = line.lstrip(" \t\ufeff").rstrip(" ")
         if reader.sentence.rows and reader.is_ended_by(line):
-            yield reader.take()
-            count += 1
+            yield reader.take_sentence()
+            has_sentences = True
         if line:
-            reader.add(number, line)
-    if not count and not reader.sentence.rows:
+            reader.add_line(number, line)
+    if not has_sentences and not reader.sentence.rows:
         if not source.head.strip():
             raise source.error("is empty")
         raise source.error("has no line with the ten columns of CoNLL-U", reader.sentence.line)
-    if reader.bad:
-        source.refuse_if_cut(*reader.bad)
-    reader.report_bad()
-    if reader.sentence.rows:
-        yield reader.take()
-    elif reader.sentence.comments:
-        message = "ends in comments that belong to no sentence; it may be cut short"
-        source.warn(message, reader.sentence.line, kind="malformed")
+    yield from reader.finish()
 
 
-class _Reader:
+class _SentenceReader:
     def __init__(self, source: Source) -> None:
-        self.sentence = Sentence(0)
-        self.bad: tuple[int, str] | None = None
-        """The last line, if it is no row."""
+        self.sentence = ParsedSentence(0)
         self._source = source
-        self._names: list[str] = list(ud.COLUMNS)
+        self._column_names: list[str] = list(ud.COLUMNS)
+        self._bad_line: tuple[int, str] | None = None
+        """The latest line, if it is no row. It is reported late, since the file may end in it."""
         self._remarks = 0
-        self._last_place = 0, 0, 0
-        self._multiword: tuple[Row, int] | None = None  # with the number of its last word
+        self._last_place = _BEFORE_FIRST_ROW
+        self._multiword: Row | None = None
+        self._last_word_of_multiword = 0
 
     def is_ended_by(self, line: str) -> bool:
         """Not every file has a blank line after each sentence."""
         if not line or line.startswith(("# sent_id", "# newdoc", "# newpar", "# text =")):
             return True
-        return line.startswith(("1\t", "1-")) and self._last_place >= (1, 0, 0)
+        return line.startswith(("1\t", "1-")) and self._last_place >= _FIRST_WORD
 
-    def take(self) -> Sentence:
-        taken, self.sentence = self.sentence, Sentence(0, entity_fields=self.sentence.entity_fields)
-        self._remarks, self._last_place, self._multiword = 0, (0, 0, 0), None
-        return taken
+    def take_sentence(self) -> ParsedSentence:
+        """Hand over the sentence so far, and begin the next."""
+        finished = self.sentence
+        self.sentence = ParsedSentence(0, entity_fields=finished.entity_fields)
+        self._remarks = 0
+        self._last_place = _BEFORE_FIRST_ROW
+        self._multiword = None
+        return finished
 
-    def add(self, number: int, line: str) -> None:
-        self.report_bad()
-        self.sentence.line = self.sentence.line or number
+    def add_line(self, number: int, line: str) -> None:
+        self._report_bad_line()
+        if not self.sentence.line:
+            self.sentence.line = number
         if line.startswith("#"):
             self._add_comment(line[1:].removeprefix(" ").rstrip("\t "))
         elif not self._add_row(number, line):
-            self.bad = number, line
+            self._bad_line = number, line
 
-    def report_bad(self) -> None:
-        if self.bad:
-            (number, line), self.bad = self.bad, None
-            wanted = counted(len(self._names), "column")
+    def finish(self) -> Iterator[ParsedSentence]:
+        """At the end of the file: the last sentence, if no blank line has ended it."""
+        if self._bad_line:
+            number, line = self._bad_line
+            self._source.refuse_if_cut(number, line)
+        self._report_bad_line()
+        if self.sentence.rows:
+            yield self.take_sentence()
+        elif self.sentence.comments:
+            message = "ends in comments that belong to no sentence; it may be cut short"
+            self._source.warn(message, self.sentence.line, kind="malformed")
+
+    def _report_bad_line(self) -> None:
+        if self._bad_line:
+            number, line = self._bad_line
+            self._bad_line = None
+            wanted = counted(len(self._column_names), "column")
             message = f"{shortened(line)} is no row of {wanted} with the next id; skipped"
             self._source.warn(message, number, kind="malformed")
 
     def _add_comment(self, text: str) -> None:
         key, _, value = (each.strip() for each in text.partition("="))
         comments = self.sentence.comments
-        is_pair = (key and value) or text in ud.BARE_COMMENTS
-        if not is_pair or key in comments or ud.REMARK.fullmatch(key):
-            self._remarks += 1
-            key, value = f"comment{self._remarks if self._remarks > 1 else ''}", text
+        is_pair = bool(key and value) or text in ud.BARE_COMMENTS
+        is_key_free = key not in comments and not ud.REMARK.fullmatch(key)
+        if not (is_pair and is_key_free):
+            self._add_remark(text)
+            return
         comments[key] = value
         if key == "global.Entity":
             self.sentence.entity_fields = value
         elif key == "global.columns":
-            self._names = [_OLDER_NAMES.get(name, name) for name in value.lower().split()]
+            self._column_names = [_OLDER_NAMES.get(name, name) for name in value.lower().split()]
+
+    def _add_remark(self, text: str) -> None:
+        """A comment that has no key of its own is kept whole, as `comment`, `comment2`, ..."""
+        self._remarks += 1
+        key = "comment" if self._remarks == 1 else f"comment{self._remarks}"
+        self.sentence.comments[key] = text
 
     def _add_row(self, number: int, line: str) -> bool:
+        """Returns False if the line has other columns, or an id that is out of order."""
         cells = line.split("\t") if "\t" in line else line.split()
-        if len(cells) < len(self._names) or "".join(cells[len(self._names) :]).strip():
+        width = len(self._column_names)
+        if len(cells) < width or "".join(cells[width:]).strip():
             return False
-        columns = dict(zip(self._names, cells, strict=False))
+        columns = dict(zip(self._column_names, cells, strict=False))
         ord_ = columns.pop("ord", str(len(self.sentence.rows) + 1)).strip()
-        place, form = ud.place(ord_), columns.pop("form", "_")
+        form = columns.pop("form", "_")
+        place = ud.place(ord_)
         if place is None or place <= self._last_place:
             return False
+        self._last_place = place
         given = {name: cell for name, cell in columns.items() if cell and cell != "_"}
         row = Row(ord_, form, {"ord": ord_, **given}, number)
-        word, kind, last_word = self._last_place = place
-        if kind < 0:
-            self._multiword = row, last_word
-        elif kind > 0:
-            row.type = ud.EMPTY
-        elif self._multiword and word <= self._multiword[1]:
-            row.type = ud.PART
-            self._multiword[0].parts.append(row)
+        self._classify(row, place)
         self.sentence.rows.append(row)
         return True
+
+    def _classify(self, row: Row, place: tuple[int, int, int]) -> None:
+        """Tell by its id whether a row is a multiword token, one of its words or an empty node."""
+        word, rank, last_word = place
+        if rank < 0:  # 4-5
+            self._multiword = row
+            self._last_word_of_multiword = last_word
+        elif rank > 0:  # 4.1
+            row.type = ud.EMPTY
+        elif self._multiword and word <= self._last_word_of_multiword:
+            row.type = ud.PART
+            self._multiword.parts.append(row)

@@ -1,4 +1,10 @@
-"""JSON Lines and JSON: our neutral form, and what Prodigy, doccano and spaCy write."""
+"""JSON Lines and JSON: our neutral form, and what Prodigy, doccano and spaCy write.
+
+records      the JSON values of a file
+documents    a record as a document
+annotations  the spans and links of a record
+writer       our neutral form
+"""
 
 import re
 
@@ -7,7 +13,7 @@ from standoff.formats.jsonl.documents import read
 from standoff.formats.jsonl.writer import write
 from standoff.inputs.source import TEXT_SUFFIXES, Source
 
-_OUR_KEYS = re.compile(r'"(text|data|start|start_offset|entities|standoff_version)"\s*:')
+_KNOWN_KEY = re.compile(r'"(text|data|start|start_offset|entities|standoff_version)"\s*:')
 _OBJECT_LINE = re.compile(r'^\{ ?"\w+" ?:', re.MULTILINE)
 
 
@@ -20,9 +26,9 @@ def detect(source: Source) -> bool:
     if head in ("{", "["):  # all that has come through a pipe so far
         return True
     if source.suffix == ".json":
-        return not head or bool(_OUR_KEYS.search(head))
-    is_json = head.startswith(("{", "[")) or _OBJECT_LINE.search(head, 0, 1000)
-    return bool(is_json and _OUR_KEYS.search(head))
+        return not head or bool(_KNOWN_KEY.search(head))
+    looks_like_json = head.startswith(("{", "[")) or bool(_OBJECT_LINE.search(head, 0, 1000))
+    return looks_like_json and bool(_KNOWN_KEY.search(head))
 
 
 FORMAT = Format(detect=detect, read=read, write=write, suffix=".jsonl", concatenates=True)

@@ -17,7 +17,8 @@ from standoff.problems import StandoffError, counted
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
 _GAP = re.compile(r"[\s,\ufeff]*")
 _ARRAY_OF_RECORDS = re.compile(r"\[(?=\s*[\[\]{])")
-_HALF_PAIR = re.compile(r"\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f]\w\w)", re.IGNORECASE)
+# The group is the lone one. An escaped backslash and a whole pair match only to be passed over.
+_LONE_SURROGATE = re.compile(r"\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f]\w\w)", re.IGNORECASE)
 
 
 class Record(NamedTuple):
@@ -27,29 +28,35 @@ class Record(NamedTuple):
     """Its place in an array, and else its line."""
 
 
-def records(source: Source) -> Iterator[Record | StandoffError]:
+def read_records(source: Source) -> Iterator[Record | StandoffError]:
     source.refuse_xml("JSON")
+    lines: Iterator[tuple[int, str]]
     lines = ((number, line) for number, line in source.lines() if line.strip())
     first = next(lines, None)
     if first is None:
         raise source.error("is empty")
-    if _goes_on(first[1]):
-        second = next(lines, None)
-        if second is None or first[1].lstrip()[0] == "[" or not second[1].startswith("{"):
+    first_number, first_line = first
+    if _is_unfinished(first_line):
+        second_number, second_line = next(lines, (0, ""))
+        if not second_line or _is_pretty_printed(first_line, second_line):
             yield from _records_in(source.text(), 1, source)
             return
-        yield from _records_in(first[1], first[0], source)
-        first = second
-    for number, line in chain([first], lines):
+        lines = chain([(second_number, second_line)], lines)
+    yield from _records_in(first_line, first_number, source)
+    for number, line in lines:
         yield from _records_in(line, number, source)
+
+
+def _is_pretty_printed(first_line: str, second_line: str) -> bool:
+    """After an unfinished first line. If the second begins a record, the first is only broken."""
+    return first_line.lstrip().startswith("[") or not second_line.startswith("{")
 
 
 def as_value(value: Any, depth: int = 0) -> Value:
     """JSON as a feature's value: `true`, `false` and `null` become strings."""
     if isinstance(value, str):
         return value
-    if depth > limits.FEATURE_DEPTH:
-        raise StandoffError(f"has features nested past the limit of {limits.FEATURE_DEPTH}")
+    limits.check_feature_depth(depth)
     if isinstance(value, dict):
         return {key: as_value(item, depth + 1) for key, item in value.items()}
     if isinstance(value, list):
@@ -57,7 +64,7 @@ def as_value(value: Any, depth: int = 0) -> Value:
     return json.dumps(value)
 
 
-def _goes_on(line: str) -> bool:
+def _is_unfinished(line: str) -> bool:
     """Whether a line is sound JSON as far as it goes, and needs more."""
     if line.rstrip().endswith("}") and line.startswith("{"):
         return False
@@ -71,15 +78,22 @@ def _goes_on(line: str) -> bool:
 
 
 def _records_in(text: str, line: int, source: Source) -> Iterator[Record | StandoffError]:
-    text = _without_half_pairs(text, line, source)
-    at = counted_to = 0
-    place: int | None = None  # in an array
-    while (at := _after_gap(text, at)) < len(text):
-        line, counted_to = line + text.count("\n", counted_to, at), at
-        if place is None and _ARRAY_OF_RECORDS.match(text, at):
-            place, at = 0, at + 1
-        elif place is not None and text[at] == "]":
-            place, at = None, at + 1
+    """The records of a text that starts at `line`. An error ends them."""
+    text = _replace_lone_surrogates(text, line, source)
+    is_in_array = False
+    items_read = 0  # of the array
+    lines_counted_to = 0
+    at = _after_gap(text, 0)
+    while at < len(text):
+        line += text.count("\n", lines_counted_to, at)
+        lines_counted_to = at
+        if not is_in_array and _ARRAY_OF_RECORDS.match(text, at):
+            is_in_array = True
+            items_read = 0
+            at += 1
+        elif is_in_array and text[at] == "]":
+            is_in_array = False
+            at += 1
         else:
             try:
                 value, at = _DECODER.raw_decode(text, at)
@@ -90,9 +104,10 @@ def _records_in(text: str, line: int, source: Source) -> Iterator[Record | Stand
             except RecursionError:
                 yield source.error("is JSON that is nested too deeply", line)
                 return
-            place = None if place is None else place + 1
-            yield Record(value, line, place or line)
-    if place is not None:
+            items_read += 1
+            yield Record(value, line, number=items_read if is_in_array else line)
+        at = _after_gap(text, at)
+    if is_in_array:
         yield source.error("is cut short: its array is never closed", line)
 
 
@@ -101,11 +116,12 @@ def _after_gap(text: str, at: int) -> int:
     return gap.end() if gap else at
 
 
-def _without_half_pairs(text: str, line: int, source: Source) -> str:
+def _replace_lone_surrogates(text: str, line: int, source: Source) -> str:
     """JavaScript can cut an emoji in two, and no file can hold the half that is left."""
     if "\\ud" not in text and "\\uD" not in text:
         return text
-    if halves := sum(map(bool, _HALF_PAIR.findall(text))):
-        message = f"{counted(halves, 'lone surrogate')} became U+FFFD"
+    count = sum(1 for lone in _LONE_SURROGATE.findall(text) if lone)
+    if count:
+        message = f"{counted(count, 'lone surrogate')} became U+FFFD"
         source.warn(message, line, kind="forbidden")
-    return _HALF_PAIR.sub(lambda match: "\\ufffd" if match[1] else match[0], text)
+    return _LONE_SURROGATE.sub(lambda match: "\\ufffd" if match[1] else match[0], text)

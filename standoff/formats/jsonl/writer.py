@@ -2,14 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from operator import index
 from typing import Any, TextIO
 
 from more_itertools import chunked
 
 from standoff.formats.contract import Output
-from standoff.model import Document, Link, Span
+from standoff.model import Document, Layer
 from standoff.model.links import identified
 
 _ENCODER = json.JSONEncoder(ensure_ascii=False, default=index)  # `index` takes NumPy's integers
@@ -19,50 +19,78 @@ _TO_ESCAPE = re.compile("[\x85\u2028\u2029\ud800-\udfff]")
 
 def write(document: Document, out: Output) -> None:
     document = identified(document)
-    layers, file = document.all_layers, out.open(".jsonl")
+    file = out.open(".jsonl")
     file.write(f'{{"id": {_json(document.id)}, "text": {_json(document.text)}')
-    _write_list(file, "spans", (_span(span, each.name) for each in layers for span in each.spans))
-    _write_list(file, "links", (_link(link, each.name) for each in layers for link in each.links))
-    for key, value in (("meta", document.metadata), ("standoff", _extras(document))):
-        if value:
-            file.write(f', "{key}": {_json(value)}')
+    _write_list(file, "spans", _span_objects(document.all_layers))
+    _write_list(file, "links", _link_objects(document.all_layers))
+    if document.metadata:
+        file.write(f', "meta": {_json(document.metadata)}')
+    if extras := _extras(document):
+        file.write(f', "standoff": {_json(extras)}')
     file.write("}\n")
 
 
-def _span(span: Span, layer: str) -> dict[str, Any]:
-    fields: dict[str, Any] = {"id": span.id, "layer": layer, "label": span.type}
-    fields |= {"start": span.start, "end": span.end, "features": span.features}
-    if span.fragments:
-        fields["fragments"] = span.fragments
-    if span.parent:
-        fields["parent"] = span.parent
-    return fields
+def _span_objects(layers: list[Layer]) -> Iterator[dict[str, Any]]:
+    for layer in layers:
+        for span in layer.spans:
+            fields: dict[str, Any] = {
+                "id": span.id,
+                "layer": layer.name,
+                "label": span.type,
+                "start": span.start,
+                "end": span.end,
+                "features": span.features,
+            }
+            if span.fragments:
+                fields["fragments"] = span.fragments
+            if span.parent:
+                fields["parent"] = span.parent
+            yield fields
 
 
-def _link(link: Link, layer: str) -> dict[str, Any]:
-    fields = {"id": link.id, "layer": layer, "kind": link.kind, "label": link.type}
-    return {**fields, "targets": link.targets, "features": link.features}
+def _link_objects(layers: list[Layer]) -> Iterator[dict[str, Any]]:
+    for layer in layers:
+        for link in layer.links:
+            yield {
+                "id": link.id,
+                "layer": layer.name,
+                "kind": link.kind,
+                "label": link.type,
+                "targets": link.targets,
+                "features": link.features,
+            }
 
 
 def _extras(document: Document) -> dict[str, Any]:
     """What the spans and links do not tell of the document."""
-    layers = document.all_layers
+    extras: dict[str, Any] = {}
+    names = [layer.name for layer in document.all_layers]
+    if names != _implied_layer_names(document.all_layers):
+        extras["layers"] = names
+    if document.markup:
+        extras["markup"] = document.markup.name
+    if document.root != "document":
+        extras["root"] = document.root
+    if document.header is not None:
+        extras["header"] = document.header
+    return extras
+
+
+def _implied_layer_names(layers: list[Layer]) -> list[str]:
+    """In the order in which a reader meets them: in the list of spans, then in that of links."""
     with_spans = [layer.name for layer in layers if layer.spans]
-    implied = with_spans + [layer.name for layer in layers if layer.links and not layer.spans]
-    names = [layer.name for layer in layers]
-    extras = {
-        "layers": None if names == implied else names,
-        "markup": document.markup.name if document.markup else None,
-        "root": None if document.root == "document" else document.root,
-        "header": document.header,
-    }
-    return {key: value for key, value in extras.items() if value is not None}
+    with_only_links = [layer.name for layer in layers if layer.links and not layer.spans]
+    return with_spans + with_only_links
 
 
 def _write_list(file: TextIO, key: str, items: Iterable[dict[str, Any]]) -> None:
+    """A block at a time, which is faster than an item at a time and never holds the whole list."""
     file.write(f', "{key}": [')
-    for number, block in enumerate(chunked(items, 1000)):
-        file.write(", " * bool(number) + _json(block)[1:-1])
+    separator = ""
+    for block in chunked(items, 1000):
+        without_brackets = _json(block)[1:-1]
+        file.write(separator + without_brackets)
+        separator = ", "
     file.write("]")
 
 
