@@ -38,7 +38,8 @@ def test_python_examples(page, checkout):
     )
     with problems():
         result = doctest.DocTestRunner(optionflags=FLAGS).run(examples)
-    assert (result.failed, result.attempted > 0) == (0, True)
+    assert result.failed == 0
+    assert result.attempted > 0
 
 
 @pages_with("console")

@@ -198,7 +198,8 @@ def test_identical_annotators_score_1(annotations, measure, width):
     same = Annotations({f"a{at}": annotations.annotators["a0"] for at in range(width)})
     with problems():
         score = agree(same, measure, precision=0.2, breakdown=False).score
-    assert (score.observed_disorder, score.agreement) == (0, 1)
+    assert score.observed_disorder == 0
+    assert score.agreement == 1
 
 
 def test_too_large_is_refused_and_fast_does_it(monkeypatch):

@@ -82,13 +82,15 @@ def test_categories_pairs_and_the_corpus():
     assert report.categories["B"].observed_disorder == pytest.approx(1)
     assert report.pairs["a0", "a1"].observed_disorder == 0
     assert report.pairs["a0", "a2"].observed_disorder == pytest.approx(1 / (5 / 2))
-    assert (report.chance, report.score.agreement) == (None, None)
+    assert report.chance is None
+    assert report.score.agreement is None
 
 
 def test_the_model_follows_the_size_of_the_corpus():
     one = annotations([(0, 10, "A")], [(0, 12, "A")])
     other = annotations([(40, 50, "A")], [])
-    assert (agree(one).chance, agree([one, other]).chance) == ("shift", "random2")
+    assert agree(one).chance == "shift"
+    assert agree([one, other]).chance == "random2"
     with pytest.raises(StandoffError, match="--chance shift"):
         agree(one, chance="random2")
 

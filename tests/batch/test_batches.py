@@ -42,7 +42,9 @@ def test_a_folder_is_mirrored(corpus, tmp_path):
 def test_several_documents_on_a_stream_are_a_corpus_with_distinct_ids(corpus, tmp_path):
     result = run("merge", corpus, "--overlap", "fragment")
     root = etree.fromstring(result.stdout_bytes)
-    assert (root.tag, len(root), len(set(root.xpath("//@xml:id")))) == ("corpus", 12, 24)
+    assert root.tag == "corpus"
+    assert len(root) == 12
+    assert len(set(root.xpath("//@xml:id"))) == 24
     assert root.xpath("string()") == "".join(each.text for each in standoff.load_all(corpus))
     run("merge", corpus, "--overlap", "fragment", "-o", tmp_path / "all.xml")
     assert (tmp_path / "all.xml").read_bytes() == result.stdout_bytes
@@ -65,7 +67,8 @@ def test_standard_input():
 def test_a_bad_document_costs_only_itself(corpus, tmp_path):
     (corpus / "a/doc04-x.xml").write_text("<cesAna>")
     result = run("merge", corpus, "-o", tmp_path / "out")
-    assert (result.exit_code, len(contents(tmp_path / "out"))) == (1, 11)
+    assert result.exit_code == 1
+    assert len(contents(tmp_path / "out")) == 11
     assert "doc04-x.xml:1" in result.stderr
     assert "11 written, 1 failed" in result.stderr
 
@@ -73,7 +76,9 @@ def test_a_bad_document_costs_only_itself(corpus, tmp_path):
 def test_strict_quiet_and_json(corpus):
     xces_layer(corpus / "a/doc00-x.xml", [("x", 7, 0)] * 8)
     lenient, strict = (run("merge", corpus / "a/doc00.txt", *extra) for extra in ([], ["--strict"]))
-    assert (lenient.exit_code, strict.exit_code, strict.stdout) == (0, 1, "")
+    assert lenient.exit_code == 0
+    assert strict.exit_code == 1
+    assert strict.stdout == ""
     assert lenient.stderr.splitlines()[5:] == [
         f"warning: {corpus}/a/doc00-x.xml: … and 3 more of this kind (reversed): 8 in all"
     ]
@@ -110,7 +115,9 @@ def test_an_input_is_never_overwritten(corpus, target):
     (corpus / "link.xml").symlink_to(corpus / "a/doc00.txt")
     before = contents(corpus)
     result = run("merge", corpus / "a/doc00.txt", "-t", "text", "-o", corpus / target)
-    assert (result.exit_code, "is an input" in result.stderr, contents(corpus)) == (1, True, before)
+    assert result.exit_code == 1
+    assert "is an input" in result.stderr
+    assert contents(corpus) == before
     with pytest.raises(standoff.StandoffError, match="is an input"):
         standoff.write(standoff.load(corpus / "a/doc00.txt"), corpus / target, "text")
 
@@ -118,7 +125,9 @@ def test_an_input_is_never_overwritten(corpus, target):
 def test_an_error_midway_leaves_nothing(corpus, tmp_path):
     for output in ([], ["-o", tmp_path / "new/out.xml"]):
         result = run("merge", corpus / "a/doc00.txt", "--overlap", "error", *output)
-        assert (result.exit_code, result.stdout, list(tmp_path.iterdir())) == (1, "", [corpus])
+        assert result.exit_code == 1
+        assert result.stdout == ""
+        assert list(tmp_path.iterdir()) == [corpus]
 
 
 def test_a_full_disk_leaves_the_older_output(tmp_path):
@@ -127,7 +136,8 @@ def test_a_full_disk_leaves_the_older_output(tmp_path):
 
     (tmp_path / "out.xml").write_text("older")
     result = spawn("merge", HARBOUR, "-o", tmp_path / "out.xml", preexec_fn=little_room)
-    assert (result.returncode, contents(tmp_path)) == (1, {"out.xml": b"older"})
+    assert result.returncode == 1
+    assert contents(tmp_path) == {"out.xml": b"older"}
     assert result.stderr == f"error: {tmp_path}/out.xml: File too large\n"
 
 
@@ -142,7 +152,8 @@ def test_an_interruption_leaves_the_older_output(tmp_path, how):
             time.sleep(0.05)
         time.sleep(0.2)
         process.send_signal(how)
-        assert (process.wait() != 0, process.stderr.read()) == (True, b"")
+        assert process.wait() != 0
+        assert process.stderr.read() == b""
     assert (tmp_path / "out.xml").read_text() == "older"
     assert how == signal.SIGKILL or len(list(tmp_path.iterdir())) == 1
 
@@ -155,7 +166,8 @@ def test_a_closed_pipe_is_silent(tmp_path):
     ) as process:
         process.stdout.readline()
         process.stdout.close()
-        assert (process.stderr.read(), process.wait()) == (b"", 0)
+        assert process.stderr.read() == b""
+        assert process.wait() == 0
 
 
 def test_resume_skips_finished_outputs(corpus, tmp_path):
@@ -184,14 +196,16 @@ def test_a_worker_that_dies_costs_one_document(corpus, tmp_path):
     result = spawn(
         "merge", corpus, "-j", "2", "-o", tmp_path / "out", env={**ENVIRONMENT, "PYTHONPATH": path}
     )
-    assert (result.returncode, len(contents(tmp_path / "out"))) == (1, 11)
+    assert result.returncode == 1
+    assert len(contents(tmp_path / "out")) == 11
     assert "doc05.txt: the worker died" in result.stderr
 
 
 def test_a_fault_of_ours_is_no_traceback(corpus, monkeypatch):
     monkeypatch.setattr(Job, "_stem", lambda *_: 1 / 0)
     result = run("merge", corpus, "-o", f"{corpus}/out/")
-    assert (result.exit_code, result.stderr.count("which is a bug")) == (1, 12)
+    assert result.exit_code == 1
+    assert result.stderr.count("which is a bug") == 12
 
 
 def test_ids_that_come_again_in_another_file(tmp_path):

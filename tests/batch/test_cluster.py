@@ -77,5 +77,6 @@ def test_a_cluster_gives_the_same_bytes_also_when_a_worker_is_killed(cluster, tm
 
     (tmp_path / "fuse").touch()
     result = spawn("merge", corpus, "--scheduler", address)
-    assert (result.returncode, result.stdout) == (0, expected)
+    assert result.returncode == 0
+    assert result.stdout == expected
     assert sorted(worker.poll() or 0 for worker in workers) == [-9, 0]

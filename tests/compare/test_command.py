@@ -51,7 +51,8 @@ def test_the_published_disorders(corpora):
     for name, facts in expected.items():
         found = scores(corpora / "agreement" / name, "--observed-only")
         assert found["observed_disorder"] == pytest.approx(facts["disorder"], abs=1e-5), name
-        assert (found["units"], len(found["annotators"])) == (facts["units"], facts["annotators"])
+        assert found["units"] == facts["units"]
+        assert len(found["annotators"]) == facts["annotators"]
         assert found["expected_disorder"] is found["agreement"] is None
 
 
@@ -150,7 +151,8 @@ def test_records_that_name_their_annotators(tmp_path):
     span = {"start": 0, "end": 5, "label": "Bird"}
     records = ({"text": TEXT, "spans": [span], "_annotator_id": name} for name in "ab")
     found = scores(write(tmp_path / "t.jsonl", "\n".join(map(json.dumps, records))))
-    assert (found["annotators"], found["agreement"]) == (["a", "b"], 1)
+    assert found["annotators"] == ["a", "b"]
+    assert found["agreement"] == 1
 
 
 def test_a_feature_as_the_category(tmp_path):
@@ -159,7 +161,8 @@ def test_a_feature_as_the_category(tmp_path):
         for name in "ab"
     ]
     path = write(tmp_path / "t.jsonl", json.dumps({"text": TEXT, "spans": spans}))
-    assert (observed(path), observed(path, "--feature", "pos")) == (0, 1)
+    assert observed(path) == 0
+    assert observed(path, "--feature", "pos") == 1
 
 
 def test_one_annotator():
@@ -171,7 +174,8 @@ def test_an_annotator_with_no_units(tmp_path):
     files = brat(tmp_path / "a" / "t", [("Bird", 0, 5)]), brat(tmp_path / "b" / "t", [])
     for arguments in (files, [write(tmp_path / "t.csv", "a,X,0,5\nb,,,\n")]):
         found = scores(*arguments)
-        assert (found["observed_disorder"], found["agreement"]) == (2, 0)
+        assert found["observed_disorder"] == 2
+        assert found["agreement"] == 0
         assert "'b' has no units" in failure(*arguments, status=0)
         assert "--strict" in failure(*arguments, "--strict")
 

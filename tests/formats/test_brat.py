@@ -30,7 +30,8 @@ def content(path):
 def through_jsonl(path, folder):
     lines = run("convert", path, "-t", "jsonl").stdout
     result = run("convert", "-", "-t", "brat", "-o", folder / "out", stdin=lines)
-    assert (result.exit_code, result.stderr) == (0, "")
+    assert result.exit_code == 0
+    assert result.stderr == ""
     return folder / "out" / path.name
 
 
@@ -85,10 +86,8 @@ def test_unusual_lines_come_back(tmp_path):
 def test_a_counted_mark_is_written_and_counted_again(tmp_path):
     path = pair(tmp_path, "T1\tPER 1 4\tAnn\n", f"\ufeff{TEXT}")
     back = through_jsonl(path, tmp_path)
-    assert (back.read_text(), back.with_suffix(".txt").read_text()) == (
-        path.read_text(),
-        f"\ufeff{TEXT}",
-    )
+    assert back.read_text() == path.read_text()
+    assert back.with_suffix(".txt").read_text() == f"\ufeff{TEXT}"
 
 
 @pytest.mark.parametrize(
@@ -100,7 +99,8 @@ def test_a_pair_of_files_is_one_document(tmp_path, monkeypatch, arguments):
     (tmp_path / "a.a1").write_text(ANN)
     (tmp_path / "a.a2").write_text("T2\tMeet 4 7\tmet\nE1\tMeet:T2 Who:T1\nA1\tsex T1 f\n")
     result = run("convert", *arguments.split(), "-t", "brat", "-q")
-    assert (result.stderr, len(standoff.load(tmp_path).layers)) == ("", 2)
+    assert result.stderr == ""
+    assert len(standoff.load(tmp_path).layers) == 2
     assert sorted(result.stdout.splitlines()) == sorted(
         content(tmp_path / "a.a1") + content(tmp_path / "a.a2")
     )
@@ -110,7 +110,8 @@ def test_a_pair_of_files_is_one_document(tmp_path, monkeypatch, arguments):
 def test_quotes_across_lines_and_out_of_order(tmp_path, line):
     with problems() as found:
         [span] = standoff.load(pair(tmp_path, line)).layers[0].spans
-    assert (span.text_in(TEXT).split(), found) == (["Bob", "in"], [])
+    assert span.text_in(TEXT).split() == ["Bob", "in"]
+    assert found == []
 
 
 @pytest.mark.parametrize(

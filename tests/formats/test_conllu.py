@@ -39,14 +39,16 @@ def assert_comes_back(path):
     direct = run("merge", path, "-t", "conllu", "-q")
     lines = run("convert", path, "-t", "jsonl").stdout
     indirect = run("convert", "-", "-t", "conllu", "-q", stdin=lines)
-    assert (direct.stderr, indirect.stderr) == ("", "")
+    assert direct.stderr == ""
+    assert indirect.stderr == ""
     assert direct.stdout == indirect.stdout == path.read_text()
 
 
 def test_the_samples_come_back():
     assert_comes_back(MARKET)
     result = run("merge", KEEPER, "-l", "conllu", "-t", "conllu")
-    assert (result.stdout, result.stderr) == (KEEPER.with_suffix(".conllu").read_text(), "")
+    assert result.stdout == KEEPER.with_suffix(".conllu").read_text()
+    assert result.stderr == ""
 
 
 @pytest.mark.parametrize("name", ["fr_gsd-ud-test", "corefud-TC-NCMA", "corefud-TC-NCMA-5"])
@@ -220,7 +222,8 @@ def test_tabs_and_line_ends_stay_inside_their_cells():
 def test_layers_of_three_formats_meet_on_one_text():
     added = [f"--add={KEEPER.with_suffix(suffix)}" for suffix in (".ann", ".conllu", ".csv")]
     result = run("merge", KEEPER, *added)
-    assert (result.stdout, result.stderr) == (run("merge", KEEPER).stdout, "")
+    assert result.stdout == run("merge", KEEPER).stdout
+    assert result.stderr == ""
     root = etree.fromstring(result.stdout_bytes)
     assert root.xpath("string()") == KEEPER.read_text()
     assert root.xpath("s/Person/tok/@lemma") == ["lighthouse", "keeper"]

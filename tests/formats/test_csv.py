@@ -55,7 +55,8 @@ def test_tables_as_they_are_saved(tmp_path, table, name, encoding):
 
 def test_a_quotation_mark_in_tsv_may_be_a_token(tmp_path):
     found, reported = spans(tmp_path, 'start\tend\tword\n8\t9\t"\n9\t12\tBob\n12\t13\t"\n', "t.tsv")
-    assert (found, reported) == ([Span(8, 9, "tok"), Span(9, 12, "tok"), Span(12, 13, "tok")], [])
+    assert found == [Span(8, 9, "tok"), Span(9, 12, "tok"), Span(12, 13, "tok")]
+    assert reported == []
 
 
 def test_rows_have_the_lines_on_which_they_start(tmp_path):
@@ -97,7 +98,8 @@ def test_what_is_no_layer_is_an_error(tmp_path, table, cause):
 
 def test_a_table_with_no_rows_for_the_document_says_so(tmp_path):
     found, [warning] = spans(tmp_path, "file,start,end\nb,0,3\n")
-    assert (found, warning.message) == ([], "has no rows for 'a'; its documents are b")
+    assert found == []
+    assert warning.message == "has no rows for 'a'; its documents are b"
 
 
 def test_a_table_finds_the_texts_that_it_names(tmp_path):

@@ -220,7 +220,8 @@ def test_pic_counts_from_0_or_from_1(tmp_path, base, with_text):
     with problems() as found:
         chart = pic(("I", base, base), ("row", base + 2, base + 4))
         document = loaded(tmp_path, "chart.pic.xml", chart)
-        assert (document.text, words(document)) == ("I row", ["I", "row"])
+        assert document.text == "I row"
+        assert words(document) == ["I", "row"]
     assert not found
 
 
@@ -234,7 +235,8 @@ def test_a_first_word_at_offset_1_reads_back_from_pic(tmp_path):
 def test_a_surface_that_is_too_long_pushes_the_rest(tmp_path):
     with problems() as found:
         document = loaded(tmp_path, "a.xml", pic(("Anchors", 0, 1), ("go", 3, 4), ("up", 6, 7)))
-        assert (document.text, words(document)) == ("Anchors go up", ["Anchors", "go", "up"])
+        assert document.text == "Anchors go up"
+        assert words(document) == ["Anchors", "go", "up"]
     assert [each.kind for each in found] == ["surface-length"]
 
 
@@ -256,7 +258,8 @@ def test_smaf_content_is_kept_whole(tmp_path):
     written = standoff.render(document, "smaf")
     assert edge in written
     metadata = loaded(tmp_path, "b.smaf", written).metadata
-    assert (metadata["creator"], metadata["posTagset"]) == ("c", "C7")
+    assert metadata["creator"] == "c"
+    assert metadata["posTagset"] == "C7"
 
 
 def test_an_edge_takes_its_span_from_its_deps_or_its_nodes(tmp_path):
@@ -321,7 +324,8 @@ def test_xpoints_are_read_and_written(tmp_path):
     for options, kinds in [({"text": DELPHIN / "menu.xml"}, []), ({}, ["xpoint"])]:
         with problems() as found:
             document = loaded(tmp_path, "a.smaf", result.stdout, **options)
-            assert (document.text, words(document)) == ("Salt & vinegar", ["Salt", "&", "vinegar"])
+            assert document.text == "Salt & vinegar"
+            assert words(document) == ["Salt", "&", "vinegar"]
         assert [each.kind for each in found] == kinds
 
 
@@ -347,7 +351,8 @@ def test_yy_with_no_offsets_whole_weights_and_a_bad_token(tmp_path):
     lines = ['(1, 0, 1, 1, "a", 0, "null", "D T" 1)', "(2, 1, oops)", '(3, 1, 2, 1, "b", 0, "x")']
     with problems() as found:
         document = loaded(tmp_path, "a.yy", "\n".join(lines))
-    assert (document.text, spans(document, "pos")[0].features["tag"]) == ("a b", "D T")
+    assert document.text == "a b"
+    assert spans(document, "pos")[0].features["tag"] == "D T"
     assert [(each.kind, each.line) for each in found] == [("malformed", 2)]
 
 

@@ -104,7 +104,9 @@ def test_what_glozz_lacks_is_reported(tmp_path):
     for loss in ("2 layers", "1 discontinuous", "1 relation", "2 ids", "1 nested"):
         assert any(loss in message for message in losses)
     verb, event = standoff.load(path).layers[0].links
-    assert (verb.kind, len(verb.targets), verb.features) == ("schema", 2, {"agr.n": "sg"})
+    assert verb.kind == "schema"
+    assert len(verb.targets) == 2
+    assert verb.features == {"agr.n": "sg"}
     assert event.targets[0] == verb.id
 
 

@@ -154,7 +154,8 @@ def test_empty_nodes_keep_their_place_among_their_sisters(tmp_path):
 def test_what_points_nowhere_is_reported_and_skipped(tmp_path):
     graph = node("a", "r9"), node("p"), node("q"), edges("p a", "q r0"), edges("q gone")
     spans, links, found = merged(tmp_path, *graph)
-    assert (spans, links) == ({"q": [(0, 1)]}, [])
+    assert spans == {"q": [(0, 1)]}
+    assert links == []
     assert [(each.kind, each.line) for each in found] == [("dangling", 6), ("dangling", 10)]
 
 

@@ -110,7 +110,9 @@ def test_spacy():
     assert [layer.name for layer in document.layers] == ["sc", "sents", "ents", "tokens"]
     assert marked(document, "sc") == [("route", "Oban for Mull")]
     links = document.layer("tokens").links
-    assert (len(links), links[1].type, links[1].targets) == (6, "nsubj", ("t2", "t1"))
+    assert len(links) == 6
+    assert links[1].type == "nsubj"
+    assert links[1].targets == ("t2", "t1")
     assert standoff.render(document, "tagged").startswith("The_DET ferry_NOUN")
 
 
@@ -145,7 +147,8 @@ def test_a_list_of_spans_is_a_layer_of_the_text_beside_it(tmp_path):
 def test_a_bad_line_is_reported_and_the_rest_goes_on(tmp_path, line, cause, before):
     (tmp_path / "in.jsonl").write_text(f"{GOOD * before}{line}\n{GOOD}")
     result = run("convert", tmp_path / "in.jsonl", "-t", "jsonl")
-    assert (result.exit_code, len(result.stdout.splitlines())) == (1, before + 1)
+    assert result.exit_code == 1
+    assert len(result.stdout.splitlines()) == before + 1
     assert f"in.jsonl:{before + 1}: " in result.stderr
     assert cause in result.stderr
 

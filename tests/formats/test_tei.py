@@ -77,7 +77,8 @@ def test_other_spellings_of_the_example(tmp_path, change):
 def test_analec():
     document, _ = loaded(TEI / "analec.xml")
     assert words(document) == ["La barque", "elle"]
-    assert (spans(document)[0].type, spans(document)[0].features) == ("maillon", {"forme": "GN"})
+    assert spans(document)[0].type == "maillon"
+    assert spans(document)[0].features == {"forme": "GN"}
     assert [(link.kind, link.type) for link in links(document)] == [
         ("relation", "anaphore"),
         ("schema", "chaine"),
@@ -93,11 +94,13 @@ def test_a_point_in_time_has_a_place_in_each_speakers_words():
 @pytest.mark.parametrize("name", ["phare.xml", "phare-urs.xml", ""])
 def test_a_txm_pair(name):
     document, warnings = loaded(TEI / "txm" / name)
-    assert (document.id, document.text) == ("phare", "Le phare veille . Il tourne")
+    assert document.id == "phare"
+    assert document.text == "Le phare veille . Il tourne"
     assert words(document) == ["Le phare", "Il"]
     assert links(document)[0].features == {"NB MAILLONS": "2"}
     word = next(node for node in document.markup.spans if node.id == "w_3")
-    assert (word.features["frpos"], word.features["lemma"]) == ("VER", "veiller")
+    assert word.features["frpos"] == "VER"
+    assert word.features["lemma"] == "veiller"
     assert not warnings
 
 
@@ -114,10 +117,8 @@ def test_an_nkjp_folder(name):
     document, warnings = loaded(TEI / "nkjp" / "latarnia" / name)
     assert document.id == "latarnia"
     mention = document.layer("mentions").spans[0]
-    assert (mention.text_in(document.text), mention.features) == (
-        "Stara latarnia",
-        {"semh": "morph2"},
-    )
+    assert mention.text_in(document.text) == "Stara latarnia"
+    assert mention.features == {"semh": "morph2"}
     assert [(link.kind, link.targets) for link in links(document)] == [
         ("schema", ("mention1", "mention2"))
     ]
@@ -157,7 +158,8 @@ def test_pointers(tmp_path, pointers, expected, skip):
     prefix = '<prefixDef ident="word" matchPattern="(\\d+)" replacementPattern="#w$1"/>'
     path = tei(tmp_path / "own.xml", f"<span {pointers}/>", header=prefix)
     document, warnings = loaded(path, skip=skip)
-    assert (words(document), warnings) == ([expected], [])
+    assert words(document) == [expected]
+    assert warnings == []
 
 
 def test_a_base_and_pointers_to_pointers_across_files(tmp_path):
@@ -178,7 +180,8 @@ def test_an_added_file_with_bare_ids(tmp_path, body):
     more = '<span xml:id="x" from="#w2" to="#w3"/><link target="#x #w1"/>'
     added = tei(tmp_path / "more.xml", more, body)
     document, warnings = loaded(edition, add=[added])
-    assert (words(document), links(document)[0].targets) == (["grey seal"], ("x", "w1"))
+    assert words(document) == ["grey seal"]
+    assert links(document)[0].targets == ("x", "w1")
     assert own in standoff.render(document)
     assert not warnings
     document, _ = loaded(edition, add=[added], layers=["own"])
@@ -239,7 +242,8 @@ def test_a_bad_pointer_costs_its_annotation(tmp_path, pointer, said):
     document, [warning] = loaded(tei(tmp_path / "in" / "a.xml", annotations))
     assert words(document) == ["The"]
     assert said in warning.message
-    assert (warning.file.endswith("a.xml"), warning.line) == (True, 3)
+    assert warning.file.endswith("a.xml")
+    assert warning.line == 3
 
 
 def test_a_long_chain_of_pointers(tmp_path):
@@ -260,7 +264,8 @@ def test_ordinary_markup_is_no_stand_off(tmp_path):
         <ptr target="#nowhere"/><span>a remark</span><seg><ptr target="#n"/>more</seg>
         <link target="https://example.org/a https://example.org/b"/></p>"""
     document, warnings = loaded(tei(tmp_path / "a.xml", body=body))
-    assert (document.layers, warnings) == ([], [])
+    assert document.layers == []
+    assert warnings == []
 
 
 def test_annotations_without_a_text(tmp_path):
@@ -326,7 +331,9 @@ def test_nkjp_style(corpora):
 )
 def test_transcripts_and_editions(corpora, name, span_count, link_count):
     document, warnings = loaded(corpora / name)
-    assert (len(spans(document)), len(links(document)), warnings) == (span_count, link_count, [])
+    assert len(spans(document)) == span_count
+    assert len(links(document)) == link_count
+    assert warnings == []
 
 
 def test_an_annotation_element_is_a_span(tmp_path):
@@ -335,7 +342,8 @@ def test_an_annotation_element_is_a_span(tmp_path):
         '<note>animal</note><ptr target="urn:seal"/></annotation></listAnnotation>'
     )
     document, warnings = loaded(tei(tmp_path / "in.xml", stand_off))
-    assert (words(document), warnings) == (["grey seal"], [])
+    assert words(document) == ["grey seal"]
+    assert warnings == []
     features = {"motivation": "tagging", "ref": "urn:seal", "value": "animal"}
     assert spans(document)[0].features == features
 

@@ -100,7 +100,9 @@ def test_a_layer_is_read_only_when_selected_and_needed(harbour):
 def test_a_missing_layer_is_a_warning_unless_it_is_named(harbour):
     (harbour / "harbour-np.xml").unlink()
     unnamed, named = (run("merge", harbour / "harbour.anc", *extra) for extra in ([], ["-l", "np"]))
-    assert (unnamed.exit_code, named.exit_code, named.stdout) == (0, 1, "")
+    assert unnamed.exit_code == 0
+    assert named.exit_code == 1
+    assert named.stdout == ""
     assert "warning: " in unnamed.stderr
     assert "harbour.anc:14: 'harbour-np.xml' is missing" in unnamed.stderr
 
@@ -168,7 +170,8 @@ def test_the_faults_of_real_files(corpora):
     ch5 = run("merge", corpora / "xces-anc/written/ch5.anc")
     assert "ch5.anc:37: 'ch5-C5.xml' is missing" in ch5.stderr
     assert "does not list it: biber" in ch5.stderr
-    assert (napier.exit_code, ch5.exit_code) == (0, 0)
+    assert napier.exit_code == 0
+    assert ch5.exit_code == 0
     assert run("merge", corpora / "xces-anc/written/ch5.anc", "-l", "biber").stderr == ""
 
 

@@ -139,7 +139,8 @@ def test_views_in_a_notebook_leave_the_page_and_each_other_alone(page):
     first, second = (page.locator("iframe").nth(number).content_frame for number in (0, 1))
     first.locator("#panel").wait_for()
     click(word(first, "Ada"))
-    assert (lit(first, "chained"), lit(second, "chained")) == (["Ada", "She"], [])
+    assert lit(first, "chained") == ["Ada", "She"]
+    assert lit(second, "chained") == []
     assert page.evaluate(style) == before
     assert not page.locator("pre").first.is_visible()
 

@@ -205,10 +205,8 @@ def test_crossings_use_teis_own_means(tmp_path):
     assert (unit.type, unit.start, unit.end) == ("x", 2, 4)
     first, last = standoff.to_etree(document, to="tei", overlap="fragment").iter("{*}seg")
     assert (first.get("part"), last.get("part")) == ("I", "F")
-    assert (first.get("next"), last.get("prev")) == (
-        f"#{last.get(XML_ID)}",
-        f"#{first.get(XML_ID)}",
-    )
+    assert first.get("next") == f"#{last.get(XML_ID)}"
+    assert last.get("prev") == f"#{first.get(XML_ID)}"
 
 
 @pytest.mark.parametrize("to", ["urs", "tei"])

@@ -58,7 +58,8 @@ def test_the_first_token_layer_is_used_and_named():
 
 def test_with_no_tokens_the_layers_are_listed():
     result = run("merge", HARBOUR, "-l", "s,np", "-t", "conll")
-    assert (result.exit_code, result.stdout) == (1, "")
+    assert result.exit_code == 1
+    assert result.stdout == ""
     assert "s (s); np (NounChunk)" in result.stderr
 
 

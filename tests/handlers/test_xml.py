@@ -28,7 +28,8 @@ def only(span, text="word", **options):
 )
 def test_a_type_that_is_no_name_keeps_its_spelling(type_, name):
     element = only(Span(0, 4, type_))
-    assert (element.tag, element.get("label")) == (name, type_)
+    assert element.tag == name
+    assert element.get("label") == type_
 
 
 def test_nested_features_get_dotted_names():
@@ -50,7 +51,8 @@ def test_no_feature_is_dropped_on_a_clash():
 
 def test_xmlns_features_declare_namespaces():
     element = only(Span(0, 4, "x:a", {"xmlns:x": "urn:x", "x:b": "1", "y:c": "2"}))
-    assert (element.tag, element.attrib) == ("{urn:x}a", {"{urn:x}b": "1", "y_c": "2"})
+    assert element.tag == "{urn:x}a"
+    assert element.attrib == {"{urn:x}b": "1", "y_c": "2"}
 
 
 def test_a_shared_type_says_its_layer():
@@ -62,7 +64,8 @@ def test_a_shared_type_says_its_layer():
 def test_forbidden_characters_are_replaced_one_for_one():
     with problems() as found:
         element = only(Span(0, 5, "w", {"f": "\x01"}), "a\n\x0c\x00b")
-    assert (element.text, element.get("f")) == ("a\n\ufffd\ufffdb", "\ufffd")
+    assert element.text == "a\n\ufffd\ufffdb"
+    assert element.get("f") == "\ufffd"
     assert [(each.kind, each.line) for each in found] == [("forbidden", 2), ("forbidden", None)]
 
 
@@ -90,7 +93,8 @@ def test_links_follow_the_text_in_the_urs_form():
     links = [Link("next", ["two", "one"], {"sure": "yes"}), Link("remark", [], {"by": "model"})]
     root = standoff.to_etree(Document("abc", [Layer("a", spans, links)])).getroot()
     assert [element.get(XML_ID) for element in root.iter("x")] == ["one", "two", None]
-    assert (root[-1].tag, string_value(root)) == ("standOff", "abc")
+    assert root[-1].tag == "standOff"
+    assert string_value(root) == "abc"
     link, remark = root.iter("link")
     assert (link.get("type"), link.get("subtype"), link.get("target")) == (
         "relation",
@@ -124,7 +128,9 @@ def test_shaping_options():
     ]
     assert root.get("version") == "1.0.4"
     chunk = root.find(".//{*}NP")
-    assert (chunk.text, chunk.get("from"), chunk.get("to")) == ("Harbour Notes", "3", "16")
+    assert chunk.text == "Harbour Notes"
+    assert chunk.get("from") == "3"
+    assert chunk.get("to") == "16"
 
 
 def merged_into(tmp_path, xml, spans, **options):

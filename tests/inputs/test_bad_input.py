@@ -54,7 +54,8 @@ def test_a_broken_layer_is_named_and_the_older_output_stays(harbour, tmp_path, k
     if way == "beside":
         (harbour / "harbour.anc").unlink()
     result = spawn("merge", *given, "-o", out, preexec_fn=one_gibibyte)
-    assert (result.returncode, out.read_text()) == (1, "older")
+    assert result.returncode == 1
+    assert out.read_text() == "older"
     assert result.stderr.startswith(f"error: {layer}")
     assert len(result.stderr.splitlines()) == 1
     assert sorted(tmp_path.iterdir()) == [harbour, out]
@@ -74,7 +75,8 @@ def test_a_broken_layer_is_named_and_the_older_output_stays(harbour, tmp_path, k
 def test_a_primary_past_the_limits_is_refused(tmp_path, content, message):
     (tmp_path / "a.xml").write_bytes(content())
     result = spawn("merge", tmp_path / "a.xml", preexec_fn=one_gibibyte)
-    assert (result.returncode, result.stdout) == (1, "")
+    assert result.returncode == 1
+    assert result.stdout == ""
     assert message in result.stderr
 
 
@@ -97,7 +99,8 @@ def test_internal_entities_serve_and_external_ones_are_not_read(tmp_path):
     (tmp_path / "ex.xml").write_text('<!DOCTYPE a [<!ENTITY e SYSTEM "secret">]><a>&e;</a>')
     assert standoff.load(tmp_path / "in.xml").text == "é"
     result = run("merge", tmp_path / "ex.xml")
-    assert (result.exit_code, "hidden" in result.output) == (1, False)
+    assert result.exit_code == 1
+    assert "hidden" not in result.output
 
 
 @pytest.mark.parametrize("way", ["../far.xml", "{}/far.xml", "file://{}/far.xml", "link.xml"])
@@ -106,7 +109,8 @@ def test_a_header_does_not_lead_out_of_the_corpus(harbour, tmp_path, way):
     header = harbour / "harbour.anc"
     header.write_text(header.read_text().replace("harbour-np.xml", way.format(tmp_path)))
     refused = run("merge", header, "-l", "np")
-    assert (refused.exit_code, "outside the corpus" in refused.stderr) == (1, True)
+    assert refused.exit_code == 1
+    assert "outside the corpus" in refused.stderr
     assert "<far>Harbour</far>" in run("merge", header, "-l", "np", "--allow", tmp_path).stdout
 
 
@@ -135,7 +139,8 @@ def test_headers_and_layers_as_people_save_them(tmp_path, saved):
         name, data = saved(path.name, path.read_text())
         (folder / name).write_bytes(data)
     result = run("merge", next(folder.glob("harbour.[aA]*")))
-    assert (result.stdout, result.stderr) == (run("merge", HARBOUR).stdout, "")
+    assert result.stdout == run("merge", HARBOUR).stdout
+    assert result.stderr == ""
     assert run("merge", folder, "-t", "text").stdout == HARBOUR.with_suffix(".txt").read_text()
 
 
@@ -155,9 +160,11 @@ def test_headers_and_layers_as_people_save_them(tmp_path, saved):
 def test_a_legacy_code_page_is_guessed_aloud(tmp_path, text, encoding):
     (tmp_path / "a.txt").write_bytes(text.encode(encoding))
     guessed = run("merge", tmp_path / "a.txt", "-t", "text")
-    assert (guessed.stdout, "which is a guess" in guessed.stderr) == (text, True)
+    assert guessed.stdout == text
+    assert "which is a guess" in guessed.stderr
     told = run("merge", tmp_path / "a.txt", "-t", "text", "--encoding", encoding)
-    assert (told.stdout, told.stderr) == (text, "")
+    assert told.stdout == text
+    assert told.stderr == ""
 
 
 def test_damaged_utf8_is_not_taken_for_a_code_page(tmp_path):

@@ -68,7 +68,8 @@ def test_the_best_path_goes_by_weight(tmp_path, split, whole, middle):
     run("convert", text, "-t", "smaf", "-o", lattice)
     for input_ in (text, lattice):
         result = run("merge", input_, "--best-path", "-t", "tagged", "--strict")
-        assert (result.exit_code, result.stdout) == (0, f"I_PRP {middle} row_VB\n")
+        assert result.exit_code == 0
+        assert result.stdout == f"I_PRP {middle} row_VB\n"
 
 
 def test_all_readings_merge_and_the_best_path_keeps_one():
@@ -180,7 +181,8 @@ def test_results_go_on_the_pos_edge_and_into_a_typeinfo():
     ]
     root = etree.fromstring(run("convert", *options, "-t", "pic").stdout_bytes)
     (info,) = root.xpath("w[surface='Gulls']/typeinfo")
-    assert (info.get("baseform"), info.findtext("stem")) == ("no", "plural_noun")
+    assert info.get("baseform") == "no"
+    assert info.findtext("stem") == "plural_noun"
     assert dict(info.find("fsmod").attrib) == {"path": "SYNSEM.KEY.CARG", "value": "Gulls"}
 
 
@@ -239,7 +241,9 @@ def test_public_mapping_files(corpora):
         with problems():
             document = standoff.load(corpora / "delphin/wiki/dog.smaf.xml", map=file)
         token, tag = (document.layers[0].spans[number].features for number in (1, 4))
-        assert (token["edgeType"], token["tokenStr"], tag["edgeType"]) == ("tok", "dog", "morph")
+        assert token["edgeType"] == "tok"
+        assert token["tokenStr"] == "dog"
+        assert tag["edgeType"] == "morph"
 
 
 @pytest.mark.parametrize("weight", [0.1, 5])

@@ -44,7 +44,8 @@ def test_every_point_in_the_text_of_the_papers_figures(path, in_source, in_text,
 )
 def test_points_between_nodes(xpoint, source, text):
     pointers = Pointers.from_string(COME)
-    assert (pointers.xpoint_to_source(xpoint), pointers.xpoint_to_text(xpoint)) == (source, text)
+    assert pointers.xpoint_to_source(xpoint) == source
+    assert pointers.xpoint_to_text(xpoint) == text
     assert pointers.xpoint_to_source(pointers.source_to_xpoint(source)) == source
 
 
@@ -163,7 +164,8 @@ def test_offsets_from_the_raw_file(tmp_path, prolog, encoding):
     xml = prolog + FISH
     with problems() as found:
         words = marked(tmp_path, xml, places(xml, "chips", "now", "two", "&amp;"), encoding)
-    assert (words, found) == (["chips", "now", "two", "&"], [])
+    assert words == ["chips", "now", "two", "&"]
+    assert found == []
 
 
 def test_source_offsets_from_1_with_the_end_included(tmp_path):

@@ -53,11 +53,14 @@ def test_a_missing_extra_gives_the_install_command(version_3, monkeypatch):
     xslt._saxon.cache_clear()
     monkeypatch.setitem(sys.modules, "saxonche", None)
     result = run("merge", HARBOUR, "--xslt", version_3)
-    assert (result.exit_code, 'pip install ".[saxon]"' in result.stderr) == (1, True)
+    assert result.exit_code == 1
+    assert 'pip install ".[saxon]"' in result.stderr
 
 
 def test_a_broken_stylesheet_is_named(tmp_path):
     path = tmp_path / "bad.xsl"
     path.write_text(EXAMPLES.joinpath("concordance.xsl").read_text().replace("//*[", "//*[["))
     result = run("merge", HARBOUR, "--xslt", path)
-    assert (result.exit_code, result.stdout, "bad.xsl" in result.stderr) == (1, "", True)
+    assert result.exit_code == 1
+    assert result.stdout == ""
+    assert "bad.xsl" in result.stderr

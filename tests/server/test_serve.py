@@ -40,7 +40,8 @@ def test_ten_thousand_documents_are_listed_without_being_loaded(tmp_path):
         (tmp_path / f"{number}.txt").write_bytes(b"\x89PNG\r\n\x1a\n")  # would fail to load
     with served(tmp_path) as server:
         listing = server.json("/documents")
-        assert (len(listing["documents"]), listing["problems"]) == (10_000, [])
+        assert len(listing["documents"]) == 10_000
+        assert listing["problems"] == []
         assert server.ask("/view", document="7.txt")[0] == 422
 
 
@@ -60,7 +61,8 @@ def test_ten_thousand_documents_are_listed_without_being_loaded(tmp_path):
 def test_the_command_that_is_shown_writes_what_is_downloaded(server, query, tmp_path):
     written = typed(server.json("/result", **query)["command"], tmp_path)
     status, body = server.ask("/download", **query)
-    assert (status, bool(written)) == (200, True)
+    assert status == 200
+    assert written
     assert [body] == list(written.values()) if len(written) == 1 else unzipped(body) == written
 
 
@@ -125,7 +127,8 @@ def test_agreement_is_the_commands(server, names):
 )
 def test_a_path_outside_the_folder_is_refused(server, route, name):
     status, body = server.ask(route, document=name or server.folder.parent / "secret/secret.txt")
-    assert (status, b"is outside the folder" in body) == (403, True)
+    assert status == 403
+    assert b"is outside the folder" in body
 
 
 def test_nothing_leads_outside_by_other_ways(server):
@@ -151,12 +154,14 @@ def test_nothing_leads_outside_by_other_ways(server):
 def test_other_sites_are_refused(server, headers, words):
     for route, body in (("/documents", None), ("/exports", "to=xml")):
         status, answer = server.ask(route, body, headers)
-        assert (status, words in answer) == (403, True)
+        assert status == 403
+        assert words in answer
 
 
 def test_an_oversized_upload_is_refused(server):
     status, body = server.upload({"large.txt": "a" * (50 * 2**20 + 1)})
-    assert (status, b"larger than 50 MiB" in body) == (413, True)
+    assert status == 413
+    assert b"larger than 50 MiB" in body
     assert server.ask("/uploads", iter([b"of no stated size"]))[0] == 411
 
 
@@ -177,7 +182,8 @@ def test_an_oversized_upload_is_refused(server):
 )
 def test_a_fault_is_explained_and_the_server_goes_on(server, route, query, status, words):
     answer = server.ask(route, **query)
-    assert (answer[0], words in answer[1]) == (status, True), answer
+    assert answer[0] == status, answer
+    assert words in answer[1], answer
     assert server.ask("/view", document=HARBOUR)[0] == 200
 
 
@@ -207,4 +213,5 @@ def test_uploads_are_removed_at_the_end(tmp_path, stop):
 
 def test_a_port_in_use_is_explained(server):
     done = spawn("serve", server.folder, "--port", server.port)
-    assert (done.returncode, "--port 0 takes a free one" in done.stderr) == (1, True)
+    assert done.returncode == 1
+    assert "--port 0 takes a free one" in done.stderr
