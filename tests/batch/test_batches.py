@@ -10,7 +10,7 @@ import time
 
 import pytest
 from lxml import etree
-from support import COMMAND, ENVIRONMENT, HARBOUR, run, spawn, xces_layer
+from support import BUG, COMMAND, ENVIRONMENT, HARBOUR, run, spawn, xces_layer
 
 import standoff
 from standoff.batch.job import Job
@@ -203,9 +203,9 @@ def test_a_worker_that_dies_costs_one_document(corpus, tmp_path):
 
 def test_a_fault_of_ours_is_no_traceback(corpus, monkeypatch):
     monkeypatch.setattr(Job, "_stem", lambda *_: 1 / 0)
-    result = run("merge", corpus, "-o", f"{corpus}/out/")
+    result = run("merge", corpus, "-o", f"{corpus}/out/", expects_bug=True)
     assert result.exit_code == 1
-    assert result.stderr.count("which is a bug") == 12
+    assert result.stderr.count(BUG) == 12
 
 
 def test_ids_that_come_again_in_another_file(tmp_path):

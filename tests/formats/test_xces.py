@@ -18,9 +18,6 @@ from standoff.formats.xces.structs import read_structs
 from standoff.inputs import raw
 from standoff.model import store
 
-# Forcing the fork that the reader would not make beside the test runner's threads.
-pytestmark = pytest.mark.filterwarnings("ignore:.*multi-threaded.*:DeprecationWarning")
-
 
 @pytest.fixture
 def harbour(tmp_path):
@@ -238,4 +235,5 @@ def test_an_earlier_result_beside_the_text_is_no_input(harbour, entry):
     if entry == "harbour.txt":
         (harbour / "harbour.anc").unlink()
     arguments = "merge", harbour / entry, "--strict", "-o", harbour / "harbour-out.xml"
-    assert [run(*arguments).exit_code, run(*arguments).exit_code] == [0, 0]
+    assert run(*arguments).exit_code == 0
+    assert run(*arguments).exit_code == 0  # now with the first result beside the text

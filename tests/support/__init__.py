@@ -25,18 +25,29 @@ ROOT = Path(__file__).parents[2]
 SAMPLES = ROOT / "corpora"
 HARBOUR = SAMPLES / "xces" / "harbour.anc"
 COMMAND = [sys.executable, "-m", "standoff"]
+BUG = "failed unexpectedly"
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(ROOT)}
 
 
-def run(*arguments, stdin=None):
-    """The command in this process. The result has `exit_code`, `stdout` and `stderr`."""
-    return CliRunner().invoke(command, list(map(str, arguments)), stdin, catch_exceptions=False)
+def run(*arguments, stdin=None, expects_bug=False):
+    """The command in this process. The result has `exit_code`, `stdout` and `stderr`.
+
+    The command turns a crash into a message and status 1, which a test could take for a proper
+    refusal. So that message fails the test, unless it `expects_bug`.
+    """
+    result = CliRunner().invoke(command, list(map(str, arguments)), stdin, catch_exceptions=False)
+    if not expects_bug:
+        assert BUG not in result.output
+    return result
 
 
-def spawn(*arguments, **options):
+def spawn(*arguments, expects_bug=False, **options):
     """The command as a process of its own."""
     options = {"env": ENVIRONMENT, "capture_output": True, "text": True, "timeout": 120, **options}
-    return subprocess.run([*COMMAND, *map(str, arguments)], check=False, **options)
+    result = subprocess.run([*COMMAND, *map(str, arguments)], check=False, **options)
+    if not expects_bug:
+        assert BUG not in f"{result.stdout}{result.stderr}"
+    return result
 
 
 @contextmanager
