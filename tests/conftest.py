@@ -1,8 +1,12 @@
+"""Hypothesis profiles, outside data, and the rule that CI skips nothing. See docs/testing.md."""
+
 import os
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+pytest.register_assert_rewrite("support")
 
 settings.register_profile(
     "seeded",
@@ -11,7 +15,10 @@ settings.register_profile(
     deadline=None,
     suppress_health_check=list(HealthCheck),
 )
-settings.load_profile("seeded")
+settings.register_profile(
+    "random", settings.get_profile("seeded"), derandomize=False, print_blob=True
+)
+settings.load_profile("seeded")  # --hypothesis-profile is read later, and wins
 
 
 def _folder(variable):
@@ -23,10 +30,42 @@ def _folder(variable):
 
 @pytest.fixture(scope="session")
 def corpora():
-    """The public corpora."""
+    """The folder of the public corpora."""
     return _folder("STANDOFF_CORPORA")
 
 
 @pytest.fixture(scope="session")
 def schemas():
+    """The folder of the TEI schema and the DELPH-IN DTDs."""
     return _folder("STANDOFF_SCHEMAS")
+
+
+def pytest_itemcollected(item):
+    if "corpora" in item.fixturenames or "schemas" in item.fixturenames:
+        item.add_marker(pytest.mark.outside_data)
+
+
+class SkipsFailTheRun:
+    """A run that lacks a program or a corpus must not pass for a whole one."""
+
+    def __init__(self):
+        self.has_skipped = False
+
+    def pytest_collectreport(self, report):
+        self.has_skipped |= report.skipped
+
+    def pytest_runtest_logreport(self, report):
+        self.has_skipped |= report.skipped
+
+    def pytest_sessionfinish(self, session):
+        if self.has_skipped and session.exitstatus == pytest.ExitCode.OK:
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+    def pytest_terminal_summary(self, terminalreporter):
+        if self.has_skipped:
+            terminalreporter.write_line("CI is set, so the skipped tests fail this run.", red=True)
+
+
+def pytest_configure(config):
+    if os.environ.get("CI"):
+        config.pluginmanager.register(SkipsFailTheRun())

@@ -83,7 +83,8 @@ def test_the_papers_example_from_pic_to_smaf_and_back():
         ("20", "24", "v4", "v5"),
     ]
     (entity,) = root.xpath("//edge[@type='namedEntity']")
-    assert (*place(entity), entity.get("deps")) == ("10", "19", "v2", "v4", "w2 w3")
+    assert place(entity) == ("10", "19", "v2", "v4")
+    assert entity.get("deps") == "w2 w3"
     tags = {
         edge.findtext("slot[@name='tag']"): float(edge.findtext("slot[@name='weight']"))
         for edge in root.xpath("//edge[@type='pos'][@deps='w4']")
@@ -96,7 +97,9 @@ def test_the_papers_example_from_pic_to_smaf_and_back():
     assert there.stderr == back.stderr == ""
 
 
-PUBLIC_FILES = {
+# A snapshot of our own reading: each file's number of tokens, and each warning's kind and line.
+# It shows when that reading changes, and does not prove it right.
+PUBLIC_FILES_SNAPSHOT = {
     "erg/sample.yy": (9, [("surface-length", 1)]),
     "jacy/example.smaf": (3, [("surface-length", 7)]),
     "lkb/erg.external-smaf": (3, [("quote", 6), ("quote", 8)]),
@@ -113,11 +116,13 @@ PUBLIC_FILES = {
 }
 
 
-@pytest.mark.parametrize("name", PUBLIC_FILES)
-def test_public_files_load_with_their_slips_as_warnings(corpora, name):
+@pytest.mark.parametrize("name", PUBLIC_FILES_SNAPSHOT)
+def test_public_files_load_as_in_the_snapshot(corpora, name):
     with problems() as found:
         tokens = words(standoff.load(corpora / "delphin" / name))
-    assert (len(tokens), [(each.kind, each.line) for each in found]) == PUBLIC_FILES[name]
+    token_count, warnings = PUBLIC_FILES_SNAPSHOT[name]
+    assert len(tokens) == token_count
+    assert [(each.kind, each.line) for each in found] == warnings
     for format_ in FORMATS:
         assert run("convert", corpora / "delphin" / name, "-t", format_).exit_code == 0
 
@@ -134,9 +139,7 @@ def test_public_files_that_are_no_documents(corpora, name, message):
 
 @pytest.mark.parametrize("layers", ["s,hepple", "s,hepple,biber,np,logical"])
 @pytest.mark.parametrize("format_", FORMATS)
-def test_an_anc_document_gives_a_valid_file_for_each_sentence(
-    corpora, schemas, tmp_path, format_, layers
-):
+def test_an_anc_document_gives_a_file_for_each_sentence(corpora, tmp_path, format_, layers):
     header = next(corpora.glob("xces-anc/*/110CYL072.anc"))
     assert run("convert", header, "-l", layers, "-t", format_, "-o", tmp_path).exit_code == 0
     files, original = sorted(tmp_path.iterdir()), standoff.load(header, layers)
@@ -146,8 +149,6 @@ def test_an_anc_document_gives_a_valid_file_for_each_sentence(
         if format_ == "yy":
             line = file.read_text(encoding="utf-8")
             assert f"{YYTokenLattice.from_string(line)}\n" == line
-        else:
-            etree.DTD(schemas / f"{format_}.dtd").assertValid(etree.parse(file))
         assert run("check", file).exit_code == 0
         with problems():
             document = standoff.load(file)
@@ -157,12 +158,28 @@ def test_an_anc_document_gives_a_valid_file_for_each_sentence(
     }
 
 
-@pytest.mark.parametrize("format_", FORMATS)
-def test_one_file_for_the_whole_document(schemas, tmp_path, format_):
+@pytest.mark.parametrize("layers", ["s,hepple", "s,hepple,biber,np,logical"])
+@pytest.mark.parametrize("format_", ["smaf", "pic"])
+def test_the_file_for_each_sentence_is_valid(corpora, schemas, tmp_path, format_, layers):
+    header = next(corpora.glob("xces-anc/*/110CYL072.anc"))
+    assert run("convert", header, "-l", layers, "-t", format_, "-o", tmp_path).exit_code == 0
+    files = sorted(tmp_path.iterdir())
+    assert files
+    for file in files:
+        etree.DTD(schemas / f"{format_}.dtd").assertValid(etree.parse(file))
+
+
+@pytest.mark.parametrize("format_", ["smaf", "pic"])
+def test_one_file_for_the_whole_document_is_valid(schemas, tmp_path, format_):
     file = tmp_path / f"all.{format_}"
     assert run("convert", HARBOUR, "-l", "s,hepple,np", "-t", format_, "-o", file).exit_code == 0
-    if format_ != "yy":
-        etree.DTD(schemas / f"{format_}.dtd").assertValid(etree.parse(file))
+    etree.DTD(schemas / f"{format_}.dtd").assertValid(etree.parse(file))
+
+
+@pytest.mark.parametrize("format_", FORMATS)
+def test_one_file_for_the_whole_document(tmp_path, format_):
+    file = tmp_path / f"all.{format_}"
+    assert run("convert", HARBOUR, "-l", "s,hepple,np", "-t", format_, "-o", file).exit_code == 0
     assert run("check", file).exit_code == 0
     expected = run("merge", HARBOUR, "-l", "hepple", "-t", "tagged").stdout.split()
     assert run("merge", file, "-t", "tagged").stdout.split() == expected

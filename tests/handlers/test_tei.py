@@ -1,4 +1,7 @@
-"""`-t urs` and `-t tei` are valid TEI, and URS reads back as it was."""
+"""`-t urs` and `-t tei` are valid TEI, and URS reads back as it was.
+
+Validation needs the TEI schema, so it has tests of its own, on the same documents.
+"""
 
 import json
 import random
@@ -19,6 +22,8 @@ from standoff.model.links import identified
 TEI = SAMPLES / "tei"
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 POINTERS = ["words", "anchors", "offsets"]
+WHOLE_MODES = ["milestone", "fragment"]
+ALL_MODES = [*WHOLE_MODES, "truncate", "discard"]
 TYPES = [
     *("p", "s", "w", "pc", "tok", "persName", "date", "hi", "q", "div", "head", "list", "item"),
     *("lg", "l", "table", "row", "cell", "u", "sp", "lb", "body", "np", "Named Entity", "🐟"),
@@ -29,6 +34,10 @@ FEATURES = [
     {"type": "t", "subtype": "u", "n": "1", "when": "1901", "ref": "a b#c#", "xml:lang": "?"},
     {"NB MAILLONS": " <2>\r\n", "": "", "a": {"b": ["c", ["d"], {}, []]}, "xml:id": "1"},
 ]
+AWKWARD_SAMPLES = ["awkward.xml", "letter.xml", "talk.xml", "txm/phare.xml"]
+SKIPS = [[], ["note", "rdg", "sic"]]
+SEVERAL_INPUTS = [HARBOUR, TEI / "txm", TEI / "txm", TEI / "analec.xml", TEI / "analec.xml"]
+PUBLIC_CORPORA = ["xces-anc", "democrat", "glozz-ancor", "glozz-stac"]
 VALID_EDITIONS = [
     "A00002.xml",
     "KPZONOJFSPD-Redna-021-1998-11-25-ana.xml",
@@ -43,16 +52,13 @@ def _quiet():
 
 
 @pytest.fixture(scope="module")
-def valid(schemas):
-    """Parses, which also refuses an id that comes twice, and validates."""
-    schema = etree.RelaxNG(file=str(schemas / "tei_all.rng"))
+def schema(schemas):
+    return etree.RelaxNG(file=str(schemas / "tei_all.rng"))
 
-    def check(xml):
-        tree = etree.fromstring(xml.encode())
-        assert schema.validate(tree), schema.error_log
-        return tree
 
-    return check
+def parsed(xml):
+    """Parsing also refuses an id that comes twice."""
+    return etree.fromstring(xml.encode())
 
 
 def with_random_spans(document, seed, count, longest=30):
@@ -102,14 +108,22 @@ def text_of(tree):
     return "".join(tree.find("{*}text").itertext())
 
 
-def check_all_outputs(document, valid, folder, modes=("milestone",), kinds=POINTERS, **options):
+def assert_urs_reads_back(document, folder, kinds=POINTERS, skip=()):
     for pointers in kinds:
         xml = standoff.render(document, "urs", pointers=pointers)
-        valid(xml)
-        assert content(read_back(xml, folder, **options)) == content(document)
+        assert content(read_back(xml, folder, skip=skip)) == content(document)
+
+
+def assert_tei_has_text(document, text, modes):
     for overlap in modes:
-        tree = valid(standoff.render(document, "tei", overlap=overlap))
-        assert options or text_of(tree) == document.text
+        assert text_of(parsed(standoff.render(document, "tei", overlap=overlap))) == text
+
+
+def assert_valid(document, schema, modes, kinds=POINTERS):
+    for pointers in kinds:
+        schema.assertValid(parsed(standoff.render(document, "urs", pointers=pointers)))
+    for overlap in modes:
+        schema.assertValid(parsed(standoff.render(document, "tei", overlap=overlap)))
 
 
 def test_the_table_of_content_models_is_the_schemas(schemas):
@@ -117,20 +131,44 @@ def test_the_table_of_content_models_is_the_schemas(schemas):
     assert json.loads(table.read_text()) == derive(str(schemas / "tei_all.rng"))
 
 
+@st.composite
+def plain_documents(draw):
+    document = Document(draw(st.text("ab \n\r<&\xa0", max_size=25)))
+    return with_random_spans(document, draw(st.integers()), draw(st.integers(3, 20)), longest=6)
+
+
 @settings(max_examples=40)
-@given(st.text("ab \n\r<&\xa0", max_size=25), st.integers(), st.integers(3, 20))
-def test_any_plain_text(valid, tmp_path_factory, text, seed, count):
-    document = with_random_spans(Document(text), seed, count, longest=6)
-    folder = tmp_path_factory.getbasetemp()
-    check_all_outputs(document, valid, folder, ("milestone", "fragment", "truncate", "discard"))
+@given(document=plain_documents())
+def test_any_plain_text_comes_back(tmp_path_factory, document):
+    assert_urs_reads_back(document, tmp_path_factory.getbasetemp())
+    assert_tei_has_text(document, document.text, ALL_MODES)
+
+
+@settings(max_examples=40)
+@given(document=plain_documents())
+def test_any_plain_text_gives_valid_tei(schema, document):
+    assert_valid(document, schema, ALL_MODES)
+
+
+def awkward_document(name, seed, skip):
+    return with_random_spans(standoff.load(TEI / name, skip=skip), seed, 3 + 60 * seed, 8)
 
 
 @pytest.mark.parametrize("seed", range(5))
-@pytest.mark.parametrize("name", ["awkward.xml", "letter.xml", "talk.xml", "txm/phare.xml"])
-@pytest.mark.parametrize("options", [{}, {"skip": ["note", "rdg", "sic"]}])
-def test_awkward_places(valid, tmp_path, name, seed, options):
-    document = with_random_spans(standoff.load(TEI / name, **options), seed, 3 + 60 * seed, 8)
-    check_all_outputs(document, valid, tmp_path, ("milestone", "fragment"), **options)
+@pytest.mark.parametrize("name", AWKWARD_SAMPLES)
+@pytest.mark.parametrize("skip", SKIPS)
+def test_spans_in_awkward_places_come_back(tmp_path, name, seed, skip):
+    document = awkward_document(name, seed, skip)
+    assert_urs_reads_back(document, tmp_path, skip=skip)
+    # What `skip` keeps out of the offsets is still in the output.
+    assert_tei_has_text(document, standoff.load(TEI / name).text, WHOLE_MODES)
+
+
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("name", AWKWARD_SAMPLES)
+@pytest.mark.parametrize("skip", SKIPS)
+def test_spans_in_awkward_places_give_valid_tei(schema, name, seed, skip):
+    assert_valid(awkward_document(name, seed, skip), schema, WHOLE_MODES)
 
 
 @pytest.mark.parametrize("pointers", POINTERS)
@@ -158,7 +196,7 @@ def test_an_edition_in_urs_is_written_again_as_it_was(tmp_path):
     assert again.partition("<standOff")[0] == once.partition("<standOff")[0]
 
 
-def test_annotations_in_the_text_move_to_stand_off(valid, tmp_path):
+def with_annotations_in_the_text(folder, **options):
     body = (
         '<text><body><p><w xml:id="w1">A</w> <w xml:id="w2">seal</w></p></body><back>\n'
         '<spanGrp type="np">\n<span xml:id="m1" from="#w1" to="#w2"/>\n'
@@ -166,14 +204,27 @@ def test_annotations_in_the_text_move_to_stand_off(valid, tmp_path):
         '<linkGrp type="head"><link xml:id="l1" target="#m1 #w2"/></linkGrp></back></text></TEI>'
     )
     header = standoff.render(Document(""), "tei").partition("<text")[0]
-    document = read_back(header + body, tmp_path)
+    return read_back(header + body, folder, **options)
+
+
+def test_annotations_in_the_text_move_to_stand_off(tmp_path):
+    document = with_annotations_in_the_text(tmp_path)
     xml = standoff.render(document, "urs")
-    tree = valid(xml)
+    tree = parsed(xml)
     assert [each.get(XML_ID) for each in tree.iter("{*}span", "{*}link")] == ["m1", "u2", "l1"]
     assert tree.find(".//{*}link").get("target") == "#m1 #w2"
     assert read_back(xml, tmp_path).text == document.text
-    unloaded = standoff.render(read_back(header + body, tmp_path, layers=["np"]), "urs")
-    assert valid(unloaded).find(".//{*}back//{*}link") is not None
+
+
+def test_annotations_in_the_text_stay_there_unless_they_are_loaded(tmp_path):
+    document = with_annotations_in_the_text(tmp_path, layers=["np"])
+    assert parsed(standoff.render(document, "urs")).find(".//{*}back//{*}link") is not None
+
+
+@pytest.mark.parametrize("layers", [None, ["np"]])
+def test_annotations_in_the_text_give_valid_tei(schema, tmp_path, layers):
+    document = with_annotations_in_the_text(tmp_path, layers=layers)
+    schema.assertValid(parsed(standoff.render(document, "urs")))
 
 
 def test_a_later_version_is_refused(tmp_path):
@@ -210,26 +261,50 @@ def test_crossings_use_teis_own_means(tmp_path):
 
 
 @pytest.mark.parametrize("to", ["urs", "tei"])
-def test_several_documents_make_a_corpus(valid, tmp_path, to):
-    inputs = [HARBOUR, TEI / "txm", TEI / "txm", TEI / "analec.xml", TEI / "analec.xml"]
-    xml = run("merge", *inputs, "-t", to).stdout
-    tree = valid(xml)
+def test_several_documents_make_a_corpus(tmp_path, to):
+    xml = run("merge", *SEVERAL_INPUTS, "-t", to).stdout
+    tree = parsed(xml)
     ids = {f"#{id_}" for id_ in tree.xpath("//@xml:id")}
     assert ids.issuperset(" ".join(tree.xpath("//@from | //@target | //@ana")).split())
     (tmp_path / "all.xml").write_text(xml)
     documents = list(standoff.load_all(tmp_path / "all.xml"))
-    assert [each.text for each in documents] == [standoff.load(each).text for each in inputs]
+    expected = [standoff.load(each).text for each in SEVERAL_INPUTS]
+    assert [each.text for each in documents] == expected
 
 
-@pytest.mark.parametrize("folder", ["xces-anc", "democrat", "glozz-ancor", "glozz-stac"])
-def test_public_corpora(corpora, valid, tmp_path, folder):
-    for number, document in enumerate(standoff.load_all(corpora / folder)):
-        is_long = len(document.text) > 5000  # these take the kinds of pointer in turn
-        kinds = [POINTERS[number % 3]] if is_long else POINTERS
-        check_all_outputs(identified(document), valid, tmp_path, kinds=kinds)
+@pytest.mark.parametrize("to", ["urs", "tei"])
+def test_several_documents_give_valid_tei(schema, to):
+    schema.assertValid(parsed(run("merge", *SEVERAL_INPUTS, "-t", to).stdout))
+
+
+def public_documents(folder):
+    """Each with the kinds of pointer to try. To save time, long ones take the kinds in turn."""
+    for number, document in enumerate(standoff.load_all(folder)):
+        is_long = len(document.text) > 5000
+        yield identified(document), [POINTERS[number % 3]] if is_long else POINTERS
+
+
+@pytest.mark.parametrize("folder", PUBLIC_CORPORA)
+def test_public_corpora_come_back(corpora, tmp_path, folder):
+    for document, kinds in public_documents(corpora / folder):
+        assert_urs_reads_back(document, tmp_path, kinds)
+        assert_tei_has_text(document, document.text, ["milestone"])
+
+
+@pytest.mark.parametrize("folder", PUBLIC_CORPORA)
+def test_public_corpora_give_valid_tei(corpora, schema, folder):
+    for document, kinds in public_documents(corpora / folder):
+        assert_valid(document, schema, ["milestone"], kinds)
 
 
 @pytest.mark.parametrize("name", VALID_EDITIONS)
-def test_valid_editions_stay_valid(corpora, valid, tmp_path, name):
+def test_spans_in_editions_come_back(corpora, tmp_path, name):
     document = with_random_spans(standoff.load(corpora / "tei-editions" / name), 1, 400)
-    check_all_outputs(document, valid, tmp_path, ("milestone", "fragment"))
+    assert_urs_reads_back(document, tmp_path)
+    assert_tei_has_text(document, document.text, WHOLE_MODES)
+
+
+@pytest.mark.parametrize("name", VALID_EDITIONS)
+def test_valid_editions_stay_valid(corpora, schema, name):
+    document = with_random_spans(standoff.load(corpora / "tei-editions" / name), 1, 400)
+    assert_valid(document, schema, WHOLE_MODES)
