@@ -9,6 +9,9 @@ from support import problems
 import standoff
 from standoff.model.xmltext import XML_ID
 
+# How many trees came out right in a run of ours. It shows a change, and is no published figure.
+SOUND_TREES_SNAPSHOT = 396
+
 
 @pytest.fixture(scope="module")
 def headers(corpora):
@@ -43,17 +46,19 @@ def test_penn_gives_one_element_per_token(headers):
 @pytest.mark.filterwarnings("ignore:.*without a tag")
 def test_tagged_text_has_the_words_of_nltks_copy(corpora, headers):
     def words(tagged):
-        return [token.rpartition("_")[0] for token in tagged.split()]
+        """The last `_` comes before the tag, and a token may have no tag."""
+        return [token.rsplit("_", 1)[0] for token in tagged.split()]
 
     copies = {path.stem: path for path in corpora.glob("nltk-masc-tagged/*/*.txt")}
-    different = [
-        header.stem
-        for header in headers
-        if header.suffix == ".hdr"
-        and words(standoff.render(standoff.load(header, ["s", "penn"]), "tagged"))
-        != words(copies[header.stem].read_text("utf-8"))
-    ]
-    assert different == ["20000424_nyt-NEW"]
+    masc3 = [header for header in headers if header.suffix == ".hdr"]
+    assert len(masc3) == 24
+    for header in masc3:
+        theirs = copies[header.stem].read_text("utf-8")
+        if header.stem == "20000424_nyt-NEW":
+            # NLTK has an older version, in which two hyphenated words were still one token each.
+            theirs = theirs.replace("IRAQ-POVERTY", "IRAQ - POVERTY").replace("D-Ohio", "D - Ohio")
+        ours = standoff.render(standoff.load(header, ["s", "penn"]), "tagged")
+        assert words(ours) == words(theirs), header.stem
 
 
 def misplaced_tokens(header):
@@ -99,4 +104,4 @@ def test_the_treebank_reads_as_its_parse_trees(headers):
                     broken.append(header.stem)
     # Its text has "non" where the tree has "no", so one tree has a gap and comes in fragments.
     assert broken == ["112C-L016"]
-    assert sound == 396
+    assert sound == SOUND_TREES_SNAPSHOT
