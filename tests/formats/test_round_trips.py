@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 from lxml import etree
-from support import HARBOUR, ROOT, SAMPLES, problems, string_value
+from support import HARBOUR, ROOT, SAMPLES, problems, small_buffers, string_value
 
 import standoff
 from standoff import Document, Layer, Link, Span
@@ -167,17 +167,65 @@ KEPT = {
 }
 
 
-@pytest.mark.parametrize("name", DOCUMENTS)
-@pytest.mark.parametrize("to", WRITERS)
-def test_what_is_written_is_read_back(to, name, tmp_path):
+# What `rich()` has of the things that docs/formats.md says a format loses: a word for each.
+LOST = {
+    "glozz": ["layers", "ids", "nested", "discontinuous"],
+    "gate": ["ids", "discontinuous", "schema"],
+    "brat": ["layers", "names", "nested", "value"],
+    "conllu": ["spans", "links"],
+    "smaf": ["links", "discontinuous", "sentences"],
+    "pic": ["links", "discontinuous", "sentences", "features"],
+    "yy": ["links", "spans"],
+}
+
+
+@pytest.fixture(params=["usual buffers", "small buffers"])
+def buffers(request):
+    if request.param == "small buffers":
+        with small_buffers():
+            yield
+    else:
+        yield
+
+
+def round_trip(document, to, folder):
+    """The document as it is read back, and what the writer says that it lost."""
     suffix = HANDLERS[to].traits.suffix if to in HANDLERS else registry.FORMATS[to].suffix
     with problems() as found:
-        standoff.write(DOCUMENTS[name](), tmp_path / f"out{suffix}", to)
-        back = standoff.load(tmp_path / f"out{suffix}")
-        is_whole = everything(back)[:2] == everything(DOCUMENTS[name]())[:2]
+        standoff.write(document, folder / f"out{suffix}", to)
+    with problems():
+        back = standoff.load(folder / f"out{suffix}")
+    return back, [each.message for each in found if each.kind == "loss"]
+
+
+@pytest.mark.parametrize("name", DOCUMENTS)
+@pytest.mark.parametrize("to", WRITERS)
+def test_what_is_written_is_read_back(to, name, buffers, tmp_path):
+    back, _ = round_trip(DOCUMENTS[name](), to, tmp_path)
+    with problems():
         assert KEPT[to](back) == KEPT[to](DOCUMENTS[name]())
-    if name == "rich":
-        assert is_whole != any(each.kind == "loss" for each in found)
+
+
+@pytest.mark.parametrize("to", [to for to in WRITERS if to not in LOST])
+def test_a_format_that_keeps_everything_reports_no_loss(to, tmp_path):
+    back, losses = round_trip(rich(), to, tmp_path)
+    assert everything(back) == everything(rich())
+    assert losses == []
+
+
+@pytest.mark.parametrize(("to", "word"), [(to, word) for to in LOST for word in LOST[to]])
+def test_each_kind_of_loss_is_reported(to, word, tmp_path):
+    _, losses = round_trip(rich(), to, tmp_path)
+    assert word in " ".join(losses).split()
+
+
+@pytest.mark.parametrize("to", WRITERS)
+def test_metadata_comes_back_or_its_loss_is_reported(to, tmp_path):
+    metadata = {"creator": "Zoé"}
+    back, losses = round_trip(replace(rich(), metadata=metadata), to, tmp_path)
+    is_kept = back.metadata.get("creator") == "Zoé"
+    is_reported = any("metadata" in message for message in losses)
+    assert is_kept != is_reported, losses
 
 
 def test_the_table_has_a_row_for_each_format():
