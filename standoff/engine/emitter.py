@@ -196,7 +196,7 @@ class Emitter:
         prefix = self._scope.prefix
 
         def start(name: str, values: dict[str, str], layer: str, event: Linked | None) -> None:
-            values = self._namer.cleaned(values, layer)
+            values = self._namer.replace_forbidden(values, layer)
             self._target.startElement(prefix + name, self._attributes(values, event))
 
         def end(name: str) -> None:

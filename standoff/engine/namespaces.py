@@ -3,10 +3,8 @@
 from typing import Any
 from xml.sax.handler import ContentHandler
 
-from standoff.model.attributes import Attributes, AttributesNS
+from standoff.model.attributes import Attributes, AttributesNS, QualifiedName
 from standoff.model.xmltext import XML_NAMESPACE
-
-Name = tuple[str | None, str]
 
 
 def is_lxml_builder(handler: object) -> bool:
@@ -25,27 +23,38 @@ def wants_namespaces(handler: object) -> bool:
 
 
 class NamespaceFilter(ContentHandler):
+    """Passes elements on to a handler's `startElementNS`, as a parser with namespaces would."""
+
     def __init__(self, handler: ContentHandler) -> None:
         self._handler = handler
         self._bound = {"xml": XML_NAMESPACE}
-        self._open: list[tuple[Name, dict[str, str], dict[str, str]]] = []
+        self._open: list[tuple[QualifiedName, dict[str, str], dict[str, str]]] = []
+        """Of each open element: its name, the prefixes that it declares, and those outside it."""
 
     def startElement(self, name: str, attrs: Any) -> None:
         given: Attributes = attrs
-        declarations = {key: uri for key, uri in given.items() if key.partition(":")[0] == "xmlns"}
-        declared = {key.partition(":")[2]: uri for key, uri in declarations.items()}
+        declared = {}
+        other_names = []
+        for attribute, value in given.items():
+            head, _, prefix = attribute.partition(":")
+            if head == "xmlns":
+                declared[prefix] = value
+            else:
+                other_names.append(attribute)
+
         outer = self._bound
         if declared:
             self._bound = outer | declared
         for prefix, uri in declared.items():
             self._handler.startPrefixMapping(prefix or None, uri)
 
-        qnames = {
-            self._expand(key) if ":" in key else (None, key): key
-            for key in given.getNames()
-            if key not in declarations
-        }
-        values = {key: given[qname] for key, qname in qnames.items()}
+        qnames = {}
+        values = {}
+        for qname in other_names:
+            # The default namespace does not hold for attributes.
+            key = self._expand(qname) if ":" in qname else (None, qname)
+            qnames[key] = qname
+            values[key] = given[qname]
         expanded = self._expand(name)
         self._open.append((expanded, declared, outer))
         self._handler.startElementNS(expanded, name, AttributesNS(values, qnames, given))
@@ -59,6 +68,6 @@ class NamespaceFilter(ContentHandler):
     def characters(self, content: str) -> None:
         self._handler.characters(content)
 
-    def _expand(self, name: str) -> Name:
+    def _expand(self, name: str) -> QualifiedName:
         prefix, _, local = name.rpartition(":")
         return self._bound.get(prefix) or None, local

@@ -7,10 +7,10 @@ from functools import lru_cache
 
 from lxml import etree
 
+from standoff.model import Extent
 from standoff.model.events import Outline, Start
-from standoff.model.vocabulary.types import XCES_ROOT
+from standoff.model.vocabulary.types import XCES_NAMESPACE, XCES_ROOT
 from standoff.model.xmltext import (
-    XCES_NAMESPACE,
     XML_NAMESPACE,
     flattened,
     free_name,
@@ -66,6 +66,8 @@ def are_plain(features: Mapping[str, object], *, in_markup: bool) -> bool:
 
 
 class Namer:
+    """Names elements and their attributes. With `clean`, it replaces what XML forbids in values."""
+
     def __init__(self, outline: Outline, shape: Shape, *, clean: bool) -> None:
         self.replaced: Counter[str] = Counter()
         """Per layer, the characters in attributes that XML forbids."""
@@ -91,73 +93,79 @@ class Namer:
         self, event: Start, scope: Scope, is_root: bool
     ) -> tuple[str, dict[str, str], Scope]:
         """The name and attributes of an element, and the scope inside it."""
-        span, is_markup = event.span, event.layer == self._outline.markup
+        span = event.span
+        is_markup = event.layer == self._outline.markup
         features = list(flattened(span.features))
-        if is_root and span.type == XCES_ROOT and not is_markup and "xmlns" not in span.features:
+        is_xces_root = is_root and span.type == XCES_ROOT and not is_markup
+        if is_xces_root and "xmlns" not in span.features:
             features.append(("xmlns", XCES_NAMESPACE))
-        declarations = {
-            name: uri for name, uri in features if self._declares(name, uri, scope, is_markup)
-        }
-        if declarations:
-            bound = {name.partition(":")[2]: uri for name, uri in declarations.items()}
-            scope = Scope({**scope.bound, **bound}, scope.prefix)
+        attributes, scope = self._declare_namespaces(features, scope, is_markup)
+        if attributes:
+            features = [(name, value) for name, value in features if name not in attributes]
 
-        spelling = span.type if is_markup else self._shape.rename.get(span.type, span.type)
-        if is_root and self._shape.root:
-            spelling = self._shape.root
-        name = self._qualified(spelling, scope)
+        spelling = self._spelling(span.type, is_markup, is_root)
+        name = _legal_name(spelling, scope)
         if is_markup:
-            own = {"xml:id": event.id} if event.id else {}
-            if (prefix := name[: name.find(":") + 1]) != scope.prefix:
-                scope = Scope(scope.bound, prefix)
+            if event.id:
+                attributes["xml:id"] = event.id
+            scope = _with_prefix_of(name, scope)
         else:
-            own = self._own_attributes(event, None if name == spelling else spelling)
-            name = name if ":" in name else scope.prefix + name
+            label = None if name == spelling else spelling
+            attributes |= self._own_attributes(event, label)
+            if ":" not in name:
+                name = scope.prefix + name
 
-        attributes = {**declarations, **own}
         if event.milestone != "end":
-            rest = [feature for feature in features if feature[0] not in declarations]
-            self._add_features(attributes, rest, scope, is_markup)
-        return name, self.cleaned(attributes, event.layer), scope
+            self._add_features(attributes, features, scope, is_markup)
+        return name, self.replace_forbidden(attributes, event.layer), scope
 
-    def cleaned(self, attributes: dict[str, str], layer: str) -> dict[str, str]:
+    def replace_forbidden(self, attributes: dict[str, str], layer: str) -> dict[str, str]:
+        """The attributes, changed in place, with U+FFFD for each character that XML forbids."""
         if self._clean and not "".join(attributes.values()).isprintable():
             for name, value in attributes.items():
                 attributes[name], replaced = without_forbidden(value)
                 self.replaced[layer] += replaced
         return attributes
 
-    def _declares(self, name: str, uri: str, scope: Scope, is_markup: bool) -> bool:
-        head, colon, prefix = name.partition(":")
-        if head != "xmlns" or uri in _RESERVED_URIS or not _is_uri(uri):
-            return False
-        if colon and (not uri or prefix != xml_name(prefix) or prefix in ("xml", "xmlns")):
-            return False
-        # A new element must not move the markup inside it to another namespace.
-        takes_over = scope.bound.get(prefix, uri if colon else "") != uri
-        return is_markup or not (self._outline.markup and takes_over)
+    def _spelling(self, type_: str, is_markup: bool, is_root: bool) -> str:
+        """What an element is to be called, before that is made a legal name."""
+        if is_root and self._shape.root:
+            return self._shape.root
+        if is_markup:
+            return type_
+        return self._shape.rename.get(type_, type_)
+
+    def _declare_namespaces(
+        self, features: list[tuple[str, str]], scope: Scope, is_markup: bool
+    ) -> tuple[dict[str, str], Scope]:
+        """The features that can declare a namespace, and the scope in which those hold."""
+        declarations = {}
+        bound = {}
+        for name, uri in features:
+            if not _is_declaration(name, uri):
+                continue
+            _, _, prefix = name.partition(":")
+            # A new element must not move the markup inside it to another namespace.
+            if is_markup or not self._outline.markup or not _rebinds(prefix, uri, scope):
+                declarations[name] = uri
+                bound[prefix] = uri
+        if bound:
+            scope = Scope({**scope.bound, **bound}, scope.prefix)
+        return declarations, scope
 
     def _own_attributes(self, event: Start, label: str | None) -> dict[str, str]:
-        is_start = event.milestone == "start"
-        first, last = event.span.start, event.span.end
-        if not event.milestone:
-            first, last = event.start, event.end
-        elif event.span.fragments:
-            first, last = next(
-                (e for e in event.span.fragments if e[0] == event.start), (first, last)
-            )
-        with_offsets = self._shape.with_offsets and event.milestone != "end"
-        wanted = {
-            "xml:id": event.id,
-            "sID" if is_start else "eID": event.pair,
-            "prev": event.previous and f"#{event.previous}",
-            "next": event.next and f"#{event.next}",
-            "label": label if event.milestone != "end" else None,
-            "layer": event.layer if event.span.type in self.shared_types and event.layer else None,
-            "from": str(first) if with_offsets else None,
-            "to": str(last) if with_offsets else None,
-        }
-        return {name: value for name, value in wanted.items() if value is not None}
+        """The attributes that come from no feature. `label` is a type that is no legal name."""
+        attributes = _pointers(event)
+        is_end = event.milestone == "end"
+        if label is not None and not is_end:
+            attributes["label"] = label
+        if event.layer and event.span.type in self.shared_types:
+            attributes["layer"] = event.layer
+        if self._shape.with_offsets and not is_end:
+            start, end = _extent_of(event)
+            attributes["from"] = str(start)
+            attributes["to"] = str(end)
+        return attributes
 
     def _add_features(
         self,
@@ -166,34 +174,87 @@ class Namer:
         scope: Scope,
         is_markup: bool,
     ) -> None:
-        spelt = {name for name, _ in features}
-        expanded = set()
+        """Add each feature under a name that is legal, and that no other attribute has."""
+        spellings = {spelling for spelling, _ in features}
+        # Two prefixes may mean one namespace, so names are also compared as (URI, local name).
+        expanded_names = set()
         for spelling, value in features:
-            name = self._qualified(spelling, scope)
-            prefix, _, local = name.rpartition(":")
+            name = _legal_name(spelling, scope)
             if name == "xml:id" and attributes.get(name) == value:
                 continue
-            is_bad_id = name == "xml:id" and not is_markup and not self._is_new_id(value)
-            if prefix and (
-                is_bad_id or name in attributes or (scope.bound[prefix], local) in expanded
-            ):
-                name = xml_name(name)
-            elif prefix:
-                expanded.add((scope.bound[prefix], local))
+            prefix, _, local = name.rpartition(":")
+            if prefix:
+                expanded = scope.bound[prefix], local
+                is_bad_id = name == "xml:id" and not is_markup and not self._claim_id(value)
+                if is_bad_id or name in attributes or expanded in expanded_names:
+                    name = xml_name(name)
+                else:
+                    expanded_names.add(expanded)
             elif name == "xmlns":
                 name = "xmlns_"
-            if name != spelling:  # a feature that is spelt so keeps the name
-                name = free_name(name, spelt)
+            if name != spelling:  # another feature may be spelt like this, and keeps its name
+                name = free_name(name, spellings)
             while name in attributes:
-                name = free_name(f"{name}_", spelt)
+                name = free_name(f"{name}_", spellings)
             attributes[name] = value
 
-    def _is_new_id(self, value: str) -> bool:
+    def _claim_id(self, value: str) -> bool:
+        """Take `value` as an id of the output. False if it is no legal id, or is taken."""
         return value == xml_name(value) and self._outline.ids.claim(value) == value
 
-    @staticmethod
-    def _qualified(spelling: str, scope: Scope) -> str:
-        prefix, _, local = spelling.partition(":")
-        if prefix and local and prefix in scope.bound:
-            return f"{prefix}:{xml_name(local)}"
-        return xml_name(spelling)
+
+def _legal_name(spelling: str, scope: Scope) -> str:
+    """An XML name, which keeps its prefix only if that is declared."""
+    prefix, _, local = spelling.partition(":")
+    if prefix and local and prefix in scope.bound:
+        return f"{prefix}:{xml_name(local)}"
+    return xml_name(spelling)
+
+
+def _with_prefix_of(name: str, scope: Scope) -> Scope:
+    """New elements take the prefix of the markup's element that they are in."""
+    prefix, colon, _ = name.rpartition(":")
+    if prefix + colon == scope.prefix:
+        return scope
+    return Scope(scope.bound, prefix + colon)
+
+
+def _is_declaration(name: str, uri: str) -> bool:
+    """Whether a feature is a namespace declaration that XML allows."""
+    head, colon, prefix = name.partition(":")
+    if head != "xmlns" or uri in _RESERVED_URIS or not _is_uri(uri):
+        return False
+    if not colon:
+        return True
+    return uri != "" and prefix == xml_name(prefix) and prefix not in ("xml", "xmlns")
+
+
+def _rebinds(prefix: str, uri: str, scope: Scope) -> bool:
+    """Whether declaring a prefix, or with "" the default namespace, changes what names mean."""
+    if prefix:
+        return prefix in scope.bound and scope.bound[prefix] != uri
+    return scope.bound.get("", "") != uri
+
+
+def _pointers(event: Start) -> dict[str, str]:
+    """An element's id, and the attributes that tie it to the other parts of its span."""
+    attributes = {}
+    if event.id is not None:
+        attributes["xml:id"] = event.id
+    if event.pair is not None:
+        attributes["sID" if event.milestone == "start" else "eID"] = event.pair
+    if event.previous is not None:
+        attributes["prev"] = f"#{event.previous}"
+    if event.next is not None:
+        attributes["next"] = f"#{event.next}"
+    return attributes
+
+
+def _extent_of(event: Start) -> Extent:
+    """What an element covers; for a start milestone, the span or fragment that it stands for."""
+    if not event.milestone:
+        return event.start, event.end
+    for start, end in event.span.fragments:
+        if start == event.start:
+            return start, end
+    return event.span.start, event.span.end

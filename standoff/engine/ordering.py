@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
-from typing import TypeAlias
+from typing import Final, NamedTuple, TypeAlias
 
 from standoff.model import Span
 from standoff.model.events import Start
@@ -19,11 +19,17 @@ from standoff.model.vocabulary.types import tier
 from standoff.model.xmltext import local_name
 
 Item: TypeAlias = tuple[int, int, int, Start]
-"""(start, -end, rank, element), which sorts in the order in which elements open.
+"""(start, order, rank, element), which sorts in the order in which elements open.
 
-The lower rank is the stronger. A point (an empty span or a milestone) has POINT in place of -end,
-so that it is known before anything else happens at its offset.
+The order is -end, so that the longer element opens first. A point (an empty span or a milestone)
+has POINT there, so that it is known before anything else happens at its offset. The lower rank is
+the stronger. One item is made for each span, and a plain tuple is the quickest to make.
 """
+START: Final = 0
+ORDER: Final = 1
+RANK: Final = 2
+ELEMENT: Final = 3
+
 POINT = -(2**62)
 CLASS_SIZE = 2**40  # a rank is its class's number times this, plus its place in the class
 _AFTER_ALL_CLASSES = 2**60
@@ -32,7 +38,7 @@ LAST: Item = (_NOWHERE, 0, 0, Start(Span(_NOWHERE, _NOWHERE, ""), "", _NOWHERE, 
 """Sorts after every real item, which spares the loops a test for an empty stream or stack."""
 
 
-def item(element: Start, rank: int) -> Item:
+def item_of(element: Start, rank: int) -> Item:
     start, end = element.start, element.end
     return start, -end if end > start else POINT, rank, element
 
@@ -47,6 +53,8 @@ class Chain:
 
 @dataclass(eq=False)
 class StrengthClass:
+    """The spans of one layer whose types have the same priority and tier."""
+
     number: int
     layer: str
     spans: SpanStore
@@ -63,6 +71,7 @@ class StrengthClass:
         return self._wholes(spans, ranks)
 
     def _wholes(self, spans: Iterator[Span], ranks: Iterator[int]) -> Iterator[Item]:
+        """Every span passes through this loop, so it does without the call of `item_of`."""
         layer = self.layer
         for span, rank in zip(spans, ranks, strict=False):
             start, end = span.start, span.end
@@ -71,15 +80,16 @@ class StrengthClass:
     def _fragments(
         self, spans: Iterator[Span], ranks: Iterator[int], chains: dict[int, Chain]
     ) -> Iterator[Item]:
-        parts = []
+        chain_of: dict[Start, Chain] = {}
         for span in spans:
-            chain = Chain(len(span.extents))
-            parts += [(Start(span, self.layer, *extent), chain) for extent in span.extents]
-        parts.sort(key=lambda part: (part[0].start, -part[0].end))
-        for (element, chain), rank in zip(parts, ranks, strict=False):
+            chain = Chain(undecided=len(span.extents))
+            for start, end in span.extents:
+                chain_of[Start(span, self.layer, start, end)] = chain
+        elements = sorted(chain_of, key=lambda element: (element.start, -element.end))
+        for element, rank in zip(elements, ranks, strict=False):
             if len(element.span.extents) > 1:
-                chains[rank] = chain
-            yield item(element, rank)
+                chains[rank] = chain_of[element]
+            yield item_of(element, rank)
 
     def places_in(self, layer: SpanStore) -> list[int]:
         """Where each of this class's spans is in its layer, in the order of their ranks."""
@@ -89,37 +99,49 @@ class StrengthClass:
         return sorted(keys, key=keys.__getitem__)
 
     def ends_of_spans_longer_than(self, length: int) -> list[int]:
-        spans = (span for span in self.spans.longer_than(length) if span.type in self.types)
-        return sorted(
-            {end for span in spans for start, end in span.extents if end - start > length}
-        )
+        ends: set[int] = set()
+        for span in self.spans.longer_than(length):
+            if span.type in self.types:
+                ends.update(end for start, end in span.extents if end - start > length)
+        return sorted(ends)
+
+
+class _Strength(NamedTuple):
+    """What the spans of a class have in common. The lower sorts first, and is the stronger."""
+
+    priority: int
+    tier: int
+    layer_number: int
+    layer: str
 
 
 def strength_classes(
     layers: Mapping[str, SpanStore], priority: Sequence[str]
 ) -> list[StrengthClass]:
     """The classes of these layers, strongest first and numbered from 1; 0 is the markup."""
-    mention = {name: place for place, name in enumerate(dict.fromkeys(priority))}
-    members: defaultdict[tuple[int, int, int, str], set[str]] = defaultdict(set)
-    for place, (name, spans) in enumerate(layers.items()):
+    places = {name: place for place, name in enumerate(dict.fromkeys(priority))}
+    types: defaultdict[_Strength, set[str]] = defaultdict(set)
+    for layer_number, (layer, spans) in enumerate(layers.items()):
+        place_of_layer = places.get(layer, len(places))
         for type_ in spans.types:
-            named = mention.get(type_, mention.get(name, len(mention)))
-            members[named, tier(type_), place, name].add(type_)
+            # If `priority` names both a type and its layer, the type's place counts.
+            place = places.get(type_, place_of_layer)
+            types[_Strength(place, tier(type_), layer_number, layer)].add(type_)
     # Fragments are sorted when their spans are taken apart, and need the file's order until then.
     ordered = {
         name: spans if spans.has_fragments else spans.sorted() for name, spans in layers.items()
     }
     return [
-        StrengthClass(number, key[-1], ordered[key[-1]], frozenset(members[key]))
-        for number, key in enumerate(sorted(members), 1)
+        StrengthClass(number, strength.layer, ordered[strength.layer], frozenset(types[strength]))
+        for number, strength in enumerate(sorted(types), 1)
     ]
 
 
 def markup_items(layer: str, nodes: Sequence[Span]) -> list[Item]:
     """An XML primary's nodes, which are stronger than everything and never yield.
 
-    At equal extent a new span goes around `w` and `pc`, so these rank last, and with them what
-    fills them exactly.
+    At equal extent a new span goes around the markup's words. So these rank last, and so does
+    a node that fills one of them exactly.
     """
     words: dict[str | None, tuple[int, int]] = {}
     items = []
@@ -129,5 +151,5 @@ def markup_items(layer: str, nodes: Sequence[Span]) -> list[Item]:
         if is_word and span.end > span.start:
             words[span.id] = extent
             rank += _AFTER_ALL_CLASSES
-        items.append(item(Start(span, layer, *extent), rank))
+        items.append(item_of(Start(span, layer, *extent), rank))
     return sorted(items)

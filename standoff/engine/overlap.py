@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, get_args
 
-from standoff.engine.ordering import CLASS_SIZE, Chain, Item, item
+from standoff.engine.ordering import CLASS_SIZE, ELEMENT, RANK, Chain, Item, item_of
 from standoff.engine.placement import Cut
 from standoff.model.events import Start
 from standoff.problems import StandoffError, counted, shortened, warn
@@ -38,57 +38,69 @@ class OverlapRule:
         self._files = files
         self._stem = stem
         self._replaced: dict[int, list[Item]] = {}
+        """By rank, what has become of the fragments that gave way."""
 
     def give_way(self, candidate: Item, cuts: Iterator[Cut]) -> list[Item]:
+        """The items that take the place of a candidate which crosses something."""
         _, _, rank, element = candidate
-        span, layer, start, end = element.span, element.layer, element.start, element.end
-        cut, crossed = next(cuts)
-        if layer not in self.crossings:
-            self.crossings[layer] = Crossings(0, element, crossed)
-        self.crossings[layer].count += 1
+        first_cut = next(cuts)
+        if element.layer not in self.crossings:
+            _, crossed = first_cut
+            self.crossings[element.layer] = Crossings(count=0, first=element, crossed=crossed)
+        self.crossings[element.layer].count += 1
 
-        if self.mode == "milestone":
-            pair = f"{self._id(rank)}m"
-            parts = [
-                Start(span, layer, start, start, milestone="start", pair=pair),
-                Start(span, layer, end, end, milestone="end", pair=pair),
-            ]
-        elif self.mode == "fragment":
-            edges = sorted({start, cut, end, *(offset for offset, _ in cuts)})
-            parts = [Start(span, layer, *extent) for extent in pairwise(edges)]
-        elif self.mode == "truncate":
-            if cut != crossed.end:  # an end that cuts is the first cut; starts come from the right
-                cut = min([cut, *(offset for offset, _ in cuts)])
-            parts = [Start(span, layer, start, cut)]
-        elif self.mode == "discard":
-            parts = []
-        else:
-            message = f"{self._describe(element)} crosses {self._describe(crossed, located=True)}"
-            raise StandoffError(message, self._files[layer], span.line)
-
-        items = [item(part, rank) for part in parts]
+        items = [item_of(part, rank) for part in self._parts(element, rank, first_cut, cuts)]
         if rank in self.chains:
             self._replaced[rank] = items
         else:
-            self._tie(items)
+            self._chain_parts(items)
         return items
+
+    def _parts(
+        self, element: Start, rank: int, first_cut: Cut, further_cuts: Iterator[Cut]
+    ) -> list[Start]:
+        """The elements that the mode makes of one that crosses something."""
+        span, layer, start, end = element.span, element.layer, element.start, element.end
+        cut, crossed = first_cut
+        if self.mode == "milestone":
+            pair = f"{self._id(rank)}m"
+            return [
+                Start(span, layer, start, start, milestone="start", pair=pair),
+                Start(span, layer, end, end, milestone="end", pair=pair),
+            ]
+        if self.mode == "fragment":
+            edges = sorted({start, cut, end, *(offset for offset, _ in further_cuts)})
+            return [Start(span, layer, *extent) for extent in pairwise(edges)]
+        if self.mode == "truncate":
+            # A cut at an end is the leftmost. Those at starts come from the right, so read on.
+            if cut != crossed.end:
+                cut = min([cut, *(offset for offset, _ in further_cuts)])
+            return [Start(span, layer, start, cut)]
+        if self.mode == "discard":
+            return []
+        message = f"{self._describe(element)} crosses {self._describe(crossed, located=True)}"
+        raise StandoffError(message, self._files[layer], span.line)
 
     def watch_fragments(self, candidates: Iterator[Item]) -> Iterator[Item]:
         """Pass candidates on, and chain a discontinuous span once all its fragments are placed."""
         for candidate in candidates:
             yield candidate
-            if chain := self.chains.get(candidate[2]):
-                chain.items += self._replaced.pop(candidate[2], [candidate])
+            rank = candidate[RANK]
+            if chain := self.chains.get(rank):
+                chain.items += self._replaced.pop(rank, [candidate])
                 chain.undecided -= 1
                 if not chain.undecided:
-                    self._tie(chain.items)
+                    self._chain_parts(chain.items)
 
     def when_chained(self, placed: Iterator[Item]) -> Iterator[Item]:
         """Hold a fragment back until it is known what comes `next`."""
         held: deque[Item] = deque()
         for each in placed:
             held.append(each)
-            while held and not ((chain := self.chains.get(held[0][2])) and chain.undecided):
+            while held:
+                chain = self.chains.get(held[0][RANK])
+                if chain and chain.undecided:
+                    break
                 yield held.popleft()
         yield from held
 
@@ -97,27 +109,34 @@ class OverlapRule:
         if verb is None:
             return
         for layer, found in self.crossings.items():
-            first, crossed = self._describe(found.first), self._describe(found.crossed)
+            first = self._describe(found.first)
+            crossed = self._describe(found.crossed)
             message = (
                 f"--overlap {self.mode} {verb} {counted(found.count, 'span')} of layer {layer};"
                 f" the first, {first}, crosses {crossed}"
             )
             warn(message, self._files[layer], found.first.span.line, kind="overlap")
 
-    def _tie(self, items: list[Item]) -> None:
-        parts = [each[3] for each in items if each[3].milestone != "end"]
-        if len(parts) > 1:
-            for number, part in enumerate(parts, 1):
-                part.id = f"{self._id(items[0][2])}.{number}"
-            for before, after in pairwise(parts):
-                before.next, after.previous = after.id, before.id
+    def _chain_parts(self, items: list[Item]) -> None:
+        """If a span has several parts, give each an id and the ids of its neighbours."""
+        parts = [item[ELEMENT] for item in items if item[ELEMENT].milestone != "end"]
+        if len(parts) < 2:
+            return
+        span_id = self._id(items[0][RANK])
+        for number, part in enumerate(parts, 1):
+            part.id = f"{span_id}.{number}"
+        for before, after in pairwise(parts):
+            before.next = after.id
+            after.previous = before.id
 
     def _id(self, rank: int) -> str:
         number, place = divmod(rank, CLASS_SIZE)
         return f"{self._stem}{number}.{place + 1}"
 
     def _describe(self, element: Start, *, located: bool = False) -> str:
-        start, end, file = element.start, element.end, self._files[element.layer]
+        """An element in a message; `located` adds its file and line."""
+        start, end = element.start, element.end
+        file = self._files[element.layer]
         where = f"layer {element.layer}"
         if located and file and element.span.line:
             where += f", {file}:{element.span.line}"

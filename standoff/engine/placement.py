@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from heapq import heappop, heappush
 from typing import NamedTuple
 
-from standoff.engine.ordering import LAST, Item
+from standoff.engine.ordering import ELEMENT, LAST, START, Item
 from standoff.model.events import Start
 
 WINDOW = 20_000
@@ -48,15 +48,17 @@ class Lookahead:
             self._innermost.append(self._open)
 
     def enclosing(self, offset: int) -> Enclosure | None:
-        """All elements that start before `offset` must have been added."""
+        """The innermost element around `offset`. All that start before it must have been added."""
         self._close_until(offset)
         index = bisect_right(self._edges, 2 * offset)
         return self._innermost[index - 1] if index else None
 
     def forget_before(self, offset: int) -> None:
+        """Free memory, but only when that halves the lists, since deleting moves the rest."""
         stale = bisect_left(self._edges, 2 * offset) - 1
         if stale > len(self._edges) // 2:
-            del self._edges[:stale], self._innermost[:stale]
+            del self._edges[:stale]
+            del self._innermost[:stale]
 
     def _close_until(self, offset: int) -> None:
         while self._open and self._open.element.end <= offset:
@@ -67,12 +69,13 @@ class Lookahead:
 
 def survey(placed: Iterator[Item], offsets: list[int]) -> dict[int, Enclosure | None]:
     """What encloses each of these sorted offsets, from a pass that keeps nothing else."""
-    ahead, found = Lookahead(), {}
+    ahead = Lookahead()
+    found = {}
     upcoming = next(placed, LAST)
     for offset in offsets:
-        while upcoming[0] < offset:
-            ahead.add(upcoming[3])
-            ahead.forget_before(upcoming[0])
+        while upcoming[START] < offset:
+            ahead.add(upcoming[ELEMENT])
+            ahead.forget_before(upcoming[START])
             upcoming = next(placed, LAST)
         found[offset] = ahead.enclosing(offset)
     return found
@@ -84,52 +87,61 @@ def place(
     surveyed: Mapping[int, Enclosure | None],
     give_way: GiveWay,
 ) -> Iterator[Item]:
-    """Merge two sorted streams into one in which nothing crosses."""
+    """Merge two sorted streams into one in which nothing crosses.
+
+    Every span passes through this loop once for each weaker class, so its steps are not functions.
+    """
     ahead = Lookahead()
     waiting = [LAST]  # a heap of placed items that start at or after the current span
-    open_ = [LAST[3]]  # placed elements that start before it, the innermost on top
-    open_until = LAST[0]  # where the innermost ends
+    open_ = [LAST[ELEMENT]]  # placed elements that start before it, the innermost on top
+    open_until = LAST[START]  # where the innermost ends
     upcoming = next(stronger, LAST)
 
     for candidate in candidates:
-        element = candidate[3]
+        element = candidate[ELEMENT]
         start, end = element.start, element.end
 
+        # Pass on all that starts before the candidate, and keep what is open at its start.
         while open_until <= start:
             open_.pop()
             open_until = open_[-1].end
         while True:
-            if upcoming[0] < start and upcoming < waiting[0]:
-                done, upcoming = upcoming, next(stronger, LAST)
-            elif waiting[0][0] < start:
+            if upcoming[START] < start and upcoming < waiting[0]:
+                done = upcoming
+                upcoming = next(stronger, LAST)
+            elif waiting[0][START] < start:
                 done = heappop(waiting)
             else:
                 break
-            # One that ends with the element around it has no cut to add.
-            if start < done[3].end < open_until:
-                open_.append(done[3])
-                open_until = done[3].end
+            # An element that ends with the one around it has no cut to add.
+            placed = done[ELEMENT]
+            if start < placed.end < open_until:
+                open_.append(placed)
+                open_until = placed.end
             yield done
 
+        # Find what encloses its end.
         around_end = None
         if surveyed and end in surveyed:
             around_end = surveyed[end]
         else:
-            while upcoming[0] < end:
+            while upcoming[START] < end:
                 heappush(waiting, upcoming)
-                if upcoming[0] > start:
-                    ahead.add(upcoming[3])
+                if upcoming[START] > start:
+                    ahead.add(upcoming[ELEMENT])
                 upcoming = next(stronger, LAST)
             if ahead.last_start > start:
                 ahead.forget_before(start)
                 around_end = ahead.enclosing(end)
 
+        # It gives way if it leaves an element that it starts in, or ends in one that starts later.
         if open_until < end or (around_end and around_end.element.start > start):
             for part in give_way(candidate, _cuts(element, open_, around_end)):
                 heappush(waiting, part)
         else:
             heappush(waiting, candidate)
 
+    # No candidate is left, so what remains only needs merging.
     while len(waiting) > 1:
         if upcoming < waiting[0]:
             yield upcoming

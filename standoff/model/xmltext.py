@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from lxml import etree
 
 XML_NAMESPACE = "http://www.w3.org/XML/1998/namespace"
-XCES_NAMESPACE = "http://www.xces.org/schema/2003"
 TEI_NAMESPACE = "http://www.tei-c.org/ns/1.0"
 XML_ID = f"{{{XML_NAMESPACE}}}id"
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -56,13 +55,17 @@ def xml_name(text: str) -> str:
     name = "".join(char if _is_name(f"a{char}") else "_" for char in text) or "_"
     if _is_name(name[0]):
         return name
-    return f"_{name}" if name[0].isdigit() else f"_{name[1:]}"
+    if name[0].isdigit():
+        return f"_{name}"
+    return f"_{name[1:]}"
 
 
 @lru_cache(maxsize=4096)
 def local_name(name: str) -> str:
     """A name without its `prefix:` or `{namespace}`."""
-    return name.rpartition("}")[2].rpartition(":")[2]
+    _, _, without_namespace = name.rpartition("}")
+    _, _, local = without_namespace.rpartition(":")
+    return local
 
 
 def element_name(element: "etree._Element") -> str:
@@ -71,6 +74,7 @@ def element_name(element: "etree._Element") -> str:
 
 
 def free_name(name: str, taken: Container[str]) -> str:
+    """`name`, with as many `_` after it as it needs to differ from those that are taken."""
     while name in taken:
         name += "_"
     return name

@@ -9,7 +9,8 @@ from standoff.formats.contract import Output
 from standoff.formats.xces.header import VERSION
 from standoff.model import Document, Features, Layer, Link, Span, Value
 from standoff.model.links import identified
-from standoff.model.xmltext import DECLARATION, XCES_NAMESPACE, xml_name
+from standoff.model.vocabulary.types import XCES_NAMESPACE
+from standoff.model.xmltext import DECLARATION, xml_name
 
 
 def write(document: Document, out: Output) -> None:

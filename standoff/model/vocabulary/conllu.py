@@ -7,32 +7,60 @@ an `empty`. A dependency is a link from the head to the dependent.
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from standoff.model import Features
 
 COLUMNS = ("ord", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "deps", "misc")
-"""As features. One that is `_` is left out, and so is a form that the text has."""
+"""The columns, by the names of their features. One that is `_` is left out, and so is a
+form that the text has."""
 SUMMED = ("lemma", "upos", "xpos")
 """A multiword token has these from its words, as `ADP+DET`."""
-TOKEN, PART, EMPTY = "tok", "part", "empty"
-MENTION, CHAIN = "mention", "chain"
+TOKEN = "tok"
+PART = "part"
+EMPTY = "empty"
+MENTION = "mention"
+CHAIN = "chain"
 ROLES = ("head", "dependent")
 BARE_COMMENTS = ("newdoc", "newpar")
+"""The comments that may stand with no value."""
 REMARK = re.compile(r"comment\d*")
 """The names of the features for comments that are no `key = value`."""
 
 _ORD = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9})|\.([0-9]{1,9}))?")
+_MULTIWORD = -1
+_WORD = 0
 
 
-def place(ord_: str) -> tuple[int, int, int] | None:
-    """Sorts ids as a sentence has them: (4, -1, 5) for `4-5`, (4, 0, 4), (4, 2, 4) for `4.1`."""
+class RowId(NamedTuple):
+    """The id of a row, which sorts as a sentence has its rows: `4-5`, `4`, `4.1`, `5`."""
+
+    word: int
+    kind: int
+    """-1 for a multiword token, 0 for a word, and counting up for the empty nodes after it."""
+    last_word: int
+
+    @property
+    def is_multiword(self) -> bool:
+        return self.kind == _MULTIWORD
+
+    @property
+    def is_word(self) -> bool:
+        return self.kind == _WORD
+
+
+def place(ord_: str) -> RowId | None:
+    """Where a row with this id stands in its sentence; None if it is no id."""
     match = _ORD.fullmatch(ord_)
     if match is None:
         return None
-    word = int(match[1])
-    if match[2]:
-        return word, -1, int(match[2])
-    return word, int(match[3]) + 1 if match[3] else 0, word
+    first, last, decimal = match.groups()
+    word = int(first)
+    if last:
+        return RowId(word, _MULTIWORD, int(last))
+    if decimal:
+        return RowId(word, int(decimal) + 1, word)
+    return RowId(word, _WORD, word)
 
 
 def starts(unit: str, comments: Features) -> bool:
@@ -41,5 +69,8 @@ def starts(unit: str, comments: Features) -> bool:
 
 
 def summed(name: str, words: Iterable[Features]) -> str | None:
+    """A column of a multiword token, from those of its words; None if they all lack it."""
     values = [str(word.get(name, "_")) for word in words]
-    return "+".join(values) if set(values) - {"_"} else None
+    if all(value == "_" for value in values):
+        return None
+    return "+".join(values)

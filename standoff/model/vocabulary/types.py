@@ -6,6 +6,7 @@ from standoff.model.xmltext import local_name
 
 XCES_ROOT = "cesDoc"
 """A span of this type around the whole text is the root element, in the namespace of XCES."""
+XCES_NAMESPACE = "http://www.xces.org/schema/2003"
 
 STRUCTURE_TYPES = frozenset(
     {XCES_ROOT, "text", "body", "front", "back", "group", "div", "p", "head"}
