@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from lxml import etree
 
-from standoff.model import Extent
+from standoff.model import Extent, Span
 from standoff.model.events import Outline, Start
 from standoff.model.vocabulary.types import XCES_NAMESPACE, XCES_ROOT
 from standoff.model.xmltext import (
@@ -96,12 +96,10 @@ class Namer:
         span = event.span
         is_markup = event.layer == self._outline.markup
         features = list(flattened(span.features))
-        is_xces_root = is_root and span.type == XCES_ROOT and not is_markup
-        if is_xces_root and "xmlns" not in span.features:
+        if is_root and not is_markup and _lacks_xces_namespace(span):
             features.append(("xmlns", XCES_NAMESPACE))
         attributes, scope = self._declare_namespaces(features, scope, is_markup)
-        if attributes:
-            features = [(name, value) for name, value in features if name not in attributes]
+        features = [(name, value) for name, value in features if name not in attributes]
 
         spelling = self._spelling(span.type, is_markup, is_root)
         name = _legal_name(spelling, scope)
@@ -201,6 +199,10 @@ class Namer:
     def _claim_id(self, value: str) -> bool:
         """Take `value` as an id of the output. False if it is no legal id, or is taken."""
         return value == xml_name(value) and self._outline.ids.claim(value) == value
+
+
+def _lacks_xces_namespace(root: Span) -> bool:
+    return root.type == XCES_ROOT and "xmlns" not in root.features
 
 
 def _legal_name(spelling: str, scope: Scope) -> str:

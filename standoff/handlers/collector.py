@@ -18,7 +18,8 @@ class Collector(Handler):
         self.links: list[Linked] = []
 
     def startElement(self, name: str, attrs: Any) -> None:
-        self.outline = attrs.outline or self.outline
+        if attrs.outline:
+            self.outline = attrs.outline
         event = attrs.event
         if isinstance(event, Linked):
             self.links.append(event)

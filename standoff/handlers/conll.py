@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from standoff.handlers.tokens import Token, TokenHandler
+from standoff.handlers.tokens import Token, TokenHandler, end_of
 from standoff.model.events import Start
 from standoff.model.vocabulary.types import STRUCTURE_TYPES, TOKEN_TYPES
 from standoff.model.xmltext import local_name
@@ -14,36 +14,50 @@ class _Column:
     """One layer's spans around the current token."""
 
     active: list[Start] = field(default_factory=list)
+    """The spans that have begun and not ended, the outermost first."""
     shown: Start | None = None
+    """The span that gave the last token its label."""
     seen: set[Start] = field(default_factory=set)
+    """The active spans that have covered a token."""
     hidden: set[Start] = field(default_factory=set)
+    """The active spans that have covered a token whose label was another's."""
     lost: int = 0
-    first_lost: int | None = None
+    first_lost_line: int | None = None
 
     def label(self, token: Token) -> str:
-        self.retire(token.start)
-        covering = [
-            event
-            for event in self.active
-            if any(start < token.end and end > token.start for start, end in event.extents)
-        ]
-        # Structure is of use from the inside, and phrases from the outside.
-        phrases = [event for event in covering if event.span.type not in STRUCTURE_TYPES]
-        previous, self.shown = self.shown, next(iter(phrases or covering[::-1]), None)
+        self.close_until(token.start)
+        covering = [event for event in self.active if _covers(event, token)]
+        previous = self.shown
+        self.shown = _span_to_show(covering)
         self.seen.update(covering)
         self.hidden.update(event for event in covering if event is not self.shown)
         if self.shown is None:
             return "O"
-        return f"{'I' if self.shown is previous else 'B'}-{_cell(self.shown.span.type)}"
+        prefix = "I" if self.shown is previous else "B"
+        return f"{prefix}-{_cell(self.shown.span.type)}"
 
-    def retire(self, offset: float) -> None:
-        for event in [event for event in self.active if event.extents[-1][1] <= offset]:
+    def close_until(self, offset: float) -> None:
+        """Forget the spans that have ended by `offset`, and count those not shown whole."""
+        ended = [event for event in self.active if end_of(event) <= offset]
+        for event in ended:
             self.active.remove(event)
             if event in self.hidden or event not in self.seen:
                 self.lost += 1
-                self.first_lost = self.first_lost or event.span.line
+                self.first_lost_line = self.first_lost_line or event.span.line
             self.seen.discard(event)
             self.hidden.discard(event)
+
+
+def _covers(event: Start, token: Token) -> bool:
+    return any(start < token.end and end > token.start for start, end in event.extents)
+
+
+def _span_to_show(covering: list[Start]) -> Start | None:
+    """A column has room for one span: the outermost phrase, or else the innermost structure."""
+    for event in covering:
+        if event.span.type not in STRUCTURE_TYPES:
+            return event
+    return covering[-1] if covering else None
 
 
 class ConllHandler(TokenHandler):
@@ -55,11 +69,11 @@ class ConllHandler(TokenHandler):
             for name, types in self.outline.layers.items()
             if not types or any(local_name(type_) not in TOKEN_TYPES for type_ in types)
         }
-        names = ("FORM", *self.feature_names, *self._columns)
-        self.out.write(f"# global.columns = {' '.join('_'.join(name.split()) for name in names)}\n")
+        names = ["_".join(name.split()) for name in ("FORM", *self.feature_names, *self._columns)]
+        self.out.write(f"# global.columns = {' '.join(names)}\n")
 
     def other_span(self, event: Start) -> None:
-        # What is outside the text, or around all of it, says nothing about a token.
+        # Markup that is outside the text, or around all of it, says nothing about a token.
         length = event.end - event.start
         is_frame = event.layer == self.outline.markup and length in (0, len(self.outline.text))
         if event.layer in self._columns and not is_frame:
@@ -76,13 +90,13 @@ class ConllHandler(TokenHandler):
     def endDocument(self) -> None:
         super().endDocument()
         for name, column in self._columns.items():
-            column.retire(float("inf"))
+            column.close_until(float("inf"))
             if column.lost:
                 message = (
                     f"BIO cannot hold {counted(column.lost, 'span')} of layer {name} whole:"
                     " they are nested in or overlap others, or cover no token"
                 )
-                self.warn(message, name, column.first_lost)
+                self.warn(message, name, column.first_lost_line)
 
 
 def _cell(value: str) -> str:

@@ -9,13 +9,16 @@ from standoff.problems import StandoffError, counted
 
 
 class _LineHandler(TokenHandler):
+    """Writes a sentence a line. `tag` names the feature that holds the tag."""
+
     def __init__(self, out: TextIO, *, tag: str | None = None) -> None:
         super().__init__(out)
         self._tag = tag
-        self._untagged = self._spaced = 0
+        self._untagged = 0
+        self._spaced = 0
 
     @abstractmethod
-    def spelt(self, word: str, tag: str) -> str: ...
+    def spell(self, word: str, tag: str) -> str: ...
 
     def begin(self) -> None:
         if self._tag and self._tag not in self.feature_names:
@@ -26,9 +29,12 @@ class _LineHandler(TokenHandler):
 
     def write_token(self, token: Token, starts_sentence: bool) -> None:
         tag = "_".join(token.features.get(self._tag or "", "").split())
-        self._untagged += not tag
-        self._spaced += " " in token.word
-        self.out.write(" " * (not starts_sentence) + self.spelt(token.word.replace(" ", "_"), tag))
+        if not tag:
+            self._untagged += 1
+        if " " in token.word:
+            self._spaced += 1
+        separator = "" if starts_sentence else " "
+        self.out.write(separator + self.spell(token.word.replace(" ", "_"), tag))
 
     def end_sentence(self) -> None:
         self.out.write("\n")
@@ -50,13 +56,17 @@ class TaggedHandler(_LineHandler):
         super().__init__(out, tag=tag)
         self._separator = separator
 
-    def spelt(self, word: str, tag: str) -> str:
+    def spell(self, word: str, tag: str) -> str:
         return f"{word}{self._separator}{tag}" if tag else word
 
 
 class WordSmithHandler(_LineHandler):
     suffix = ".wordsmith.txt"
 
-    def spelt(self, word: str, tag: str) -> str:
-        word, tag = (each.replace("<", "&lt;").replace(">", "&gt;") for each in (word, tag))
+    def spell(self, word: str, tag: str) -> str:
+        word, tag = _escape_brackets(word), _escape_brackets(tag)
         return f"<w {tag}>{word}" if tag else f"<w>{word}"
+
+
+def _escape_brackets(text: str) -> str:
+    return text.replace("<", "&lt;").replace(">", "&gt;")

@@ -4,11 +4,12 @@ from abc import ABC, abstractmethod
 from collections import deque
 from dataclasses import dataclass
 from heapq import heappop, heappush
+from itertools import chain
 from typing import Any, TextIO
 
 from standoff.model.events import Outline, Start
 from standoff.model.handler import Handler
-from standoff.model.vocabulary.types import SENTENCE_TYPES, TOKEN_TYPES
+from standoff.model.vocabulary.types import TOKEN_TYPES, sentence_types
 from standoff.model.xmltext import flattened, local_name
 from standoff.problems import StandoffError, counted, note, warn
 
@@ -23,19 +24,15 @@ class Token:
 
 def token_layer(outline: Outline) -> tuple[str, frozenset[str]]:
     """The layer whose tokens an output uses, and their types. The markup's come last."""
-    found = {
-        name: tokens
-        for name in sorted(outline.layers, key=lambda name: name == outline.markup)
-        if (tokens := frozenset(t for t in outline.layers[name] if local_name(t) in TOKEN_TYPES))
-    }
+    found = {}
+    for name in sorted(outline.layers, key=lambda name: name == outline.markup):
+        types = [type_ for type_ in outline.layers[name] if local_name(type_) in TOKEN_TYPES]
+        if types:
+            found[name] = frozenset(types)
     if not found:
-        layers = "; ".join(
-            f"{name} ({', '.join(type_ for type_, _ in types.most_common(4)) or 'no spans'})"
-            for name, types in outline.layers.items()
-        )
         message = (
             f"this output needs tokens (of type {', '.join(sorted(TOKEN_TYPES))}), and no selected"
-            f" layer has any. The layers are: {layers or 'none'}"
+            f" layer has any. The layers are: {_describe_layers(outline)}"
         )
         raise StandoffError(message, outline.text_file)
     first, *others = found
@@ -43,6 +40,29 @@ def token_layer(outline: Outline) -> tuple[str, frozenset[str]]:
         message = f"the tokens are those of layer {first}, not of {', '.join(others)} (-l chooses)"
         note(message, outline.text_file, kind="token-layer")
     return first, found[first]
+
+
+def _describe_layers(outline: Outline) -> str:
+    """Each layer with its commonest types, for a message."""
+    descriptions = []
+    for name, types in outline.layers.items():
+        commonest = ", ".join(type_ for type_, _ in types.most_common(4))
+        descriptions.append(f"{name} ({commonest or 'no spans'})")
+    return "; ".join(descriptions) or "none"
+
+
+def form_of(token: Start, text: str) -> str:
+    """A token's characters, with one space for each run of white space and between fragments."""
+    words = []
+    for start, end in token.extents:
+        words += text[start:end].split()
+    return " ".join(words)
+
+
+def end_of(element: Start) -> int:
+    """Where a span ends in this output, given its first element."""
+    _, end = element.extents[-1]
+    return end
 
 
 class TokenHandler(Handler, ABC):
@@ -54,11 +74,14 @@ class TokenHandler(Handler, ABC):
         super().__init__(out)
         self.layer = ""
         self.feature_names: list[str] = []
-        self._token_types = self._sentence_types = frozenset[str]()
+        self._token_types: frozenset[str] = frozenset()
+        self._sentence_types: frozenset[str] = frozenset()
         self._waiting: deque[Token] = deque()
+        """Tokens that a span which is still to come may touch."""
         self._breaks: list[int] = []
+        """A heap of the edges of sentences that no written token has passed."""
         self._previous: Token | None = None
-        self._blank = 0
+        self._blank_tokens = 0
 
     def begin(self) -> None:
         """The outline and the token layer are known."""
@@ -80,25 +103,22 @@ class TokenHandler(Handler, ABC):
             return
         while self._waiting and self._waiting[0].end <= event.start:
             self._write(self._waiting.popleft())
-        extents, type_ = event.extents, event.span.type
-        if type_ in self._sentence_types and extents[-1][1] > extents[0][0]:
-            heappush(self._breaks, extents[0][0])
-            heappush(self._breaks, extents[-1][1])
-        if event.layer != self.layer or type_ not in self._token_types:
+        type_ = event.span.type
+        if type_ in self._sentence_types:
+            self._add_sentence(event)
+        if event.layer == self.layer and type_ in self._token_types:
+            self._add_token(event)
+        else:
             self.other_span(event)
-        elif word := " ".join(w for a, b in extents for w in self.outline.text[a:b].split()):
-            features = dict(flattened(event.span.features))
-            self._waiting.append(Token(extents[0][0], extents[-1][1], word, features))
-        elif event.layer != self.outline.markup:  # the markup's are words outside the text
-            self._blank += 1
 
     def endDocument(self) -> None:
         while self._waiting:
             self._write(self._waiting.popleft())
         if self._previous:
             self.end_sentence()
-        if self._blank:
-            self.warn(f"{counted(self._blank, 'token')} with no visible characters left out")
+        if self._blank_tokens:
+            tokens = counted(self._blank_tokens, "token")
+            self.warn(f"{tokens} with no visible characters left out")
 
     def warn(self, message: str, layer: str | None = None, line: int | None = None) -> None:
         warn(message, self.outline.files[layer or self.layer], line, kind="loss")
@@ -107,21 +127,34 @@ class TokenHandler(Handler, ABC):
         self.outline = outline
         self.layer, self._token_types = token_layer(outline)
         self.feature_names = outline.feature_names(self.layer, self._token_types)
-        types = {
-            t for types in outline.layers.values() for t in types if local_name(t) in SENTENCE_TYPES
-        }
-        # Lines of verse stand in for sentences only where there are none.
-        self._sentence_types = frozenset({t for t in types if local_name(t) != "l"} or types)
+        self._sentence_types = sentence_types(chain.from_iterable(outline.layers.values()))
         self.begin()
 
+    def _add_sentence(self, event: Start) -> None:
+        start, _ = event.extents[0]
+        end = end_of(event)
+        if end > start:
+            heappush(self._breaks, start)
+            heappush(self._breaks, end)
+
+    def _add_token(self, event: Start) -> None:
+        if word := form_of(event, self.outline.text):
+            extents = event.extents
+            start, _ = extents[0]
+            _, end = extents[-1]
+            self._waiting.append(Token(start, end, word, dict(flattened(event.span.features))))
+        elif event.layer != self.outline.markup:  # the markup's are words outside the text
+            self._blank_tokens += 1
+
     def _write(self, token: Token) -> None:
-        previous, is_break = self._previous, False
+        previous = self._previous
+        is_break = False
         while self._breaks and self._breaks[0] <= token.start:
             heappop(self._breaks)
             is_break = True
-        if previous and not self._sentence_types:
+        if previous and not self._sentence_types:  # then each line is a sentence
             is_break = "\n" in self.outline.text[previous.end : token.start]
         if previous and is_break:
             self.end_sentence()
-        self.write_token(token, is_break or previous is None)
+        self.write_token(token, starts_sentence=is_break or previous is None)
         self._previous = token

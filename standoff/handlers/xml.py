@@ -21,6 +21,7 @@ class XmlHandler(Handler):
         super().__init__(out)
         self._parts: list[str] = []
         self._last_start_tag = ""
+        """If this is still the last part when its element ends, the element is empty."""
 
     def startDocument(self) -> None:
         self._parts.append(DECLARATION)
@@ -49,6 +50,7 @@ class XmlHandler(Handler):
             parts.clear()
 
     def characters(self, content: str) -> None:
+        # Most pieces are one space or one word, which these tests tell sooner than the search does.
         if content != " " and not content.isalnum() and _needs_escape_in_text(content):
             content = escape_text(content)
         self._parts.append(content)

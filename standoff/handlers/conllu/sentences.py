@@ -1,67 +1,86 @@
 """Groups a layer's tokens into the sentences that are written."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from more_itertools import split_when
 
 from standoff.handlers.conllu.rows import own_rows
+from standoff.handlers.tokens import end_of, form_of
 from standoff.model.events import Start
 from standoff.model.vocabulary import conllu as ud
-from standoff.model.vocabulary.types import SENTENCE_TYPES
-from standoff.model.xmltext import local_name
+from standoff.model.vocabulary.types import sentence_types
 
 
 @dataclass
-class Sentence:
-    span: Start | None
+class OutputSentence:
+    element: Start | None
+    """None for tokens that stand in no sentence of the document."""
     tokens: list[Start]
     rows: list[str] | None = None
     """Its lines, if it was read from CoNLL-U and still has all its words."""
 
 
-def sentences(spans: list[Start], layer: str, types: frozenset[str], text: str) -> list[Sentence]:
-    """`layer` and `types` are those of the tokens."""
-    in_layer = [each for each in spans if each.layer == layer]
-    own = list(_from_conllu(in_layer, {*types, ud.PART, ud.EMPTY}, text))
-    taken = {token for sentence in own for token in sentence.tokens}
-    others: list[Start] = []
-    for token in in_layer:
-        is_inside_another = others and token.start < others[-1].extents[0][1]
-        is_token = token.span.type in types and token not in taken
-        if is_token and not is_inside_another and form(token, text):
-            others.append(token)
-    return sorted([*own, *_grouped(others, spans, text)], key=lambda each: each.tokens[0].start)
+def find_sentences(
+    elements: list[Start], layer: str, types: frozenset[str], text: str
+) -> list[OutputSentence]:
+    """The sentences in the order of the text. `layer` and `types` are those of the tokens."""
+    in_layer = [element for element in elements if element.layer == layer]
+    sentences = list(_sentences_from_conllu(in_layer, {*types, ud.PART, ud.EMPTY}, text))
+    taken = {token for sentence in sentences for token in sentence.tokens}
+    others = [each for each in in_layer if each.span.type in types and each not in taken]
+    sentences += _group_tokens(_without_overlaps(others, text), elements, text)
+    return sorted(sentences, key=lambda sentence: sentence.tokens[0].start)
 
 
-def form(token: Start, text: str) -> str:
-    return " ".join(word for start, end in token.extents for word in text[start:end].split())
+def _without_overlaps(tokens: list[Start], text: str) -> list[Start]:
+    """The tokens that have visible characters, and do not start inside the one before."""
+    kept = []
+    previous_end = 0
+    for token in tokens:
+        if token.start >= previous_end and form_of(token, text):
+            kept.append(token)
+            _, previous_end = token.extents[0]
+    return kept
 
 
-def end_of(event: Start) -> int:
-    return event.extents[-1][1]
-
-
-def _from_conllu(spans: list[Start], types: set[str], text: str) -> Iterator[Sentence]:
-    by_id = {each.span.id: each for each in spans if each.span.id}
+def _sentences_from_conllu(
+    elements: list[Start], row_types: set[str], text: str
+) -> Iterator[OutputSentence]:
+    """The sentences that were read from CoNLL-U, and can be written as they were."""
+    by_id = {element.span.id: element for element in elements if element.span.id}
     members: dict[Start, list[Start]] = {}
-    for row in spans:
-        parent = by_id.get(row.span.parent or "")
-        if parent and row.span.type == ud.PART:
-            parent = by_id.get(parent.span.parent or "")
-        if parent and row.span.type in types and "ord" in row.span.features:
-            members.setdefault(parent, []).append(row)
-    for sentence, rows in members.items():
-        if lines := own_rows([row.span for row in rows], text):
-            yield Sentence(sentence, rows, lines)
+    for element in elements:
+        is_row = element.span.type in row_types and "ord" in element.span.features
+        if is_row and (sentence := _sentence_of(element, by_id)):
+            members.setdefault(sentence, []).append(element)
+    for sentence, tokens in members.items():
+        if rows := own_rows([token.span for token in tokens], text):
+            yield OutputSentence(sentence, tokens, rows)
 
 
-def _grouped(tokens: list[Start], spans: list[Start], text: str) -> Iterator[Sentence]:
-    """Broken at the edges of sentences, or of lines of verse, or else at line ends."""
-    units = [s for s in spans if local_name(s.span.type) in SENTENCE_TYPES and end_of(s) > s.start]
-    units = [each for each in units if local_name(each.span.type) != "l"] or units
-    starts = [each.start for each in units]
+def _sentence_of(row: Start, by_id: Mapping[str, Start]) -> Start | None:
+    """A row's parent is its sentence, but for a word of a multiword token, whose parent is that."""
+    parent = by_id.get(row.span.parent or "")
+    if parent and row.span.type == ud.PART:
+        return by_id.get(parent.span.parent or "")
+    return parent
+
+
+def _sentence_elements(elements: list[Start]) -> list[Start]:
+    """The sentences that are not empty, or the lines of verse if there are none."""
+    with_text = [element for element in elements if end_of(element) > element.start]
+    types = sentence_types({element.span.type for element in with_text})
+    return [element for element in with_text if element.span.type in types]
+
+
+def _group_tokens(
+    tokens: list[Start], elements: list[Start], text: str
+) -> Iterator[OutputSentence]:
+    """Break the tokens at the edges of sentences, or at line ends if there are no sentences."""
+    units = _sentence_elements(elements)
+    starts = [unit.start for unit in units]
     edges = sorted([*starts, *map(end_of, units)])
 
     def is_break(token: Start, following: Start) -> bool:
@@ -72,4 +91,4 @@ def _grouped(tokens: list[Start], spans: list[Start], text: str) -> Iterator[Sen
     for group in split_when(tokens, is_break):
         last = bisect_right(starts, group[0].start) - 1
         is_inside = last >= 0 and end_of(units[last]) > group[0].start
-        yield Sentence(units[last] if is_inside else None, group)
+        yield OutputSentence(units[last] if is_inside else None, group)

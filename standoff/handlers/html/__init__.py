@@ -10,14 +10,14 @@ from html import escape
 from typing import TextIO
 
 from standoff.handlers.collector import Collector
-from standoff.handlers.html.layout import Layout
-from standoff.handlers.html.page import filled, page
+from standoff.handlers.html.layout import PageLayout
+from standoff.handlers.html.page import fill_template, render_page
 from standoff.problems import counted, warn
 
 __all__ = ["HtmlHandler"]
 
 _FORBIDDEN = re.compile("[\x00\ud800-\udfff]")
-_PLAIN_CHARACTERS = 2000
+_PLAIN_CHARACTERS = 2000  # how much of the text is shown where a frame is not
 
 
 class HtmlHandler(Collector):
@@ -31,24 +31,31 @@ class HtmlHandler(Collector):
         self._embedded = embedded
 
     def endDocument(self) -> None:
-        layout = Layout(self.outline, self.spans)
-        html = page(layout, self.links)
-        html, count = _FORBIDDEN.subn(
-            "\ufffd", self._framed(html, layout) if self._embedded else html
-        )
+        layout = PageLayout(self.outline, self.spans)
+        html = render_page(layout, self.links)
+        if self._embedded:
+            html = self._in_frame(html, layout)
+        html, count = _FORBIDDEN.subn("\ufffd", html)
         if count:
             message = f"{counted(count, 'character')} that HTML forbids became U+FFFD"
             warn(message, self.outline.text_file or self.outline.id, kind="forbidden")
         self.out.write(html)
 
-    def _framed(self, html: str, layout: Layout) -> str:
-        rows = sum((end - start) // 80 + 1 for start, end in layout.lines)
-        height = 140 + rows * (32 + 6 * layout.lane_count)
-        return filled(
+    def _in_frame(self, html: str, layout: PageLayout) -> str:
+        plain = escape(self.outline.text[:_PLAIN_CHARACTERS])
+        if len(self.outline.text) > _PLAIN_CHARACTERS:
+            plain += "…"
+        return fill_template(
             "frame.html",
             title=escape(self.outline.id),
             page=escape(html),
-            height=min(max(height, 300), 600),
-            plain=escape(self.outline.text[:_PLAIN_CHARACTERS])
-            + "…" * (len(self.outline.text) > _PLAIN_CHARACTERS),
+            height=_frame_height(layout),
+            plain=plain,
         )
+
+
+def _frame_height(layout: PageLayout) -> int:
+    """An estimate in pixels, for rows of 80 characters with their lanes below them."""
+    rows = sum((end - start) // 80 + 1 for start, end in layout.lines)
+    height = 140 + rows * (32 + 6 * layout.lane_count)
+    return min(max(height, 300), 600)

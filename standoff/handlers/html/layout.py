@@ -25,6 +25,13 @@ LANES_PER_LAYER = 5
 """What lies deeper shares one more lane."""
 _BLOCK_TYPES = STRUCTURE_TYPES | PARAGRAPH_TYPES
 
+# The shapes that a bar has under one piece, as `lane.css` names them
+_MIDDLE = "m"
+_LEFT_END = "l"
+_RIGHT_END = "r"
+_BOTH_ENDS = "b"
+_GAP = "g"
+
 
 @dataclass(slots=True, eq=False)
 class Mark:
@@ -41,10 +48,12 @@ class Mark:
 
 @dataclass(slots=True)
 class Piece:
+    """A stretch of a line with no boundary of a span in it, or the place of a point."""
+
     start: int
     end: int
     shapes: list[str] = field(default_factory=list)
-    """For each lane that is drawn here, a letter that `lane.css` explains and the lane's number."""
+    """For each lane that is drawn here, the letter of a shape and the lane's number."""
     point: Mark | None = None
     named: tuple[Mark, ...] = ()
     """The spans that end here, of layers whose colour does not say which type is meant."""
@@ -64,21 +73,28 @@ class Band:
         return [mark for mark in self.marks if mark.extents and not mark.is_block]
 
 
-class Layout:
+class PageLayout:
+    """All that the page shows of the text: its lines, its pieces, and a band for each layer."""
+
     def __init__(self, outline: Outline, elements: Sequence[Start]) -> None:
         self.outline = outline
         elements = list(_in_the_text(elements, outline))
         self.lines = Lines(outline, elements)
         self.is_leftward = bool(runs_leftward(outline.text.lstrip()))
-        self.leftward_lines = [self._runs_leftward(*line, self.is_leftward) for line in self.lines]
-        self.whole = self.lines.trimmed(0, len(outline.text))
+        self.leftward_lines = [
+            self._runs_leftward(start, end, otherwise=self.is_leftward) for start, end in self.lines
+        ]
+        self.whole = self.lines.trim(0, len(outline.text))
         self.marks = [self._mark(element) for element in elements]
         self.pieces = self._cut()
+        self._find_ranges()
 
         bands = {name: Band(name) for name in outline.layers}
         for mark in self.marks:
             bands[mark.element.layer].marks.append(mark)
-        ordered = sorted(bands.values(), key=lambda b: (b.name == outline.markup, _mean_length(b)))
+        ordered = sorted(
+            bands.values(), key=lambda band: (band.name == outline.markup, _mean_length(band))
+        )
         self.bands = {band.name: band for band in ordered}
         """From the one nearest to the text, downwards."""
         self.lane_count = 0
@@ -87,12 +103,17 @@ class Layout:
             self._fill_lanes(band)
 
     def _mark(self, element: Start) -> Mark:
-        extents = sorted(filter(None, (self.lines.trimmed(*each) for each in element.extents)))
-        return Mark(element, extents, len(extents) == 1 and self._is_block(element, extents[0]))
+        extents = []
+        for start, end in element.extents:
+            if trimmed := self.lines.trim(start, end):
+                extents.append(trimmed)
+        is_block = len(extents) == 1 and self._is_block(element, extents[0])
+        return Mark(element, sorted(extents), is_block)
 
     def _is_block(self, element: Start, extent: Extent) -> bool:
         """Underlining all of a paragraph or a document would show nothing, and drown the rest."""
-        lines, is_whole = self.lines.filled_by(*extent), extent == self.whole
+        lines = self.lines.filled_by(*extent)
+        is_whole = extent == self.whole
         if element.layer == self.outline.markup:
             is_block_element = local_name(element.span.type) in BLOCK_ELEMENTS
             return is_whole or lines > 1 or (lines == 1 and is_block_element)
@@ -100,6 +121,7 @@ class Layout:
         return is_structure or (is_whole and len(self.outline.text) > LONG_TEXT)
 
     def _cut(self) -> list[Piece]:
+        """Cut the lines at the edges of all marks, and add an empty piece for each point."""
         edges = {edge for line in self.lines for edge in line}
         points = []
         for mark in self.marks:
@@ -108,65 +130,88 @@ class Layout:
                 offset = self.lines.nearest(mark.element.start)
                 edges.add(offset)
                 points.append(Piece(offset, offset, point=mark))
-        gaps = {(above[1], below[0]) for above, below in pairwise(self.lines)}
-        words = [Piece(*extent) for extent in pairwise(sorted(edges)) if extent not in gaps]
-        pieces = sorted([*points, *words], key=lambda piece: piece.start)
+        between_lines = {(end, start) for (_, end), (start, _) in pairwise(self.lines)}
+        words = [Piece(*each) for each in pairwise(sorted(edges)) if each not in between_lines]
+        return sorted([*points, *words], key=lambda piece: piece.start)
 
-        firsts, ends = {}, {}
-        for number, piece in enumerate(pieces):
+    def _find_ranges(self) -> None:
+        """Tell each mark the numbers of its pieces."""
+        first_at = {}
+        end_at = {}
+        for number, piece in enumerate(self.pieces):
             if piece.point:
                 piece.point.ranges = [(number, number + 1)]
             else:
-                firsts[piece.start], ends[piece.end] = number, number + 1
+                first_at[piece.start] = number
+                end_at[piece.end] = number + 1
         for mark in self.marks:
-            mark.ranges += [(firsts[start], ends[end]) for start, end in mark.extents]
-        return pieces
+            mark.ranges += [(first_at[start], end_at[end]) for start, end in mark.extents]
 
     def _fill_lanes(self, band: Band) -> None:
         """Spans take the first free lane as they end, so the inner ones lie nearest to the text."""
-        first_lane, busy_until = self.lane_count, list[int]()
-        deep: list[Extent] = []
-        before: Mark | None = None
-        has_types = len({mark.element.span.type for mark in band.bars}) > 1
-        for mark in sorted(band.bars, key=lambda mark: (_reach(mark)[1], -_reach(mark)[0])):
-            start, end = _reach(mark)
-            if band.name == self.outline.markup and before and before.ranges == mark.ranges:
-                mark.lane = before.lane  # a mere wrapper needs no bar of its own
+        first_lane = self.lane_count
+        has_several_types = len({mark.element.span.type for mark in band.bars}) > 1
+        busy_until: list[int] = []  # for each lane in use, the piece after its last bar
+        too_deep: list[Mark] = []
+        previous: Mark | None = None
+        for mark in sorted(band.bars, key=_closing_order):
+            if band.name == self.outline.markup and previous and previous.ranges == mark.ranges:
+                mark.lane = previous.lane  # a mere wrapper needs no bar of its own
                 continue
-            row = next((row for row, at in enumerate(busy_until) if at <= start), len(busy_until))
-            mark.lane, before = first_lane + row, mark
-            if row < LANES_PER_LAYER:
-                busy_until[row : row + 1] = [end]
-                self._draw(mark)
-                self.pieces[end - 1].named += (mark,) * has_types
-            else:
-                while deep and deep[-1][1] > start:
-                    start = min(start, deep.pop()[0])
-                deep.append((start, end))
-        for start, end in deep:
-            for piece in self.pieces[start:end]:
-                piece.shapes.append(f"g{first_lane + LANES_PER_LAYER}")
-        self.lane_count += len(busy_until) + bool(deep)
+            previous = mark
+            start, end = _reach(mark)
+            row = _take_row(busy_until, start, end)
+            mark.lane = first_lane + row
+            if row == LANES_PER_LAYER:
+                too_deep.append(mark)
+                continue
+            self._draw(mark)
+            if has_several_types:
+                self.pieces[end - 1].named += (mark,)
+        self.lane_count += len(busy_until)
+        if too_deep:
+            self._draw_shared_lane(too_deep, first_lane + LANES_PER_LAYER)
+            self.lane_count += 1
         band.lanes = range(first_lane, self.lane_count)
 
     def _draw(self, mark: Mark) -> None:
         start, end = _reach(mark)
-        letters = ["g"] * (end - start)
+        shapes = [_GAP] * (end - start)
         for first, last in mark.ranges:
-            letters[first - start : last - start] = "m" * (last - first)
+            shapes[first - start : last - start] = [_MIDDLE] * (last - first)
         if end - start == 1:
-            letters[0] = "b"
+            shapes[0] = _BOTH_ENDS
+        elif self._is_mirrored(self.pieces[start], self.pieces[end - 1]):
+            shapes[0], shapes[-1] = _RIGHT_END, _LEFT_END
         else:
-            letters[0], letters[-1] = "rl" if self._is_mirrored(start, end - 1) else "lr"
-        for piece, letter in zip(self.pieces[start:end], letters, strict=True):
-            piece.shapes.append(f"{letter}{mark.lane}")
+            shapes[0], shapes[-1] = _LEFT_END, _RIGHT_END
+        for piece, shape in zip(self.pieces[start:end], shapes, strict=True):
+            piece.shapes.append(f"{shape}{mark.lane}")
 
-    def _is_mirrored(self, first: int, last: int) -> bool:
-        """A span runs as its line does, unless both its ends run the other way."""
-        ends = self.pieces[first], self.pieces[last]
-        line = self.leftward_lines[self.lines.number_at(ends[0].start)]
-        is_foreign = all(self._runs_leftward(each.start, each.end, line) != line for each in ends)
-        return line != is_foreign
+    def _draw_shared_lane(self, marks: list[Mark], lane: int) -> None:
+        """One thin line under all that these marks cover. They come in the order of their ends."""
+        stretches: list[Extent] = []
+        for mark in marks:
+            start, end = _reach(mark)
+            while stretches:
+                earlier_start, earlier_end = stretches[-1]
+                if earlier_end <= start:
+                    break
+                start = min(start, earlier_start)
+                stretches.pop()
+            stretches.append((start, end))
+        for start, end in stretches:
+            for piece in self.pieces[start:end]:
+                piece.shapes.append(f"{_GAP}{lane}")
+
+    def _is_mirrored(self, first: Piece, last: Piece) -> bool:
+        """Whether a span runs leftward. It runs as its line does, unless both its ends do not."""
+        line_is_leftward = self.leftward_lines[self.lines.number_at(first.start)]
+        for piece in (first, last):
+            is_leftward = self._runs_leftward(piece.start, piece.end, otherwise=line_is_leftward)
+            if is_leftward == line_is_leftward:
+                return line_is_leftward
+        return not line_is_leftward
 
     def _runs_leftward(self, start: int, end: int, otherwise: bool) -> bool:
         found = runs_leftward(self.outline.text[start:end])
@@ -175,18 +220,44 @@ class Layout:
 
 def _in_the_text(elements: Sequence[Start], outline: Outline) -> Iterator[Start]:
     """Without the markup that lies outside the text: a header or the like, with all it holds."""
-    nodes = [each for each in elements if each.layer == outline.markup]
-    empty = {each.span.id for each in nodes if each.start == each.end and not each.id}
-    outside = empty & {each.span.parent for each in nodes if each.span.parent}
-    for each in elements:
-        is_outside = each.span.id in outside or each.span.parent in outside
-        if each.layer != outline.markup or each.id or not is_outside:
-            yield each
+    outside = _empty_parents([each for each in elements if each.layer == outline.markup])
+    for element in elements:
+        is_outside = element.span.id in outside or element.span.parent in outside
+        # An element has an id if a link points at it, and then it must be shown.
+        if element.layer != outline.markup or element.id or not is_outside:
+            yield element
+
+
+def _empty_parents(nodes: list[Start]) -> set[str | None]:
+    """The ids of the nodes that hold other nodes but no text, and that no link points at."""
+    empty = {node.span.id for node in nodes if node.start == node.end and not node.id}
+    return empty & {node.span.parent for node in nodes if node.span.parent}
+
+
+def _take_row(busy_until: list[int], start: int, end: int) -> int:
+    """Occupy the first of a band's lanes that is free at `start`; LANES_PER_LAYER if none is."""
+    for row, free_from in enumerate(busy_until):
+        if free_from <= start:
+            busy_until[row] = end
+            return row
+    if len(busy_until) == LANES_PER_LAYER:
+        return LANES_PER_LAYER
+    busy_until.append(end)
+    return len(busy_until) - 1
 
 
 def _reach(mark: Mark) -> Extent:
-    return mark.ranges[0][0], max(end for _, end in mark.ranges)
+    """The numbers of the pieces from a mark's first to its last, with the end excluded."""
+    first, _ = mark.ranges[0]
+    return first, max(end for _, end in mark.ranges)
+
+
+def _closing_order(mark: Mark) -> tuple[int, int]:
+    start, end = _reach(mark)
+    return end, -start
 
 
 def _mean_length(band: Band) -> float:
-    return fmean([end - start for start, end in map(_reach, band.bars)] or [float("inf")])
+    """The mean number of pieces above a bar. A band with no bars counts as the longest."""
+    lengths = [end - start for start, end in map(_reach, band.bars)]
+    return fmean(lengths) if lengths else float("inf")

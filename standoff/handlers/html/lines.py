@@ -16,7 +16,7 @@ _BREAK_ELEMENTS = BLOCK_ELEMENTS | {"lb", "br"}
 PARAGRAPH_TYPES = frozenset({"p", "paragraph", "turn"})
 """These break a long text that has no line ends, as Glozz keeps them."""
 LONG_TEXT = 500
-_FULL_LINE = 50
+_FULL_LINE = 50  # a line of this many characters may have been wrapped
 _LINE_END = re.compile("\r\n|[\n\r\f\x85\u2028\u2029]")
 _LONGEST = 6000  # a browser lays out a whole line at once, however little of it is on the screen
 
@@ -28,14 +28,14 @@ class Lines:
         text = outline.text
         breaks = set(_element_breaks(outline, elements))
         self.are_from_markup = bool(breaks)
-        cuts = breaks or set(_line_ends(text, elements))
-        if len(text) > LONG_TEXT and not _LINE_END.search(text.strip()):
-            cuts |= {each.start for each in elements if each.span.type in PARAGRAPH_TYPES}
-        self._extents = [
-            line
-            for start, end in pairwise(sorted({0, *cuts, len(text)}))
-            for line in _shortened(text, start, end)
-        ] or [(0, 0)]
+        if not breaks:
+            breaks = set(_line_ends(text, elements))
+        breaks.update(_paragraph_breaks(text, elements))
+        self._extents: list[Extent] = []
+        for start, end in pairwise(sorted({0, *breaks, len(text)})):
+            self._extents += _lines_between(text, start, end)
+        if not self._extents:
+            self._extents = [(0, 0)]
         self._starts = [start for start, _ in self._extents]
         self._ends = [end for _, end in self._extents]
 
@@ -43,6 +43,7 @@ class Lines:
         return iter(self._extents)
 
     def number_at(self, offset: int) -> int:
+        """The number of the line that an offset is on, or else of the one before it."""
         return max(bisect_right(self._starts, offset) - 1, 0)
 
     def nearest(self, offset: int) -> int:
@@ -50,9 +51,10 @@ class Lines:
         start, end = self._extents[self.number_at(offset)]
         return min(max(offset, start), end)
 
-    def trimmed(self, start: int, end: int) -> Extent | None:
+    def trim(self, start: int, end: int) -> Extent | None:
         """An extent without the white space around lines; None if nothing is left."""
-        first, last = bisect_right(self._ends, start), bisect_left(self._starts, end) - 1
+        first = bisect_right(self._ends, start)
+        last = bisect_left(self._starts, end) - 1
         if first > last:
             return None
         start, end = max(start, self._starts[first]), min(end, self._ends[last])
@@ -61,36 +63,46 @@ class Lines:
     def filled_by(self, start: int, end: int) -> int:
         """How many lines an extent covers, if it begins and ends where lines do; else 0."""
         first, last = self.number_at(start), self.number_at(end - 1)
-        return last - first + 1 if (self._starts[first], self._ends[last]) == (start, end) else 0
+        if self._starts[first] == start and self._ends[last] == end:
+            return last - first + 1
+        return 0
 
 
 def _element_breaks(outline: Outline, elements: Sequence[Start]) -> Iterator[int]:
     """In XML, elements break the text, and line ends are mere spaces."""
     text = outline.text
-    first, last = len(text) - len(text.lstrip()), len(text.rstrip())
+    first = len(text) - len(text.lstrip())
+    last = len(text.rstrip())
     for element in elements:
         if element.layer == outline.markup and local_name(element.span.type) in _BREAK_ELEMENTS:
             yield from (edge for edge in (element.start, element.end) if first < edge < last)
 
 
+def _paragraph_breaks(text: str, elements: Sequence[Start]) -> list[int]:
+    """A long text that has no line ends breaks where its paragraphs start."""
+    if len(text) <= LONG_TEXT or _LINE_END.search(text.strip()):
+        return []
+    return [element.start for element in elements if element.span.type in PARAGRAPH_TYPES]
+
+
 def _line_ends(text: str, elements: Sequence[Start]) -> Iterator[int]:
     """All but those of a full line in the middle of a sentence, which was only wrapped there."""
     sentences = sorted(each.extents[0] for each in elements if each.span.type in SENTENCE_TYPES)
+    starts = [start for start, _ in sentences]
+    # For each n, how far the first n sentences reach.
     reach = [0, *accumulate((end for _, end in sentences), max)]
     ends = [found.end() for found in _LINE_END.finditer(text)]
     for start, end in pairwise([0, *ends]):
-        is_in_sentence = reach[bisect_left(sentences, (end - 2,))] > end
+        begun = bisect_left(starts, end - len("\r\n"))
+        is_in_sentence = reach[begun] > end
         if not is_in_sentence or len(text[start:end].strip()) < _FULL_LINE:
             yield end
 
 
-def _shortened(text: str, start: int, end: int) -> Iterator[Extent]:
+def _lines_between(text: str, start: int, end: int) -> Iterator[Extent]:
+    """The text between two breaks, without white space at its ends, and cut if it is too long."""
     while start < end:
-        cut = end
-        if end - start > _LONGEST:
-            window = start + _LONGEST // 2, start + _LONGEST
-            stops = (text.rfind(stop, *window) + 1 for stop in (". ", "。", "\n", " "))
-            cut = next(filter(None, stops), window[1])
+        cut = end if end - start <= _LONGEST else _place_to_cut(text, start)
         part = text[start:cut]
         if words := part.strip():
             first = cut - len(part.lstrip())
@@ -98,8 +110,21 @@ def _shortened(text: str, start: int, end: int) -> Iterator[Extent]:
         start = cut
 
 
+def _place_to_cut(text: str, start: int) -> int:
+    """Where a line that is too long ends: after a sentence if it can, or else after a word."""
+    earliest, latest = start + _LONGEST // 2, start + _LONGEST
+    for stop in (". ", "。", "\n", " "):
+        found = text.rfind(stop, earliest, latest)
+        if found >= 0:
+            return found + 1
+    return latest
+
+
 def runs_leftward(text: str) -> bool | None:
     """Whether most of the first letters are of a right-to-left script; None if there are none."""
     kinds = [unicodedata.bidirectional(char) for char in text[:200]]
-    leftward, rightward = kinds.count("R") + kinds.count("AL"), kinds.count("L")
-    return leftward > rightward if leftward or rightward else None
+    leftward = kinds.count("R") + kinds.count("AL")
+    rightward = kinds.count("L")
+    if not leftward and not rightward:
+        return None
+    return leftward > rightward

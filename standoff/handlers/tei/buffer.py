@@ -18,10 +18,13 @@ from standoff.model.xmltext import (
 from standoff.problems import StandoffError
 
 FOREIGN = "#foreign"
+"""Stands for the name of an edition's element that is of another namespace."""
 
 
 @dataclass(slots=True, eq=False)
-class Element:
+class TeiElement:
+    """A span, a part of one, or a node of the markup, which may become an element."""
+
     event: Start
     type: str
     """The span's type after `--rename`."""
@@ -41,7 +44,9 @@ class Element:
 
 
 class Close(NamedTuple):
-    element: Element
+    """The end of an element."""
+
+    element: TeiElement
 
 
 class Markup(NamedTuple):
@@ -50,19 +55,24 @@ class Markup(NamedTuple):
     xml: str
 
 
-Item: TypeAlias = Element | Close | Markup | Aside | str
+Entry: TypeAlias = TeiElement | Close | Markup | Aside | str
 
 
 def tag(name: str, attributes: Mapping[str, str | None], end: str = ">") -> str:
-    pairs = (f' {key}="{escape_attribute(v)}"' for key, v in attributes.items() if v is not None)
-    return f"<{name}{''.join(pairs)}{end}"
+    """A start tag, without the attributes that are None."""
+    parts = [f"<{name}"]
+    for key, value in attributes.items():
+        if value is not None:
+            parts.append(f' {key}="{escape_attribute(value)}"')
+    return "".join(parts) + end
 
 
-class Recorder(Handler):
-    """An edition is a TEI primary, whose markup stays as it is.
+class EventBuffer(Handler):
+    """Keeps a document's events as `entries`, for a writer that needs them all.
 
-    Other markup, also that of TXM, is not valid TEI. What is in the text counts as spans, and
-    what is around it, the shell, is set aside for our header.
+    An edition is a TEI primary, whose markup stays as it is. Other markup, also that of TXM, is
+    not valid TEI. What is in its text counts as spans, and what is around the text, the shell, is
+    set aside for our header.
     """
 
     outline: Outline
@@ -71,68 +81,71 @@ class Recorder(Handler):
     def __init__(self, out: TextIO) -> None:
         super().__init__(out)
         self.is_edition = False
-        self.items: list[Item] = []
+        self.entries: list[Entry] = []
         self.links: list[tuple[Linked, str | None]] = []
         """Each with the `ana` that the engine has set aside for its features."""
         self.shell: list[str] = []
         self.markup_ids: dict[str, str] = {}
         """Documents that share a file may have had the same ids: the new for the old."""
         self.title: str | None = None
-        self._open: list[Element | str | None] = []  # a name for an element of the shell
+        self._open: list[TeiElement | str | None] = []
+        """An element of the shell is there by its name, and one that is not kept as None."""
         self._namespaces: list[dict[str, str]] = [{}]
         self._outside = 0  # how many open elements are outside the text
         self._offset = 0
         self._root_edges: list[int] = []
 
     def claim(self, wish: str) -> str:
+        """An id that is like `wish`, and unique in the output."""
         return self.outline.ids.claim(xml_name(self.outline.id_prefix + wish))
 
     def startElement(self, name: str, attrs: Any) -> None:
         event = attrs.event
         if attrs.outline:
             self._begin(name, attrs)
-        is_markup = isinstance(event, Start) and event.layer == self.outline.markup
         if isinstance(event, Linked):
             self.links.append((event, attrs.get("ana")))
-        if is_markup and self.outline.id_prefix and (own := event.span.features.get("xml:id")):
-            self.markup_ids[own] = self.claim(own)
-        if is_markup and self.is_edition:
-            self._push(self._fixed(name, dict(attrs.items()), event))
-        elif is_markup and self._is_shell(local_name(name)):
-            self._push_shell(local_name(name), attrs)
-        elif isinstance(event, Start) and event.layer:
+        if not isinstance(event, Start):
+            self._open.append(None)
+        elif event.layer == self.outline.markup:
+            self._start_markup(name, attrs, event)
+        elif event.layer:
             type_ = event.span.type
-            is_renamed = is_markup or local_name(name) not in (xml_name(type_), local_name(type_))
-            self._push(Element(event, local_name(name) if is_renamed else type_, None, is_markup))
-        else:
+            is_renamed = local_name(name) not in (xml_name(type_), local_name(type_))
+            self._push(TeiElement(event, local_name(name) if is_renamed else type_))
+        else:  # a root that the engine made up
             self._open.append(None)
 
     def endElement(self, name: str) -> None:
         closed = self._open.pop()
         if isinstance(closed, str):
             self.shell.append(f"</{closed}>")
-            self._outside -= self._outside > 0
+            if self._outside:
+                self._outside -= 1
         elif closed:
-            self.items.append(Close(closed))
+            self.entries.append(Close(closed))
             if closed.is_fixed:
                 self._namespaces.pop()
 
     def characters(self, content: str) -> None:
         # A span that became the root has no tags to show where it begins and ends.
         while self._root_edges and self._root_edges[-1] < self._offset + len(content):
-            if (cut := self._root_edges.pop() - self._offset) > 0:
-                self.items.append(content[:cut])
-                self._offset, content = self._offset + cut, content[cut:]
-        self.items.append(content)
+            cut = self._root_edges.pop() - self._offset
+            if cut > 0:
+                self.entries.append(content[:cut])
+                self._offset += cut
+                content = content[cut:]
+        self.entries.append(content)
         self._offset += len(content)
 
     def aside(self, text: str) -> None:
         holder = self._open[-1]
         if isinstance(holder, str):
             self.shell.append(escape_text(text))
-            self.title = self.title or (text.strip() if holder == "title" else None)
+            if holder == "title" and not self.title:
+                self.title = text.strip()
         elif holder:
-            self.items.append(Aside(text))
+            self.entries.append(Aside(text))
 
     def comment(self, text: str) -> None:
         self._add_markup(f"<!--{text}-->")
@@ -142,19 +155,21 @@ class Recorder(Handler):
 
     def _add_markup(self, xml: str) -> None:
         if self.is_edition or (self._open and not self._outside):
-            self.items.append(Markup(xml))
+            self.entries.append(Markup(xml))
         else:
             self.shell.append(xml)
 
     def _begin(self, name: str, attrs: Any) -> None:
-        self.outline, self.root = attrs.outline, attrs.event
+        """Learn from the root element what kind of document this is."""
+        self.outline = attrs.outline
+        self.root = attrs.event
         if self.outline.markup is None:
             edges = {edge for extent in self.root.span.extents for edge in extent}
             self._root_edges = sorted(edges, reverse=True)
             if self.outline.header:
                 self._keep_header(self.outline.header)
             return
-        prefix = name.rpartition(":")[0]
+        prefix, _, _ = name.rpartition(":")
         namespace = attrs.get(f"xmlns:{prefix}" if prefix else "xmlns", TEI_NAMESPACE)
         is_tei = local_name(name) in ("TEI", "teiCorpus") and namespace == TEI_NAMESPACE
         self.is_edition = is_tei and TXM_NAMESPACE not in attrs.values()
@@ -163,35 +178,65 @@ class Recorder(Handler):
         parser = expat.ParserCreate()
         parser.StartElementHandler = lambda name, given: self._push_shell(local_name(name), given)
         parser.EndElementHandler = self.endElement
-        parser.CharacterDataHandler, parser.buffer_text = self.aside, True
+        parser.CharacterDataHandler = self.aside
+        parser.buffer_text = True
         try:
             parser.Parse(header, True)
         except expat.ExpatError as error:
             raise StandoffError(f"the header of {self.outline.id} is not XML: {error}") from error
 
-    def _push(self, element: Element) -> None:
-        self.items.append(element)
+    def _start_markup(self, name: str, attrs: Any, event: Start) -> None:
+        own_id = event.span.features.get("xml:id")
+        if self.outline.id_prefix and own_id and isinstance(own_id, str):
+            self.markup_ids[own_id] = self.claim(own_id)
+        local = local_name(name)
+        if self.is_edition:
+            self._push_fixed(name, dict(attrs.items()), event)
+        elif self._is_outside_text(local):
+            self._outside += 1
+            self._push_shell(local, attrs)
+        elif self._is_around_text(local):
+            self._push_shell(local, attrs)
+        else:
+            self._push(TeiElement(event, local, is_markup=True))
+
+    def _push(self, element: TeiElement) -> None:
+        self.entries.append(element)
         self._open.append(element)
 
-    def _fixed(self, name: str, attributes: dict[str, str], event: Start) -> Element:
+    def _push_fixed(self, name: str, attributes: dict[str, str], event: Start) -> None:
         prefix, colon, local = name.rpartition(":")
         if not self._open and not prefix:
             attributes = {"xmlns": TEI_NAMESPACE, **attributes}
         bound = self._namespaces[-1]
-        if declared := {key[6:]: uri for key, uri in attributes.items() if _declares(key)}:
+        if declared := _declared_prefixes(attributes):
             bound = bound | declared
         self._namespaces.append(bound)
-        tei_name = local if bound.get(prefix, "") in (TEI_NAMESPACE, "") else FOREIGN
-        return Element(event, name, tei_name, True, True, prefix + colon, attributes)
+        is_tei = bound.get(prefix, "") in (TEI_NAMESPACE, "")
+        element = TeiElement(
+            event,
+            type=name,
+            name=local if is_tei else FOREIGN,
+            is_markup=True,
+            is_fixed=True,
+            prefix=prefix + colon,
+            attributes=attributes,
+        )
+        self._push(element)
 
-    def _is_shell(self, name: str) -> bool:
+    def _is_outside_text(self, name: str) -> bool:
+        """Whether an element that opens now is a header or the like, or is inside one."""
+        if not self._open:
+            return False
+        is_beside_text = self._open[-1] in DOCUMENTS and name not in (*DOCUMENTS, "text")
+        return self._outside > 0 or is_beside_text
+
+    def _is_around_text(self, name: str) -> bool:
+        """Whether an element that opens now is the root, or leads from it to the text."""
         if not self._open:
             return True
-        holder = self._open[-1]
-        if self._outside or (holder in DOCUMENTS and name not in (*DOCUMENTS, "text")):
-            self._outside += 1
-            return True
-        return isinstance(holder, str) and name in (*DOCUMENTS, "text", "body")
+        is_in_shell = isinstance(self._open[-1], str)
+        return is_in_shell and name in (*DOCUMENTS, "text", "body")
 
     def _push_shell(self, name: str, attrs: Any) -> None:
         attributes = {} if self._open else {"xmlns": ""}
@@ -202,5 +247,11 @@ class Recorder(Handler):
         self._open.append(name)
 
 
-def _declares(attribute: str) -> bool:
-    return attribute.partition(":")[0] == "xmlns"
+def _declared_prefixes(attributes: Mapping[str, str]) -> dict[str, str]:
+    """The namespaces that an element declares, by their prefixes; that of the default is empty."""
+    declared = {}
+    for name, value in attributes.items():
+        head, _, prefix = name.partition(":")
+        if head == "xmlns":
+            declared[prefix] = value
+    return declared

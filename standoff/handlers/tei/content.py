@@ -13,17 +13,23 @@ _FACTS = json.loads(files(__package__).joinpath("content.json").read_text(encodi
 
 
 def _table(fact: str, column: str) -> dict[str, frozenset[str]]:
-    rows = ((row["any"].split(), frozenset(row[column].split())) for row in _FACTS[fact])
-    return {name: values for names, values in rows for name in names}
+    """For each element that a fact names, the names in one column of its row."""
+    table = {}
+    for row in _FACTS[fact]:
+        values = frozenset(row[column].split())
+        for name in row["any"].split():
+            table[name] = values
+    return table
 
 
-_ANCHOR_SPOILERS = _table("anchor in any", "unless it holds")
+_NO_ANCHOR_BESIDE = _table("anchor in any", "unless it holds")
 _OUR_CHILDREN = _table("ours in any", "ours")
 _OUR_PARENTS = _table("any in ours", "ours")
 
 
 def takes_anchor(parent: str, children: Set[str]) -> bool:
-    return parent in _ANCHOR_SPOILERS and _ANCHOR_SPOILERS[parent].isdisjoint(children)
+    """Whether an anchor may stand anywhere in a `parent` that has these children."""
+    return parent in _NO_ANCHOR_BESIDE and _NO_ANCHOR_BESIDE[parent].isdisjoint(children)
 
 
 def may_stand_in(ours: str, parent: str) -> bool:
@@ -32,4 +38,5 @@ def may_stand_in(ours: str, parent: str) -> bool:
 
 
 def may_enclose(ours: str, children: Collection[str]) -> bool:
+    """Whether our element may hold all of these."""
     return all(ours in _OUR_PARENTS.get(child, ()) for child in children)

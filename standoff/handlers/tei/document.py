@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import ClassVar
 
-from standoff.handlers.tei.buffer import Element, Recorder, tag
-from standoff.handlers.tei.layout import Layout
+from standoff.handlers.tei.buffer import EventBuffer, TeiElement, tag
+from standoff.handlers.tei.layout import TextLayout
 from standoff.handlers.tei.stand_off import StandOff
 from standoff.handlers.tei.vocabulary import attributes_for, element_for
 from standoff.model import Extent, Features
-from standoff.model.vocabulary import tei as urs
+from standoff.model.events import Start
+from standoff.model.vocabulary.tei import CORPUS_TYPE, PLAIN_TYPE
 from standoff.model.xmltext import (
     DECLARATION,
     TEI_NAMESPACE,
@@ -38,12 +39,14 @@ def _header(title: str, source: str, shell: str = "") -> str:
 """
 
 
-class TeiWriter(Recorder, ABC):
+class TeiWriter(EventBuffer, ABC):
+    """Writes a document at its end. A subclass says which spans are elements, and annotates."""
+
     suffix = ".xml"
     writes_xml = True
     corpus = (
         DECLARATION
-        + tag("teiCorpus", {"xmlns": TEI_NAMESPACE, "type": urs.CORPUS_TYPE})
+        + tag("teiCorpus", {"xmlns": TEI_NAMESPACE, "type": CORPUS_TYPE})
         + _header("Corpus", "Each document names its source."),
         "\n",
         "\n</teiCorpus>\n",
@@ -51,7 +54,7 @@ class TeiWriter(Recorder, ABC):
     is_urs: ClassVar[bool]
 
     @abstractmethod
-    def is_inline(self, element: Element) -> bool:
+    def is_inline(self, element: TeiElement) -> bool:
         """Whether a span is to be an element, where TEI allows one."""
 
     @abstractmethod
@@ -59,70 +62,95 @@ class TeiWriter(Recorder, ABC):
         """Give the new elements their attributes, and fill the `standOff`."""
 
     def endDocument(self) -> None:
-        self.elements = [item for item in self.items if isinstance(item, Element)]
+        self.elements = [entry for entry in self.entries if isinstance(entry, TeiElement)]
+        self._name_elements()
+        self.layout = TextLayout(self.entries, self.is_edition)
+        self.stand_off = StandOff(self.outline)
+        self._insertions: dict[int, str] = {}  # XML, by the number of the part that it precedes
+        self._anchors: dict[int, str] = {}  # their ids, by position
+        self._text_attributes: dict[str, str] = {}
+        if self.markup_ids:
+            for element in self.elements:
+                self._rename_markup_ids(element.attributes)
+        self.annotate()
+        pieces = self._edition() if self.is_edition else self._new_document()
+        # The engine has reported the characters that XML forbids.
+        xml, _ = without_forbidden("".join(pieces))
+        self.out.write(xml)
+
+    def _name_elements(self) -> None:
+        """Give a name in TEI to each span that is to be an element."""
         for element in self.elements:
             event = element.event
             if not (element.is_fixed or event.milestone) and self.is_inline(element):
                 is_empty = event.start == event.end and event.span.id not in self._parents
                 element.name = element_for(element.type, is_empty)
-        self.layout = Layout(self.items, self.is_edition)
-        self.stand_off = StandOff(self.outline)
-        self._insertions: dict[int, str] = {}
-        self._anchors: dict[int, str] = {}
-        self._text_attributes: dict[str, str] = {}
-        for element in self.elements if self.markup_ids else ():
-            self._rename_markup_ids(element.attributes)
-        self.annotate()
-        # The engine has reported the characters that XML forbids.
-        self.out.write(without_forbidden("".join(self._pieces()))[0])
 
     # For the two outputs
 
-    def extents_of(self, element: Element) -> Sequence[Extent]:
+    def extents_of(self, element: TeiElement) -> Sequence[Extent]:
+        """What a span covers. That of the root may cover less than its element does."""
         event = element.event
         return event.span.extents if event is self.root else event.extents
 
-    def identity(self, element: Element) -> tuple[str | None, Features]:
+    def id_and_features(self, element: TeiElement) -> tuple[str | None, Features]:
         """The id that an element must have, and its features less what only XML needed."""
-        event, features = element.event, element.event.span.features
+        event = element.event
+        features = event.span.features
         if not element.is_markup:
             return event.id, features
-        id_, given = event.id, event.span.id
-        if given and given == features.get("xml:id") == xml_name(given):
-            id_ = given
-        elif given and given == features.get("id"):
-            id_ = id_ or self.claim(given)
-        rest = {
-            name: value
-            for name, value in features.items()
-            if not name.startswith("xmlns") and not (name in ("xml:id", "id") and value == given)
-        }
+        id_ = self._id_of_markup(event)
+        rest: Features = {}
+        for name, value in features.items():
+            is_own_id = name in ("xml:id", "id") and value == event.span.id
+            if not is_own_id and not name.startswith("xmlns"):
+                rest[name] = value
         return self.markup_ids.get(id_ or "", id_), rest
 
-    def dress(self, element: Element, id_: str | None, features: Features) -> None:
-        """Features become attributes, and those that cannot a feature structure."""
+    def _id_of_markup(self, event: Start) -> str | None:
+        """A node keeps its `xml:id` if that is legal. Its `id` serves where it has no other."""
+        given, features = event.span.id, event.span.features
+        if not given:
+            return event.id
+        if features.get("xml:id") == given and xml_name(given) == given:
+            return given
+        if features.get("id") == given:
+            return event.id or self.claim(given)
+        return event.id
+
+    def set_attributes(self, element: TeiElement, id_: str | None, features: Features) -> None:
+        """Features become attributes where they can. The others go into a feature structure."""
         attributes, rest = attributes_for(element.name or "", element.type, features)
         element.attributes = {"xml:id": id_, **attributes} if id_ else attributes
-        if analysis := self.stand_off.describe(rest, id_):
+        if analysis := self.stand_off.add_features(rest, id_):
             element.attributes["ana"] = analysis
 
     def by_anchors(self, extents: Sequence[Extent]) -> dict[str, str]:
-        pairs = [map(self._point, self.layout.positions(*extent)) for extent in extents]
-        return self.pointing([(first, last) for first, last in pairs])
+        """The attributes that point at these extents by anchors, which are added to the text."""
+        ends = []
+        for start, end in extents:
+            first, last = self.layout.positions(start, end)
+            ends.append((self._point(first), self._point(last)))
+        return self.between(ends)
 
     def by_offsets(self, extents: Sequence[Extent]) -> dict[str, str]:
-        id_, zero = self._origin
+        """The attribute that points at these extents by their offsets and lengths."""
+        id_, zero = self._offsets_base
         positions = (self.layout.positions(*extent) for extent in extents)
         numbers = ",".join(f"{start - zero},{end - start}" for start, end in positions)
         return {"target": f"#string-range({id_},{numbers})"}
 
     @staticmethod
-    def pointing(ends: Sequence[tuple[str, str]]) -> dict[str, str]:
+    def between(ends: Sequence[tuple[str, str]]) -> dict[str, str]:
+        """The attributes that point at what lies between each of these pairs of ids."""
         if len(ends) == 1:
-            return {"from": f"#{ends[0][0]}", "to": f"#{ends[0][1]}"}
-        return {"target": f"#range({','.join(end for pair in ends for end in pair)})"}
+            first, last = ends[0]
+            return {"from": f"#{first}", "to": f"#{last}"}
+        pairs = ",".join(f"{first},{last}" for first, last in ends)
+        return {"target": f"#range({pairs})"}
 
     def id_of(self, attributes: dict[str, str], wish: str) -> str:
+        """The id among these attributes, which get one like `wish` if they have none."""
         if "xml:id" not in attributes:
             attributes["xml:id"] = self.claim(wish)
         return attributes["xml:id"]
@@ -134,7 +162,8 @@ class TeiWriter(Recorder, ABC):
         if own := self.layout.own_anchors.get(position):
             return own.attributes["xml:id"]
         if position not in self.layout.gaps:
-            return f"string-index({self._origin[0]},{position - self._origin[1]})"
+            id_, zero = self._offsets_base
+            return f"string-index({id_},{position - zero})"
         if position not in self._anchors:
             part, prefix = self.layout.gaps[position]
             id_ = self._anchors[position] = self.claim(f"a{position - self._start_of_text}")
@@ -142,67 +171,80 @@ class TeiWriter(Recorder, ABC):
         return self._anchors[position]
 
     @cached_property
-    def _origin(self) -> tuple[str, int]:
+    def _offsets_base(self) -> tuple[str, int]:
         """The id and the position of the element that offsets count from."""
         if not self.is_edition:
             return self.id_of(self._text_attributes, "text"), 0
         if len(self.layout.texts) == 1:
-            return self.id_of(self.layout.texts[0][0].attributes, "text"), self._start_of_text
+            return self.id_of(self.layout.texts[0].element.attributes, "text"), self._start_of_text
         return self.id_of(self.elements[0].attributes, "texts"), 0
 
     @cached_property
     def _start_of_text(self) -> int:
-        return self.layout.texts[0][1][0] if self.layout.texts else 0
+        return self.layout.texts[0].start if self.layout.texts else 0
 
     @cached_property
     def _parents(self) -> set[str]:
-        return {parent for each in self.elements if (parent := each.event.span.parent)}
+        """The ids of the spans that have children."""
+        spans = (element.event.span for element in self.elements)
+        return {span.parent for span in spans if span.parent}
 
     def _rename_markup_ids(self, attributes: dict[str, str]) -> None:
+        """Change the markup's ids, and its pointers to them, to those of `markup_ids`."""
         ids = self.markup_ids
         for name, value in attributes.items():
             if name in _BARE_IDS and value in ids:
                 attributes[name] = ids[value]
             elif "#" in value:
-                attributes[name] = _REFERENCE.sub(lambda id_: ids.get(id_[0], id_[0]), value)
+                attributes[name] = _REFERENCE.sub(
+                    lambda found: ids.get(found.group(), found.group()), value
+                )
 
     # The output
 
-    def _pieces(self) -> Iterator[str]:
-        is_prefixed = self.is_edition and self.elements[0].prefix
-        stand_off = ""
-        if self.is_urs or not self.stand_off.is_empty:
-            stand_off = self.stand_off.xml(self.is_urs, TEI_NAMESPACE if is_prefixed else None)
+    def _edition(self) -> Iterator[str]:
+        # If the edition writes TEI with a prefix, our elements need their namespace declared.
+        namespace = TEI_NAMESPACE if self.elements[0].prefix else None
+        self._insertions[self.layout.end_of_resources or 0] = self._stand_off_xml(namespace)
         yield DECLARATION
-        if self.is_edition:
-            self._insertions[self.layout.end_of_resources or 0] = stand_off
-            yield from self._text()
-            yield "\n"
-            return
+        yield from self._text()
+        yield "\n"
+
+    def _new_document(self) -> Iterator[str]:
         if self.is_urs and self.outline.markup is None:
-            self._text_attributes["type"] = urs.PLAIN_TYPE
+            self._text_attributes["type"] = PLAIN_TYPE
         elif self.outline.markup:
             message = "its markup is rebuilt as valid TEI; what is around its text goes to xenoData"
             note(message, self.outline.text_file or self.outline.id, kind="rebuilt")
         source = f"Converted from the annotated document {self.outline.id}."
+        yield DECLARATION
         yield tag("TEI", {"xmlns": TEI_NAMESPACE})
         yield _header(self.title or self.outline.id, source, "".join(self.shell))
         yield tag("text", {**self._text_attributes, "xml:space": "preserve"})
         yield from self._text()
-        yield f"</text>\n{stand_off}\n</TEI>\n" if stand_off else "</text>\n</TEI>\n"
+        yield "</text>\n"
+        if stand_off := self._stand_off_xml(namespace=None):
+            yield f"{stand_off}\n"
+        yield "</TEI>\n"
+
+    def _stand_off_xml(self, namespace: str | None) -> str:
+        if self.stand_off.is_empty and not self.is_urs:
+            return ""
+        return self.stand_off.xml(self.is_urs, namespace)
 
     def _text(self) -> list[str]:
+        """The layout's parts as XML, with the insertions. An empty element is one tag."""
         pieces: list[str] = []
         just_opened = False
         for number, part in enumerate(self.layout.parts):
             if inserted := self._insertions.get(number):
                 pieces.append(inserted)
-            if isinstance(part, Element):
+            if isinstance(part, TeiElement):
                 name = part.type if part.is_fixed else f"{part.prefix}{part.name}"
                 pieces.append(tag(name, part.attributes))
             elif just_opened and not inserted and part.startswith("</"):
                 pieces[-1] = f"{pieces[-1][:-1]}/>"
             else:
                 pieces.append(part)
-            just_opened = isinstance(part, Element)
+            just_opened = isinstance(part, TeiElement)
         return pieces

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from more_itertools import map_reduce
 
-from standoff.handlers.tei.buffer import Close, Element, Item
+from standoff.handlers.tei.buffer import Close, Entry, TeiElement
 from standoff.model import Origin
 from standoff.model.events import Outline
 
@@ -13,45 +13,57 @@ _POINTING = {"from", "target", "targets", "corresp"}
 
 
 def find_originals(
-    elements: Sequence[Element], loaded: set[Origin], outline: Outline
-) -> set[Element]:
+    elements: Sequence[TeiElement], loaded: set[Origin], outline: Outline
+) -> set[TeiElement]:
     """The elements with the `loaded` origins, and the groups that hold nothing else.
 
     One that has words must stay, as they are part of the text.
     """
     markup = [element for element in elements if element.is_fixed]
-    children: dict[str | None, list[Element]]
-    children = map_reduce(markup, lambda element: element.event.span.parent)
+    by_parent: dict[str | None, list[TeiElement]]
+    by_parent = map_reduce(markup, lambda element: element.event.span.parent)
 
-    def inside(element: Element) -> list[Element]:
-        return children.get(element.event.span.id, [])
-
-    def is_blank(element: Element) -> bool:
-        return not outline.text[element.event.start : element.event.end].strip()
-
-    def points(element: Element) -> bool:
-        has_ptr = any(child.name == "ptr" for child in inside(element))
-        return has_ptr or not _POINTING.isdisjoint(element.attributes)
-
-    read = (each for each in markup if each.event.span.origin in loaded)
-    found = {each for each in read if points(each) and is_blank(each)}
-    for group in (each for each in reversed(markup) if each.name in _GROUPS):
-        rest = [child for child in inside(group) if child not in found]
-        if inside(group) and not rest and is_blank(group):
-            found.add(group)
-        elif all(child.name in ("desc", "head") for child in rest):  # it needs a member
-            found.difference_update(inside(group))
+    found = set()
+    for element in markup:
+        span = element.event.span
+        if span.origin not in loaded:
+            continue
+        if _has_pointer(element, by_parent.get(span.id, [])) and _is_blank(element, outline.text):
+            found.add(element)
+    for element in reversed(markup):  # the inner groups first
+        if element.name in _GROUPS:
+            _settle_group(element, by_parent.get(element.event.span.id, []), found, outline.text)
     return found
 
 
-def without(items: Sequence[Item], gone: set[Element]) -> Iterator[Item]:
-    """Their white space stays, so that no offset moves."""
+def _settle_group(
+    group: TeiElement, children: list[TeiElement], leaving: set[TeiElement], text: str
+) -> None:
+    """A group leaves with its last child. One that stays needs a member, so then none leaves."""
+    staying = [child for child in children if child not in leaving]
+    if children and not staying and _is_blank(group, text):
+        leaving.add(group)
+    elif all(child.name in ("desc", "head") for child in staying):
+        leaving.difference_update(children)
+
+
+def _has_pointer(element: TeiElement, children: list[TeiElement]) -> bool:
+    has_ptr = any(child.name == "ptr" for child in children)
+    return has_ptr or not _POINTING.isdisjoint(element.attributes)
+
+
+def _is_blank(element: TeiElement, text: str) -> bool:
+    return not text[element.event.start : element.event.end].strip()
+
+
+def without(entries: Sequence[Entry], gone: set[TeiElement]) -> Iterator[Entry]:
+    """Leave these elements out, with the markup in them. White space stays, so no offset moves."""
     depth = 0
-    for item in items:
-        element = item.element if isinstance(item, Close) else item
-        if isinstance(element, Element) and element in gone:
-            depth += 1 if item is element else -1
+    for entry in entries:
+        element = entry.element if isinstance(entry, Close) else entry
+        if isinstance(element, TeiElement) and element in gone:
+            depth += -1 if isinstance(entry, Close) else 1
             continue
-        is_new = isinstance(element, Element) and not element.is_fixed
-        if not depth or is_new or isinstance(item, str):
-            yield item
+        is_new = isinstance(element, TeiElement) and not element.is_fixed
+        if not depth or is_new or isinstance(entry, str):
+            yield entry

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import TextIO
 
 from standoff.handlers.tei import originals
-from standoff.handlers.tei.buffer import Element
+from standoff.handlers.tei.buffer import TeiElement
 from standoff.handlers.tei.document import TeiWriter
-from standoff.handlers.tei.vocabulary import WORDS
 from standoff.model import Extent, Layer, Link, Origin, Span
 from standoff.model.links import Key, resolve_parents
+from standoff.model.vocabulary.tei import WORDS
 from standoff.model.vocabulary.types import TOKEN_TYPES
 from standoff.model.xmltext import local_name
 from standoff.problems import UsageError, note
@@ -28,8 +28,9 @@ class UrsHandler(TeiWriter):
             raise UsageError(f"no pointers {pointers!r}; choose from {', '.join(POINTERS)}")
         super().__init__(out)
         self._pointers = pointers
-        self._word_starts: dict[int, Element] = {}
-        self._word_ends: dict[int, Element] = {}
+        self._points_to_words = pointers in (None, "words")
+        self._word_starts: dict[int, TeiElement] = {}
+        self._word_ends: dict[int, TeiElement] = {}
         self._freed_ids: dict[Origin | None, str] = {}
 
     def endDocument(self) -> None:
@@ -38,65 +39,84 @@ class UrsHandler(TeiWriter):
         super().endDocument()
 
     def _drop_originals(self) -> None:
-        elements = [item for item in self.items if isinstance(item, Element)]
-        loaded: list[Span | Link] = [each.event.span for each in elements if not each.is_fixed]
-        loaded += [linked.link for linked, _ in self.links]
-        origins = {each.origin for each in loaded if each.origin}
+        """Take from the edition's text the annotations that are about to be written again."""
+        elements = [entry for entry in self.entries if isinstance(entry, TeiElement)]
+        origins = self._loaded_origins(elements)
         if not origins:
             return
         gone = originals.find_originals(elements, origins, self.outline)
-        self.items = list(originals.without(self.items, gone))
+        self.entries = list(originals.without(self.entries, gone))
         for element in gone:
-            origin, id_ = element.event.span.origin, element.attributes.get("xml:id")
+            origin = element.event.span.origin
+            id_ = element.attributes.get("xml:id")
             if origin and id_:
                 self._freed_ids[origin] = self.markup_ids.get(id_, id_)
+
+    def _loaded_origins(self, elements: list[TeiElement]) -> set[Origin]:
+        loaded: list[Span | Link] = [each.event.span for each in elements if not each.is_fixed]
+        loaded += [linked.link for linked, _ in self.links]
+        return {annotation.origin for annotation in loaded if annotation.origin}
 
     def _inherited_id(self, annotation: Span | Link) -> str | None:
         """The id of the element that an annotation was read from, which has left the text."""
         return self._freed_ids.pop(annotation.origin, None)
 
-    def is_inline(self, element: Element) -> bool:
+    def is_inline(self, element: TeiElement) -> bool:
         event = element.event
         is_whole = not (event.next or event.previous) and event.end > event.start
         return element.is_markup or (element.type in TOKEN_TYPES and is_whole and self._adds_words)
 
     @cached_property
     def _adds_words(self) -> bool:
+        """Tokens become words to point at, unless the markup has words of its own."""
         own_types = self.outline.layers.get(self.outline.markup or "", ())
-        return self._pointers in (None, "words") and "w" not in map(local_name, own_types)
+        return self._points_to_words and "w" not in map(local_name, own_types)
 
     def annotate(self) -> None:
         units = []
         for element in self.elements:
-            if not element.is_fixed and element.name and element.is_markup:
-                self.dress(element, *self.identity(element))
-            elif not element.is_fixed and element.event.is_first:
+            if element.is_fixed:
+                continue
+            if element.name and element.is_markup:
+                id_, features = self.id_and_features(element)
+                self.set_attributes(element, id_, features)
+            elif element.event.is_first:
                 units.append(element)
         ids = self._unit_ids(units)
-        self._find_words()
+        if self._points_to_words:
+            self._find_words()
+        self._add_units(units, ids)
+        self._add_links(ids)
 
+    def _add_units(self, units: list[TeiElement], ids: dict[TeiElement, str]) -> None:
+        # If spans of a layer share an id, it means the first of them.
         by_span = {(unit.event.layer, unit.event.span.id): ids[unit] for unit in reversed(units)}
         parents = self._find_parents(units)
         for unit in units:
-            event, span = unit.event, unit.event.span
-            reference = event.layer, span.parent or ""
-            parent = by_span.get(parents.get(reference, reference))
-            features = self.identity(unit)[1] if unit.is_markup else span.features
+            layer = unit.event.layer
+            reference = layer, unit.event.span.parent or ""
+            parent_id = by_span.get(parents.get(reference, reference))
+            _, features = self.id_and_features(unit)
             attributes = {
                 **self._pointer(self.extents_of(unit)),
-                "corresp": parent and f"#{parent}",
-                "ana": self.stand_off.describe(features, ids[unit]),
+                "corresp": f"#{parent_id}" if parent_id else None,
+                "ana": self.stand_off.add_features(features, ids[unit]),
             }
-            self.stand_off.add_unit(event.layer, ids[unit], unit.type, attributes)
+            self.stand_off.add_unit(layer, ids[unit], unit.type, attributes)
 
-        new_ids = self.markup_ids | {unit.event.id: ids[unit] for unit in units if unit.event.id}
+    def _add_links(self, unit_ids: dict[TeiElement, str]) -> None:
+        """Add the links, with the ids that their targets have in this output."""
+        new_ids = dict(self.markup_ids)
+        for unit, id_ in unit_ids.items():
+            if unit.event.id:
+                new_ids[unit.event.id] = id_
         for linked, _ in self.links:
             new_ids[linked.id] = self._inherited_id(linked.link) or linked.id
         for linked, analysis in self.links:
             targets = [new_ids.get(each, each) for each in linked.targets]
             self.stand_off.add_link(replace(linked, id=new_ids[linked.id]), targets, analysis)
 
-    def _find_parents(self, units: list[Element]) -> dict[Key, Key]:
+    def _find_parents(self, units: list[TeiElement]) -> dict[Key, Key]:
         """The parents of the units, among the units. Those of the markup show in its nesting."""
         spans: dict[str, list[Span]] = {name: [] for name in self.outline.layers}
         for unit in units:
@@ -105,21 +125,31 @@ class UrsHandler(TeiWriter):
         layers = [Layer(name, file=file) for name, file in self.outline.files.items()]
         return resolve_parents(layers, spans)
 
-    def _unit_ids(self, units: list[Element]) -> dict[Element, str]:
+    def _unit_ids(self, units: list[TeiElement]) -> dict[TeiElement, str]:
         """Those that have an id choose first, so that no made-up id takes theirs."""
         ids = {}
         for unit in units:
-            event = unit.event
-            given = None if event.next else self.identity(unit)[0]  # a chain's ids are of parts
-            given = self._inherited_id(event.span) or given
-            if given or event.span.id:
-                ids[unit] = given or self.claim(event.span.id or "")
+            if id_ := self._given_id(unit):
+                ids[unit] = id_
         for number, unit in enumerate(units, 1):
-            ids[unit] = ids.get(unit) or self.claim(f"u{number}")
+            if unit not in ids:
+                ids[unit] = self.claim(f"u{number}")
         return ids
 
+    def _given_id(self, unit: TeiElement) -> str | None:
+        """The id of a unit's original, or else of its element, or else of its span."""
+        event = unit.event
+        id_ = None
+        if not event.next:  # in a chain, the element's id is that of one part
+            id_, _ = self.id_and_features(unit)
+        id_ = self._inherited_id(event.span) or id_
+        if not id_ and event.span.id:
+            return self.claim(event.span.id)
+        return id_
+
     def _find_words(self) -> None:
-        for element in self.elements if self._pointers in (None, "words") else ():
+        """Note where words start and end, and give the new ones ids."""
+        for element in self.elements:
             event = element.event
             if element.name in WORDS and event.end > event.start:
                 self._word_starts.setdefault(event.start, element)
@@ -133,10 +163,16 @@ class UrsHandler(TeiWriter):
     def _pointer(self, extents: Sequence[Extent]) -> dict[str, str]:
         if self._pointers == "offsets":
             return self.by_offsets(extents)
-        starts, ends = self._word_starts, self._word_ends
-        if all(start < end and start in starts and end in ends for start, end in extents):
-            return self.pointing([(self._id(starts[s]), self._id(ends[e])) for s, e in extents])
-        return self.by_anchors(extents)
+        if not all(self._is_whole_words(start, end) for start, end in extents):
+            return self.by_anchors(extents)
+        ids = [
+            (self._word_id(self._word_starts[start]), self._word_id(self._word_ends[end]))
+            for start, end in extents
+        ]
+        return self.between(ids)
 
-    def _id(self, word: Element) -> str:
+    def _is_whole_words(self, start: int, end: int) -> bool:
+        return start < end and start in self._word_starts and end in self._word_ends
+
+    def _word_id(self, word: TeiElement) -> str:
         return self.id_of(word.attributes, f"w-{word.event.start}")

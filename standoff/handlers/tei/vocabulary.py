@@ -8,6 +8,7 @@ from unicodedata import ucd_3_2_0
 
 from standoff.model import Features
 from standoff.model.vocabulary.features import tag_feature
+from standoff.model.vocabulary.tei import WORDS
 from standoff.model.vocabulary.types import TOKEN_TYPES
 from standoff.model.xmltext import xml_name
 
@@ -16,6 +17,8 @@ def _names(names: str) -> frozenset[str]:
     return frozenset(names.split())
 
 
+# The elements that a span may become: those that can have `key` and `ref`, those that can have
+# `type`, and the rest.
 _NAMED = _names(
     "addName date forename geogName name orgName persName placeName roleName rs surname term time"
     " title"
@@ -25,9 +28,9 @@ _TYPED = _NAMED | _names(
 )
 _UNTYPED = _names("cell emph foreign hi item l mentioned p q row said sic u unclear")
 _SYNONYMS = {**dict.fromkeys(TOKEN_TYPES - {"pc"}, "w"), "sentence": "s", "Sentence": "s"}
-EMPTY = _names("lb pb")
-WORDS = _names("w pc")
+_ALWAYS_EMPTY = _names("lb pb")
 WITH_PARTS = _names("ab cl div l lg p pc phr s seg w")
+"""The elements that can have the attribute `part`."""
 
 _URI = re.compile(
     r"(https?://[a-z0-9.-]+(/[\w./~+-]*)?(\?[\w=&.-]*)?)?(#[\w.-]+)?|[a-z]+:[\w.-]+", re.ASCII
@@ -47,10 +50,15 @@ def _is_uri(value: str) -> bool:
 
 
 def _is_date(value: str) -> bool:
+    """A year, a month or a day, as ISO 8601 writes it."""
+    if not _DATE.fullmatch(value):
+        return False
+    first_day = f"{value}-01-01"[: len("YYYY-MM-DD")]
     try:
-        return bool(_DATE.fullmatch(value) and date.fromisoformat(f"{value}-01-01"[:10]))
+        date.fromisoformat(first_day)
     except ValueError:
         return False
+    return True
 
 
 _ALL = _TYPED | _UNTYPED
@@ -64,13 +72,17 @@ _ATTRIBUTES: dict[str, tuple[frozenset[str], Callable[[str], object]]] = {
     "ref": (_NAMED, _is_uri),
     "when": (_names("date time"), _is_date),
     "who": (_names("q said u"), _is_uri),
-    **dict.fromkeys(("lemma", "pos", "msd", "norm"), (WORDS, bool)),
+    **dict.fromkeys(("lemma", "pos", "msd", "norm"), (frozenset(WORDS), bool)),
 }
+"""For each attribute, the elements that can have it, and a test of its value."""
 
 
 def element_for(type_: str, is_empty: bool) -> str:
+    """The element of that name or meaning if TEI has one that fits, and else `seg`."""
     name = _SYNONYMS.get(type_, type_)
-    return name if name in _ALL and (is_empty or name not in EMPTY) else "seg"
+    if name not in _ALL or (name in _ALWAYS_EMPTY and not is_empty):
+        return "seg"
+    return name
 
 
 def type_attributes(type_: str, attribute: str) -> dict[str, str]:
@@ -80,23 +92,32 @@ def type_attributes(type_: str, attribute: str) -> dict[str, str]:
 
 def attributes_for(name: str, type_: str, features: Features) -> tuple[dict[str, str], Features]:
     """The element's attributes, and the features that have none."""
-    attributes = {} if _SYNONYMS.get(type_, type_) == name else type_attributes(type_, "type")
+    attributes = {}
+    if _SYNONYMS.get(type_, type_) != name:
+        attributes = type_attributes(type_, "type")
+    if name in WORDS:
+        features = _with_lemma_and_pos(features)
     rest: Features = {}
-    for feature, value in (_as_word(features) if name in WORDS else features).items():
+    for feature, value in features.items():
         elements, is_legal = _ATTRIBUTES.get(feature, ((), bool))
-        is_free = feature not in attributes and (feature != "subtype" or "type" in attributes)
-        if isinstance(value, str) and name in elements and is_free and is_legal(value):
+        lacks_type = feature == "subtype" and "type" not in attributes
+        is_allowed = name in elements and feature not in attributes and not lacks_type
+        if is_allowed and isinstance(value, str) and is_legal(value):
             attributes[feature] = value
         else:
             rest[feature] = value
     return attributes, rest
 
 
-def _as_word(features: Features) -> Features:
+def _with_lemma_and_pos(features: Features) -> Features:
     """`lemma` and `pos` from what other formats call them."""
     features = dict(features)
     if "lemma" not in features and "base" in features:
         features["lemma"] = features.pop("base")
-    if "pos" not in features and (tag := tag_feature(list(features))) and tag != "ana":
-        features["pos"] = features[tag] if tag == "msd" else features.pop(tag)
+    if "pos" not in features:
+        tag = tag_feature(list(features))
+        if tag == "msd":  # a word has an attribute of this name too, so the feature stays
+            features["pos"] = features[tag]
+        elif tag and tag != "ana":
+            features["pos"] = features.pop(tag)
     return features
