@@ -99,7 +99,7 @@ def test_a_pair_of_files_is_one_document(tmp_path, monkeypatch, arguments):
     (tmp_path / "a.a1").write_text(ANN)
     (tmp_path / "a.a2").write_text("T2\tMeet 4 7\tmet\nE1\tMeet:T2 Who:T1\nA1\tsex T1 f\n")
     result = run("convert", *arguments.split(), "-t", "brat", "-q")
-    assert result.stderr == ""
+    assert re.fullmatch(r"warning: a.txt: -t brat: 2 layers merged into one\n", result.stderr)
     assert len(standoff.load(tmp_path).layers) == 2
     assert sorted(result.stdout.splitlines()) == sorted(
         content(tmp_path / "a.a1") + content(tmp_path / "a.a2")

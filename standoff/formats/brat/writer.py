@@ -33,6 +33,10 @@ def write(document: Document, out: Output) -> None:
     losses = Losses("brat", document)
     document = identified(with_markup_as_layer(document, losses))
     counts_mark = document.metadata.get(BYTE_ORDER_MARK) == COUNTED
+    if len(document.layers) > 1:
+        losses.add("layer", "merged into one", len(document.layers))
+    lost_metadata = document.metadata.keys() - ({BYTE_ORDER_MARK} if counts_mark else set())
+    losses.add("item", "of metadata left out", len(lost_metadata))
     text = f"\ufeff{document.text}" if counts_mark else document.text
     if out.kind == "stream":
         message = "-t brat: this is the .ann file; to get its text too, name a folder with -o"
