@@ -70,6 +70,7 @@ class Source:
         self._primary = primary
         self._is_text = False
         self._is_addition = False
+        self._host_id: str | None = None
         if given == STANDARD_INPUT:
             self._stem, self._suffix = "stdin", ""
         else:
@@ -116,6 +117,11 @@ class Source:
         return self._is_addition
 
     @property
+    def host_id(self) -> str | None:
+        """For an addition, the id of the document that it joins."""
+        return self._host_id
+
+    @property
     def is_pipe(self) -> bool:
         return self._file.is_pipe
 
@@ -133,9 +139,10 @@ class Source:
         derived._is_text = True
         return derived
 
-    def as_addition(self, primary: "Primary") -> Self:
+    def as_addition(self, primary: "Primary", host_id: str) -> Self:
         derived = self.with_primary(primary)
         derived._is_addition = True
+        derived._host_id = host_id
         return derived
 
     def without_suffix(self) -> Self:

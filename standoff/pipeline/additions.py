@@ -49,7 +49,7 @@ class Additions:
     def _matching_draft(self, name: FileName, host: Draft) -> Draft:
         if name not in self._sources:
             self._sources[name] = self._context.open(name)
-        source = self._sources[name].as_addition(host.primary)
+        source = self._sources[name].as_addition(host.primary, host.id)
         drafts = self._with_own_texts.get(name) or self._read(source)
         if all(draft.primary is not host.primary for draft in drafts):
             self._with_own_texts[name] = drafts

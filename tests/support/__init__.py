@@ -9,7 +9,6 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 from lxml import etree
-from more_itertools import chunked
 
 from standoff.cli import standoff as command
 from standoff.engine import placement, plan
@@ -70,7 +69,7 @@ def small_buffers():
         patch.setattr(placement, "WINDOW", 5)
         patch.setattr(plan, "LONGEST_CHAIN", 2)
         patch.setattr(xml_handler, "_PARTS_PER_WRITE", 2)
-        patch.setattr(jsonl_writer, "chunked", lambda items, _size: chunked(items, 2))
+        patch.setattr(jsonl_writer, "_BLOCK", 2)
         yield
 
 

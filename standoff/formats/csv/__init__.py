@@ -102,12 +102,9 @@ def _read_over(primary: Primary, source: Source, columns: SpanColumns) -> Iterat
         yield _draft(text.stem if text else "", primary, source, columns, own_rows=None)
     elif text:
         yield _draft(text.stem, primary, source, columns, _rows_of(text, source, columns))
-    else:
-        # The text is one record of another file, and only the loader knows its id. It takes the
-        # draft with that id, or else the first, which therefore has no rows.
-        yield _draft("", primary, source, columns, own_rows=[])
-        for name, own_rows in _rows_by_document(source, columns).items():
-            yield _draft(name, primary, source, columns, own_rows)
+    else:  # the text is one record of another file
+        id_ = source.host_id or ""
+        yield _draft(id_, primary, source, columns, _rows_by_document(source, columns).get(id_, []))
 
 
 def _text_named(name: str, source: Source, line: int | None = None) -> Source:

@@ -12,6 +12,7 @@ from standoff.formats.contract import Output
 from standoff.model import Document, Layer
 from standoff.model.links import identified
 
+_BLOCK = 1000
 _ENCODER = json.JSONEncoder(ensure_ascii=False, default=index)  # `index` takes NumPy's integers
 # What some programs take for a line end, and what UTF-8 cannot hold.
 _TO_ESCAPE = re.compile("[\x85\u2028\u2029\ud800-\udfff]")
@@ -87,7 +88,7 @@ def _write_list(file: TextIO, key: str, items: Iterable[dict[str, Any]]) -> None
     """A block at a time, which is faster than an item at a time and never holds the whole list."""
     file.write(f', "{key}": [')
     separator = ""
-    for block in chunked(items, 1000):
+    for block in chunked(items, _BLOCK):
         without_brackets = _json(block)[1:-1]
         file.write(separator + without_brackets)
         separator = ", "
