@@ -76,7 +76,7 @@ def _features(row: Row, text: str) -> Features:
         features = {"ord": row.ord, "form": row.form, **row.columns}
     if row.parts:
         for name in ud.SUMMED:
-            if value := ud.summed(name, (part.columns for part in row.parts)):
+            if value := ud.sum_column(name, (part.columns for part in row.parts)):
                 features.setdefault(name, value)
     return features
 

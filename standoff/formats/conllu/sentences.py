@@ -12,7 +12,7 @@ _ENTITY_FIELDS = "eid-etype-head-other"
 _OLDER_NAMES = {"id": "ord", "upostag": "upos", "xpostag": "xpos"}
 _BEFORE_FIRST_ROW = (0, 0, 0)
 _FIRST_WORD = (1, 0, 0)
-"""As `ud.place` sorts ids. `1-2` comes before this, and `1` after it."""
+"""As `ud.parse_id` sorts ids. `1-2` comes before this, and `1` after it."""
 
 
 @dataclass(slots=True, eq=False)
@@ -161,7 +161,7 @@ class _SentenceReader:
         columns = dict(zip(self._column_names, cells, strict=False))
         ord_ = columns.pop("ord", str(len(self.sentence.rows) + 1)).strip()
         form = columns.pop("form", "_")
-        place = ud.place(ord_)
+        place = ud.parse_id(ord_)
         if place is None or place <= self._last_place:
             return False
         self._last_place = place

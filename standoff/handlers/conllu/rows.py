@@ -58,7 +58,7 @@ def own_rows(spans: list[Span], text: str) -> list[str] | None:
     lines = []
     for row_id, span in by_id.items():
         features = {"form": span.text_in(text), **dict(flattened(span.features))}
-        head = ud.place(features.get("head", "0"))
+        head = ud.parse_id(features.get("head", "0"))
         if head and head.word > word_count:
             return None
         if row_id.is_multiword:
@@ -72,7 +72,7 @@ def _sort_by_id(spans: list[Span]) -> dict[ud.RowId, Span] | None:
     """None unless each span has a valid id of its own."""
     by_id = {}
     for span in spans:
-        row_id = ud.place(str(span.features["ord"]))
+        row_id = ud.parse_id(str(span.features["ord"]))
         if row_id is None or row_id in by_id:
             return None
         by_id[row_id] = span
@@ -88,7 +88,7 @@ def _count_words(row_ids: Iterable[ud.RowId]) -> int | None:
 def _drop_sums(features: dict[str, str], words: list[Features]) -> None:
     """Take from a multiword token the features that the reader gave it from its words."""
     for name in ud.SUMMED:
-        if features.get(name) == ud.summed(name, words):
+        if features.get(name) == ud.sum_column(name, words):
             features.pop(name, None)
 
 

@@ -21,7 +21,6 @@ PART = "part"
 EMPTY = "empty"
 MENTION = "mention"
 CHAIN = "chain"
-ROLES = ("head", "dependent")
 BARE_COMMENTS = ("newdoc", "newpar")
 """The comments that may stand with no value."""
 REMARK = re.compile(r"comment\d*")
@@ -49,7 +48,7 @@ class RowId(NamedTuple):
         return self.kind == _WORD
 
 
-def place(ord_: str) -> RowId | None:
+def parse_id(ord_: str) -> RowId | None:
     """Where a row with this id stands in its sentence; None if it is no id."""
     match = _ORD.fullmatch(ord_)
     if match is None:
@@ -68,7 +67,7 @@ def starts(unit: str, comments: Features) -> bool:
     return unit in comments or f"{unit} id" in comments
 
 
-def summed(name: str, words: Iterable[Features]) -> str | None:
+def sum_column(name: str, words: Iterable[Features]) -> str | None:
     """A column of a multiword token, from those of its words; None if they all lack it."""
     values = [str(word.get(name, "_")) for word in words]
     if all(value == "_" for value in values):
