@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import attrgetter
 from typing import Literal, get_args
 
 from standoff.engine.ordering import CLASS_SIZE, ELEMENT, RANK, Chain, Item, item_of
@@ -21,8 +22,14 @@ class Crossings:
 
     count: int
     first: Start
+    """The one that starts first, and of those the strongest."""
+    rank: int
     crossed: Start
     """What the first of them crosses."""
+
+    @property
+    def place(self) -> tuple[int, int]:
+        return self.first.start, self.rank
 
 
 class OverlapRule:
@@ -44,11 +51,8 @@ class OverlapRule:
         """The items that take the place of a candidate which crosses something."""
         _, _, rank, element = candidate
         first_cut = next(cuts)
-        if element.layer not in self.crossings:
-            _, crossed = first_cut
-            self.crossings[element.layer] = Crossings(count=0, first=element, crossed=crossed)
-        self.crossings[element.layer].count += 1
-
+        _, crossed = first_cut
+        self._count(element, rank, crossed)
         items = [item_of(part, rank) for part in self._parts(element, rank, first_cut, cuts)]
         if rank in self.chains:
             self._replaced[rank] = items
@@ -56,13 +60,20 @@ class OverlapRule:
             self._chain_parts(items)
         return items
 
+    def _count(self, element: Start, rank: int, crossed: Start) -> None:
+        """The order of these calls depends on how far each class reads ahead, so it is not used."""
+        found = self.crossings.setdefault(element.layer, Crossings(0, element, rank, crossed))
+        found.count += 1
+        if (element.start, rank) < found.place:
+            found.first, found.rank, found.crossed = element, rank, crossed
+
     def _parts(
         self, element: Start, rank: int, first_cut: Cut, further_cuts: Iterator[Cut]
     ) -> list[Start]:
         """The elements that the mode makes of one that crosses something."""
         span, layer, start, end = element.span, element.layer, element.start, element.end
         cut, crossed = first_cut
-        if self.mode == "milestone":
+        if self.mode in ("milestone", "error"):
             pair = f"{self._id(rank)}m"
             return [
                 Start(span, layer, start, start, milestone="start", pair=pair),
@@ -76,10 +87,16 @@ class OverlapRule:
             if cut != crossed.end:
                 cut = min([cut, *(offset for offset, _ in further_cuts)])
             return [Start(span, layer, start, cut)]
-        if self.mode == "discard":
-            return []
-        message = f"{self._describe(element)} crosses {self._describe(crossed, located=True)}"
-        raise StandoffError(message, self._files[layer], span.line)
+        return []
+
+    def refuse_crossings(self) -> None:
+        """For the mode "error", after a whole pass: the first crossing in the text is the error."""
+        if not self.crossings:
+            return
+        found = min(self.crossings.values(), key=attrgetter("place"))
+        crossed = self._describe(found.crossed, located=True)
+        message = f"{self._describe(found.first)} crosses {crossed}"
+        raise StandoffError(message, self._files[found.first.layer], found.first.span.line)
 
     def watch_fragments(self, candidates: Iterator[Item]) -> Iterator[Item]:
         """Pass candidates on, and chain a discontinuous span once all its fragments are placed."""
@@ -108,7 +125,8 @@ class OverlapRule:
         verb = {"truncate": "cut", "discard": "dropped"}.get(self.mode)
         if verb is None:
             return
-        for layer, found in self.crossings.items():
+        for found in sorted(self.crossings.values(), key=attrgetter("place")):
+            layer = found.first.layer
             first = self._describe(found.first)
             crossed = self._describe(found.crossed)
             message = (

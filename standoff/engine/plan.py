@@ -116,6 +116,10 @@ class Plan:
         element.span = store.in_memory()[place]
 
     def _stretches(self) -> Iterator[Iterator[Event] | list[Event]]:
+        if self._mode == "error":
+            trial = self._rule()
+            consume(self._placed(trial))
+            trial.refuse_crossings()
         rule = self._rule()
         placed = self._placed(rule)
         target_ids: dict[links.Key, str] = {}

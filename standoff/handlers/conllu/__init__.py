@@ -47,6 +47,7 @@ class ConlluHandler(Collector):
             self._write_sentence(sentence, number, columns)
         self._report_annotations_left_out(sentences)
         self._report_text_left_out(sentences)
+        self._report_metadata_left_out()
 
     def _write_sentence(
         self, sentence: OutputSentence, number: int, columns: ColumnMapping
@@ -164,6 +165,11 @@ class ConlluHandler(Collector):
                 continue
             counts[linked.layer] += 1
         return counts
+
+    def _report_metadata_left_out(self) -> None:
+        if count := len(self.outline.metadata):
+            message = f"-t conllu: {counted(count, 'item')} of metadata left out"
+            warn(message, self.outline.text_file, kind="loss")
 
     def _report_text_left_out(self, sentences: list[OutputSentence]) -> None:
         text = self.outline.text
