@@ -15,6 +15,7 @@ from itertools import count, pairwise
 from lxml import etree
 
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
+from standoff.formats._shared.unread import Shape, report_unread, text_of
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Draft, Format, LayerDraft, Output
 from standoff.inputs import limits, xmlfile
@@ -23,7 +24,7 @@ from standoff.inputs.source import Source
 from standoff.model import Document, Features, Layer, Link, Span, Value, annotations_of
 from standoff.model.links import identified
 from standoff.model.vocabulary.features import features_of
-from standoff.model.xmltext import DECLARATION, escape_text
+from standoff.model.xmltext import DECLARATION, element_name, escape_text
 from standoff.offsets.convention import Convention
 from standoff.offsets.ruler import Ruler
 from standoff.problems import StandoffError
@@ -39,6 +40,23 @@ _JAVA_INTEGER = re.compile("0|[1-9][0-9]{0,8}")
 
 # Reading
 
+_JAVA_OBJECT = Shape(["className", "itemClassName"], has_text=True, is_single=True)
+_FEATURES = {"Feature": Shape(children={"Name": _JAVA_OBJECT, "Value": _JAVA_OBJECT})}
+_ANNOTATION = Shape(["Id", "Type", "StartNode", "EndNode"], _FEATURES)
+_RELATION = Shape(["Id", "Type", "Members"], {**_FEATURES, "UserData": _JAVA_OBJECT})
+_SET = Shape(["Name"], {"Annotation": _ANNOTATION, "Relation": _RELATION})
+_DOCUMENT = Shape(
+    ["version"],
+    {
+        "GateDocumentFeatures": Shape(children=_FEATURES, is_single=True),
+        "TextWithNodes": Shape(
+            children={"Node": Shape(["id"], has_text=True)}, has_text=True, is_single=True
+        ),
+        "AnnotationSet": _SET,
+        "RelationSet": _SET,
+    },
+)
+
 
 def detect(source: Source) -> bool:
     return source.root == "GateDocument"
@@ -49,6 +67,7 @@ def read(source: Source) -> Iterator[Draft]:
     content = root.find("{*}TextWithNodes")
     if content is None:
         raise source.error("is no GATE document: it has no <TextWithNodes>", root.sourceline)
+    report_unread(root, _DOCUMENT, source)
     text, offsets = _text_and_nodes(content)
 
     sets: defaultdict[str, list[Element]] = defaultdict(list)
@@ -76,11 +95,14 @@ def _text_and_nodes(content: Element) -> tuple[str, dict[str, int]]:
     offset = len(before_nodes)
     offsets: dict[str, int] = {}
     for node in content:
-        if id_ := node.get("id"):
+        id_ = node.get("id")
+        if id_ and element_name(node) == "Node":
             offsets.setdefault(id_.strip(), offset)
-        after_node = node.tail or ""
-        parts.append(after_node)
-        offset += len(after_node)
+        is_element = isinstance(node.tag, str)
+        inside_node = text_of(node) if is_element else ""
+        stretch = inside_node + (node.tail or "")
+        parts.append(stretch)
+        offset += len(stretch)
     return "".join(parts), offsets
 
 
@@ -92,9 +114,9 @@ def _read_annotations(
         id_ = element.get("Id")
         line = element.sourceline
         features = _read_features(element, source)
-        members = element.get("Members")
-        if members is not None:
-            yield Link(type_, members.replace(";", " ").split(), features, id_, line=line)
+        if element_name(element) == "Relation":
+            members = element.get("Members", "").replace(";", " ").split()
+            yield Link(type_, members, features, id_, line=line)
             continue
         start = element.get("StartNode", "").strip()
         end = element.get("EndNode", "").strip()
@@ -109,10 +131,10 @@ def _read_annotations(
 def _read_features(owner: Element, source: Source) -> Features:
     pairs = []
     for feature in owner.iterchildren("{*}Feature"):
-        name = feature.findtext("{*}Name", "")
+        name = text_of(feature.find("{*}Name"))
         pairs.append((name, _feature_value(feature.find("{*}Value"), source)))
     user_data = owner.find("{*}UserData")
-    if user_data is not None and (user_data.text or "").strip():
+    if user_data is not None and text_of(user_data).strip():
         pairs.append(("UserData", _unwrap(user_data, source)))
     return features_of(pairs)
 
@@ -120,7 +142,7 @@ def _read_features(owner: Element, source: Source) -> Features:
 def _feature_value(element: Element | None, source: Source) -> Value:
     if element is None:
         return ""
-    text = element.text or ""
+    text = text_of(element)
     if element.get("className") == _WRAPPER:
         return _unwrap(element, source)
     if element.get("itemClassName"):  # how GATE wrote a collection before it used XStream
@@ -130,10 +152,12 @@ def _feature_value(element: Element | None, source: Source) -> Value:
 
 def _unwrap(element: Element, source: Source) -> Value:
     """The value of the Java object that XStream wrote as the text of an element."""
-    text = element.text or ""
+    text = text_of(element)
     try:
         wrapper = xmlfile.parse([text.strip().encode()], source.name).getroot()
         value = wrapper.find("value")
+        if value is None and len(wrapper):
+            raise StandoffError("has no <value>")
         return "" if value is None else _ObjectReader(len(text)).value(value)
     except StandoffError as error:
         message = f"a feature's Java object {error.message}; kept as a string"

@@ -13,6 +13,7 @@ from lxml import etree
 
 from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.formats._shared.names import layer_name
+from standoff.formats._shared.unread import ANY, TEXT, Shape, report_unread, text_of
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Draft, Format, LayerDraft, Output
 from standoff.inputs.encoding import protect_leading_mark
@@ -62,6 +63,27 @@ def checksum(text: str) -> str:
 
 
 # Reading
+
+_FEATURE_SET = Shape(children={"feature": Shape(["name"], has_text=True)})
+_TYPE = Shape(has_text=True, is_single=True)
+_DESCRIPTION = {
+    "metadata": Shape(children={ANY: TEXT}),
+    "characterisation": Shape(children={"type": _TYPE, "featureSet": _FEATURE_SET}, is_single=True),
+}
+_BOUNDARY = Shape(children={"singlePosition": Shape(["index"], is_single=True)}, is_single=True)
+_EXTENT = Shape(children={"start": _BOUNDARY, "end": _BOUNDARY}, is_single=True)
+_MEMBERS = dict.fromkeys(
+    ("term", "embedded-unit", "embedded-relation", "embedded-schema"), Shape(["id"])
+)
+_LINK = Shape(["id"], {**_DESCRIPTION, "positioning": Shape(children=_MEMBERS)})
+_ANNOTATIONS = Shape(
+    children={
+        "metadata": Shape(["corpusHashcode"]),
+        "unit": Shape(["id"], {**_DESCRIPTION, "positioning": _EXTENT}),
+        "relation": _LINK,
+        "schema": _LINK,
+    }
+)
 
 
 def detect(source: Source) -> bool:
@@ -129,6 +151,7 @@ def _is_ours(root: Element, text: str) -> bool:
 
 def _read_annotations(source: Source) -> Iterator[Span | Link]:
     root = source.xml().getroot()
+    report_unread(root, _ANNOTATIONS, source)
     pointed_at = {member.get("id") for member in root.iterfind("*/{*}positioning/*")}
     for element in root.iterchildren(etree.Element):
         is_layout = element.findtext("{*}metadata/{*}author") == LAYOUT_AUTHOR
@@ -137,18 +160,15 @@ def _read_annotations(source: Source) -> Iterator[Span | Link]:
         name = element_name(element)
         if name in ("relation", "schema"):
             yield _read_link(element)
-        elif name == "unit":
-            if unit := _read_unit(element, source):
-                yield unit
-        elif name != "metadata":
-            message = f"<{name}> is no unit, relation or schema; skipped"
-            source.warn(message, element.sourceline, kind="unknown-element")
+        elif name == "unit" and (unit := _read_unit(element, source)):
+            yield unit
 
 
 def _read_link(element: Element) -> Link:
+    members = element.iterfind("{*}positioning/*")
     return Link(
         type=_type(element),
-        targets=[member.get("id", "") for member in element.iterfind("{*}positioning/*")],
+        targets=[member.get("id", "") for member in members if element_name(member) in _MEMBERS],
         features=_features(element),
         id=element.get("id"),
         kind="schema" if element_name(element) == "schema" else "relation",
@@ -169,12 +189,12 @@ def _read_unit(element: Element, source: Source) -> Span | None:
 
 
 def _type(element: Element) -> str:
-    return element.findtext("{*}characterisation/{*}type", "").strip() or element_name(element)
+    return text_of(element.find("{*}characterisation/{*}type")).strip() or element_name(element)
 
 
 def _extent(unit: Element) -> Extent | None:
-    start = unit.find("{*}positioning/{*}start/*")
-    end = unit.find("{*}positioning/{*}end/*")
+    start = unit.find("{*}positioning/{*}start/{*}singlePosition")
+    end = unit.find("{*}positioning/{*}end/{*}singlePosition")
     if start is None or end is None:
         return None
     try:
@@ -185,13 +205,12 @@ def _extent(unit: Element) -> Extent | None:
 
 def _features(element: Element) -> Features:
     features = features_of(
-        (feature.get("name", ""), "".join(feature.itertext()))
+        (feature.get("name", ""), text_of(feature))
         for feature in element.iterfind("{*}characterisation/{*}featureSet/{*}feature")
     )
-    stamp: Features = {
-        element_name(entry): (entry.text or "").strip()
-        for entry in element.iterfind("{*}metadata/*")
-    }
+    stamp = features_of(
+        (element_name(entry), text_of(entry).strip()) for entry in element.iterfind("{*}metadata/*")
+    )
     # What the writer made up for an annotation from another format tells nothing.
     is_made_up = stamp.get("author") == AUTHOR and stamp == stamp_for(element.get("id", ""))
     if stamp and not is_made_up:

@@ -1,0 +1,166 @@
+"""Reports the elements, attributes and text of an XML file that its reader does not take.
+
+A reader describes the elements that it knows as `Shape`s, and calls `report_unread`. A shape also
+lists what the format defines and what says nothing about the annotations, such as a version.
+A reader that builds no tree tells an `Unread` of each thing that it passes over.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import KW_ONLY, dataclass, field
+
+from lxml import etree
+
+from standoff.inputs.primary import Element
+from standoff.inputs.source import Source
+from standoff.model.xmltext import XML_NAMESPACE, element_name, local_name
+from standoff.problems import shortened
+
+ANY = "*"
+"""Among the attributes or the children of a shape, it stands for every other name."""
+
+# These speak to the XML parser. A streaming parser leaves their prefixes as they are written.
+_FOR_THE_PARSER = (
+    "{http://www.w3.org/2001/XMLSchema-instance}",
+    f"{{{XML_NAMESPACE}}}space",
+    "xmlns",
+    "xsi:",
+    "xml:space",
+)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What a reader knows of one element."""
+
+    attributes: Collection[str] = ()
+    children: Mapping[str, "Rule"] = field(default_factory=dict)
+    """By their local names."""
+    _: KW_ONLY
+    has_text: bool = False
+    """Its text is read, also that inside children which are not known."""
+    is_single: bool = False
+    """Of several such elements in one parent, only the first is read."""
+
+
+Rule = Shape | Callable[[Element], Shape | None]
+"""A function serves where the shape depends on the element. It gives None if that is not read."""
+
+TEXT = Shape(has_text=True)
+WHOLE = Shape([ANY], has_text=True)
+"""An element that is not looked into, because all of it is kept or none of it matters."""
+
+
+class Unread:
+    """Collects what a reader passes over, and reports each thing once, where it first stands."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._first: dict[tuple[str, str, str], tuple[str, int | None]] = {}
+        """The message and the line, by the kind of a thing, its name and its element's name."""
+        self._counts: Counter[tuple[str, str, str]] = Counter()
+
+    def element(self, name: str, parent: str, line: int | None, *, keeps_text: bool) -> None:
+        outcome = "only its text is kept" if keeps_text else "ignored"
+        message = f"<{name}> in <{parent}> is not understood; {outcome}"
+        self._add(("unknown-element", name, parent), message, line)
+
+    def second_element(self, name: str, parent: str, line: int | None) -> None:
+        message = f"<{parent}> has more than one <{name}>; only the first is read"
+        self._add(("repeated-element", name, parent), message, line)
+
+    def attribute(self, name: str, element: str, line: int | None) -> None:
+        if not name.startswith(_FOR_THE_PARSER):
+            message = f"the attribute {local_name(name)!r} of <{element}> is not read"
+            self._add(("unknown-attribute", name, element), message, line)
+
+    def text(self, text: str, element: str, line: int | None) -> None:
+        """`line` is where the text starts, with any white space before its first word."""
+        words = text.strip()
+        if line is not None:
+            line += text.count("\n", 0, text.index(words))
+        message = f"the text {shortened(words)} in <{element}> is not read"
+        self._add(("stray-text", "", element), message, line)
+
+    def report(self) -> None:
+        for key, (message, line) in self._first.items():
+            kind, _, _ = key
+            if self._counts[key] > 1:
+                message += f" (the first of {self._counts[key]:,} such places)"
+            self._source.warn(message, line, kind=kind)
+
+    def _add(self, key: tuple[str, str, str], message: str, line: int | None) -> None:
+        self._first.setdefault(key, (message, line))
+        self._counts[key] += 1
+
+
+def report_unread(root: Element, shape: Shape, source: Source) -> None:
+    """Warn of all in an element, and below it, that its shape has no place for."""
+    unread = Unread(source)
+    collect_unread(root, shape, unread)
+    unread.report()
+
+
+def collect_unread(root: Element, shape: Shape, unread: Unread) -> None:
+    """The same for a reader that looks at several parts of a file before it reports."""
+    waiting = [(root, shape)]  # a file may be nested deeper than Python can recurse
+    while waiting:
+        element, shape = waiting.pop()
+        if shape is WHOLE:
+            continue
+        if ANY not in shape.attributes:
+            for name in element.keys():  # noqa: SIM118  (to iterate an element gives its children)
+                if name not in shape.attributes:
+                    unread.attribute(name, element_name(element), element.sourceline)
+        if not shape.has_text and not _is_blank(element.text):
+            unread.text(element.text or "", element_name(element), element.sourceline)
+        if len(element):
+            waiting += reversed(_known_children(element, shape, unread))
+
+
+def _known_children(parent: Element, shape: Shape, unread: Unread) -> list[tuple[Element, Shape]]:
+    """The children that are read, with their shapes. All else in the parent goes to `unread`."""
+    known = []
+    singles = set()
+    for child in parent:
+        if not shape.has_text and not _is_blank(child.tail):
+            unread.text(child.tail or "", element_name(parent), _last_line(child))
+        if not isinstance(child.tag, str):  # a comment or an instruction
+            continue
+        name = local_name(child.tag)
+        rule = shape.children.get(name) or shape.children.get(ANY)
+        child_shape = rule(child) if callable(rule) else rule
+        if child_shape is None:
+            keeps_text = shape.has_text and not _is_blank(text_of(child))
+            unread.element(name, element_name(parent), child.sourceline, keeps_text=keeps_text)
+        elif name in singles:
+            unread.second_element(name, element_name(parent), child.sourceline)
+        else:
+            known.append((child, child_shape))
+            if child_shape.is_single:
+                singles.add(name)
+    return known
+
+
+def text_of(element: Element | None) -> str:
+    """All the text in an element, as `has_text` promises. `element.text` stops at any child."""
+    if element is None:
+        return ""
+    if len(element):
+        return etree.tostring(element, method="text", encoding="unicode", with_tail=False)
+    return element.text or ""
+
+
+def _is_blank(text: str | None) -> bool:
+    return not text or text.isspace()
+
+
+def _last_line(node: Element) -> int | None:
+    """The line on which a node ends. The parser tells only where its start tag ends."""
+    line_ends = 0
+    while len(node):
+        node = node[-1]
+        line_ends += (node.tail or "").count("\n")
+    if isinstance(node.tag, str):  # the line of a comment is its last already
+        line_ends += (node.text or "").count("\n")
+    return None if node.sourceline is None else node.sourceline + line_ends
