@@ -14,7 +14,7 @@ from standoff.batch.staging import OverwriteGuard, StagedOutput
 from standoff.inputs.options import PathLike, ReadOptions, file_names
 from standoff.inputs.primary import embedded_xml_primary, xml_primary
 from standoff.inputs.source import ReadContext, Source
-from standoff.model import Document, FileName
+from standoff.model import Document, FileName, source_files
 from standoff.offsets.xml.points import points_of
 from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import StandoffError, UsageError, blaming, warn
@@ -88,7 +88,7 @@ def write(document: Document, target: PathLike | IO[Any], to: str = "xml", **opt
             writer.write(document, _OpenFile(file, document.id, writer.suffix))
         return
     where = OutputTarget.of(target, writer)
-    with Destination(where, writer, OverwriteGuard(document.sources)) as destination:
+    with Destination(where, writer, OverwriteGuard(source_files(document))) as destination:
         output = StagedOutput(
             destination.staging / "0", where.stem(document), where.kind, writer.suffix
         )

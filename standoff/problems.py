@@ -11,7 +11,7 @@ class _Located(Exception):
     def __init__(self, message: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(message)
         self.message = message
-        self.file = file
+        self.file = file and str(file)  # a plain string, which any serialiser takes
         self.line = line
 
     def __str__(self) -> str:

@@ -197,7 +197,7 @@ class Reader(XMLReader):
             raise StandoffError(
                 f"{source.id} has no layer {name}; its layers are: {known}"
             ) from None
-        return replace(source, layers=chosen)
+        return replace(source, layers=[layer for layer in chosen if layer is not source.markup])
 
     def _report(self, warning: StandoffWarning) -> None:
         if warning.is_note:

@@ -13,7 +13,7 @@ from standoff.batch.staging import StagedFile, StagedOutput
 from standoff.formats._shared.names import file_part
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import ReadOptions
-from standoff.model import Document
+from standoff.model import Document, source_files
 from standoff.model.ids import UniqueIds
 from standoff.pipeline.load import Input, read_documents
 from standoff.pipeline.write import WriteOptions, Writer, make_writer
@@ -113,7 +113,7 @@ class Job:
     ) -> None:
         file = result.task.input.name
         digest = Digest()
-        result.sources = list(document.sources)
+        result.sources = list(source_files(document))
         try:
             with reporting(digest), blaming(file), self._blaming_the_disk():
                 self._stage(document, number, writer, names, result)

@@ -13,6 +13,7 @@ from standoff.engine.overlap import MODES, Crossings, Overlap, OverlapRule
 from standoff.model import Document, Layer, Span, bring_into_memory, links, peek_at_spans
 from standoff.model.events import End, Event, Linked, Outline, Start
 from standoff.model.ids import UniqueIds, split_names
+from standoff.model.origins import recover_origins
 from standoff.model.store import SpanStore, usable_spans
 from standoff.model.vocabulary.types import XCES_ROOT
 from standoff.model.xmltext import flattened, xml_name
@@ -54,6 +55,7 @@ class Plan:
             raise UsageError(f"no overlap mode {overlap!r}; choose from {', '.join(MODES)}")
         layers = document.all_layers
         links.require_distinct_names(layers)
+        recover_origins(document)
         self.lends_spans = lends_spans
         self._document = document
         self._mode = overlap
@@ -93,6 +95,8 @@ class Plan:
         return rule.crossings
 
     def plain_feature_names(self, layer: str) -> set[str] | None:
+        if self.lends_spans:  # the handler may change any feature during the pass
+            return None
         return self._spans[layer].plain_feature_names
 
     def hand_out(self, element: Start) -> None:
@@ -131,10 +135,20 @@ class Plan:
             placed = self._giving_ids(placed, targets, target_ids)
         before_root, after_root = self._around_root()
         yield [*before_root, self._root]
-        yield nest(placed, self._document.text, self.outline.markup)
+        nested = nest(placed, self._document.text, self.outline.markup)
+        yield self._with_changes(nested) if self._stored else nested
         rule.report_losses()
         yield self._link_events(target_ids)
         yield [End(self._root), *after_root]
+
+    def _with_changes(self, events: Iterator[Event]) -> Iterator[Event]:
+        """Once a layer is in memory, any of its spans may have been changed."""
+        for event in events:
+            if type(event) is Start:
+                layer = self._stored.get(event.layer)
+                if layer and not isinstance(peek_at_spans(layer), SpanStore):
+                    self.hand_out(event)
+            yield event
 
     def _around_root(self) -> tuple[list[Event], list[Event]]:
         """The comments and instructions of an XML primary before its root, and those after it."""
@@ -268,7 +282,7 @@ def _layers_left_stored(document: Document) -> dict[str, Layer]:
         spans = peek_at_spans(layer)
         if not isinstance(spans, SpanStore):
             continue
-        if spans.has_fragments or not spans.all_fit(len(document.text)):
+        if not spans.has_spilled or spans.has_fragments or not spans.all_fit(len(document.text)):
             bring_into_memory(layer)
         else:
             stored[layer.name] = layer
@@ -278,7 +292,7 @@ def _layers_left_stored(document: Document) -> dict[str, Layer]:
 def _noting_ranks(placed: Iterator[Item]) -> Iterator[Item]:
     for item in placed:
         _, _, rank, element = item
-        element._rank = rank
+        element.note_rank(rank)
         yield item
 
 

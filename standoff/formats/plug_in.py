@@ -19,10 +19,12 @@ T = TypeVar("T")
 
 
 class PlugInSource(Source):
-    """The `Source` that other packages know. The first release let them set two of its members.
+    """The `Source` that other packages know. The first release let them set three of its members.
 
     Each call into a plug-in gets a copy, so what it sets reaches no other code.
     """
+
+    _encoding: str | None = None
 
     def __init__(
         self, path: PathLike, corpus: ReadContext | None = None, primary: Primary | None = None
@@ -52,6 +54,14 @@ class PlugInSource(Source):
         self._is_text = is_text
 
     @property
+    def encoding(self) -> str:
+        return self._encoding or super().encoding
+
+    @encoding.setter
+    def encoding(self, encoding: str) -> None:
+        self._encoding = encoding
+
+    @property
     def corpus(self) -> ReadContext:
         return self.context
 
@@ -77,6 +87,7 @@ def as_format(name: str, module: Any) -> Format:
     detect = getattr(module, "detect", None)
     read = getattr(module, "read", None)
     claims = getattr(module, "claims", None)
+    beside_text = getattr(module, "BESIDE_TEXT", ())
 
     def read_copy(source: Source) -> Iterator[Draft | StandoffError]:
         yield from module.read(PlugInSource.copy_of(source))
@@ -88,7 +99,7 @@ def as_format(name: str, module: Any) -> Format:
         detect=_forgiving(name, detect, False) if detect else None,
         read=read_copy if read else None,
         claims=_forgiving(name, claimed, ()) if claims else None,
-        beside_text=tuple(getattr(module, "BESIDE_TEXT", ())),
+        beside_text=(beside_text,) if isinstance(beside_text, str) else tuple(beside_text),
         header_suffix=getattr(module, "HEADER_SUFFIX", None),
         write=getattr(module, "write", None),
         suffix=getattr(module, "SUFFIX", f".{name}"),
@@ -103,8 +114,8 @@ def _forgiving(name: str, look: Callable[[Source], T], otherwise: T) -> Callable
     def look_at_copy(source: Source) -> T:
         try:
             return look(PlugInSource.copy_of(source))
-        except StandoffError:
-            raise
+        except StandoffError:  # a file that it cannot read is none of its own
+            return otherwise
         except Exception as error:
             message = f"the format {name!r} failed to look at it, and is passed over: {error!r}"
             warn(message, source.name, kind="plug-in")

@@ -4,6 +4,7 @@ Pickles name the classes of this module, so they stay here. Beside it:
 
 store       a layer's spans in flat memory
 links, ids  what links point at, and ids that are unique
+origins     which annotations are elements of an edition's markup
 events      what the engine yields; `attributes` and `handler` are the SAX side of that
 vocabulary  what the names of types and features mean
 xmltext     what XML allows in names and in text
@@ -270,6 +271,24 @@ class Document:
     def __repr__(self) -> str:
         names = [layer.name for layer in self.layers]
         return f"<Document {self.id!r}: {len(self.text)} characters, layers {names}>"
+
+
+def make_names_plain(document: Document) -> None:
+    """Callers get plain strings, which any serialiser takes. `file_meant` still knows the files."""
+    names = [*document.sources, *(layer.file for layer in document.all_layers)]
+    vars(document)["_file_names"] = {str(name): name for name in names if name}
+    document.sources = [str(name) for name in document.sources]
+    for layer in document.all_layers:
+        layer.file = layer.file and str(layer.file)
+
+
+def file_meant(document: Document, name: str) -> FileName:
+    """The file that a name in a document meant when the document was loaded."""
+    return FileName.of(vars(document).get("_file_names", {}).get(name, name))
+
+
+def source_files(document: Document) -> list[FileName]:
+    return [file_meant(document, name) for name in document.sources]
 
 
 def name_in_messages(document: Document) -> str:

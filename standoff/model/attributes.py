@@ -1,6 +1,7 @@
 """The attributes of a SAX start event, which also tell what they were made from."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
+from functools import cached_property
 from typing import Any, Self, TypeVar
 from xml.sax.xmlreader import AttributesImpl, AttributesNSImpl
 
@@ -55,7 +56,7 @@ class Attributes(dict[str, str], AttributesImpl):
     def copy(self) -> Self:
         twin = type(self)(self)
         vars(twin).update(vars(self))
-        twin.event = self.event
+        twin.event = getattr(self, "event", None)  # one made by hand may have none
         return twin
 
     def keys(self) -> _Listing[str]:  # type: ignore[override]
@@ -92,6 +93,11 @@ class LendingAttributes(Attributes):
         vars(twin).update(vars(self))
         return twin
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle or a deep copy has its span, and needs nothing more of the pass."""
+        own = {"outline": self.outline} if self.outline else None
+        return Attributes, (dict(self),), (own, {"event": self.event})
+
 
 class AttributesNS(AttributesNSImpl):
     """The same, for `startElementNS`."""
@@ -105,15 +111,15 @@ class AttributesNS(AttributesNSImpl):
         super().__init__(attrs, qnames)
         self._plain = plain
 
-    @property
+    @cached_property
     def event(self) -> Start | Linked | None:
         return self._plain.event
 
-    @property
+    @cached_property
     def span(self) -> Span | None:
         return self._plain.span
 
-    @property
+    @cached_property
     def outline(self) -> Outline | None:
         return self._plain.outline
 

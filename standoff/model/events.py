@@ -6,15 +6,25 @@ joined, are the document's text.
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from standoff.model import Extent, Features, Link, Span
 from standoff.model.ids import UniqueIds
 
 
+class _Ranked:
+    """The engine's own: by its rank, a span that was read from a store is found again."""
+
+    __slots__ = ("_rank",)
+    _rank: int
+
+    def note_rank(self, rank: int) -> None:
+        self._rank = rank
+
+
 @dataclass(slots=True, eq=False)
-class Start:
+class Start(_Ranked):
     """An element opens: a whole span, a part of one, or a milestone."""
 
     span: Span
@@ -29,8 +39,6 @@ class Start:
     milestone: Literal["start", "end"] | None = None
     pair: str | None = None
     """The id that a start milestone shares with its end milestone."""
-    _rank: int = field(default=0, init=False, repr=False)
-    """The engine's own: by it, a span that was read from a temporary file is found again."""
 
     @property
     def is_first(self) -> bool:

@@ -94,6 +94,10 @@ class SpanStore(StoredSpans):
             self._add_block(starts, ends, types, spans)
 
     @property
+    def has_spilled(self) -> bool:
+        return self._file is not None
+
+    @property
     def _is_full(self) -> bool:
         return self._may_spill and self._length >= IN_MEMORY
 
@@ -127,7 +131,10 @@ class SpanStore(StoredSpans):
         self._length += len(starts)
 
     def in_memory(self) -> Sequence[Span]:
-        if self._in_memory is None:
+        if self._in_memory is None and self.has_spilled:
+            # All are copies, so that a pass that is under way can go on trusting this store.
+            self._in_memory = list(chain.from_iterable(map(_copies, self._blocks)))
+        elif self._in_memory is None:
             self._in_memory = list(self)
         return self._in_memory
 
@@ -238,6 +245,12 @@ class _Spilled:
         return self.unpack(*self.file.get(self.position))
 
 
+def _copies(block: _Block) -> Iterable[Span]:
+    if isinstance(block.spans, _Spilled):
+        return block.spans
+    return _unpack(*pickle.loads(pickle.dumps(_pack(list(block.spans)))))
+
+
 def _columns(spans: list[Span]) -> tuple[tuple[Any, ...], ...]:
     """A tuple for each field of `Span`."""
     return tuple(zip(*map(_as_row, spans), strict=True))
@@ -276,13 +289,22 @@ def _are_sorted(starts: Sequence[int], ends: Sequence[int]) -> bool:
 def _use_plain_integers(span: Span) -> None:
     """NumPy's integers are equal to Python's, but they overflow, and JSON does not know them."""
     try:
-        span.start = index(span.start)
-        span.end = index(span.end)
+        span.start = _integer(span.start)
+        span.end = _integer(span.end)
         if any(type(edge) is not int for fragment in span.fragments for edge in fragment):
-            span.fragments = tuple((index(start), index(end)) for start, end in span.fragments)
+            span.fragments = tuple(
+                (_integer(start), _integer(end)) for start, end in span.fragments
+            )
     except TypeError:
         message = f"{span.type} {span.start!r}-{span.end!r} has an offset that is no integer"
         raise StandoffError(message, line=span.line) from None
+
+
+def _integer(offset: Any) -> int:
+    """A column of pandas that has a gap holds its integers as floats."""
+    if isinstance(offset, float) and offset.is_integer():
+        return int(offset)
+    return index(offset)
 
 
 def _fits(span: Span, length: int, file: str | None) -> bool:

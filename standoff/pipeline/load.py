@@ -11,7 +11,7 @@ from standoff.inputs.file import STANDARD_INPUT
 from standoff.inputs.options import EVERY_LAYER, ReadOptions
 from standoff.inputs.primary import MARKUP, Primary, XmlPrimary, read_primary
 from standoff.inputs.source import ReadContext, Source
-from standoff.model import Document, FileName, Layer
+from standoff.model import Document, FileName, Layer, make_names_plain
 from standoff.model.vocabulary.features import BYTE_ORDER_MARK, COUNTED
 from standoff.offsets.aligner import Aligner
 from standoff.pipeline.additions import Additions, as_annotation_file
@@ -165,7 +165,9 @@ class OpenedDocument:
             metadata=metadata,
             sources=self._files(),
         )
-        return run_steps(document, self._options)
+        document = run_steps(document, self._options)
+        make_names_plain(document)
+        return document
 
     def _choose(self, everything: bool) -> list[LayerDraft]:
         if self._wanted is not None:

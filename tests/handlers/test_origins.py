@@ -1,6 +1,7 @@
 """An edition's own annotation is known by the element that it was read from."""
 
 import pickle
+from dataclasses import replace
 
 import pytest
 from lxml import etree
@@ -38,6 +39,22 @@ def test_a_new_link_between_the_same_words_is_written(edition, to, layers, way):
     elif way != "direct":
         standoff.write(document, f"{edition.parent}/stored/", way)
         document = standoff.load(edition.parent / "stored")
+    assert links_in(document, to) == ["nsubj", "rhyme"]
+
+
+@pytest.mark.parametrize("to", ["xml", "tei", "urs"])
+@pytest.mark.parametrize("with_markup", [False, True])
+def test_annotations_that_were_copied_without_their_origins(edition, to, with_markup):
+    """A pickle of the first release has none either, and nor has its markup."""
+    document = standoff.load(edition, add=edition.with_name("parse.xml"))
+
+    def copied(layer):
+        spans, links = map(replace, layer.spans), map(replace, layer.links)
+        return standoff.Layer(layer.name, spans, links, file=layer.file)
+
+    document.layers = [copied(layer) for layer in document.layers]
+    if with_markup:
+        document.markup = copied(document.markup)
     assert links_in(document, to) == ["nsubj", "rhyme"]
 
 

@@ -1,6 +1,8 @@
 """A change to a span of a loaded layer holds, however the span was reached and wherever it lay."""
 
+import copy
 import json
+import pickle
 import random
 import tracemalloc
 import xml.sax
@@ -83,6 +85,48 @@ def test_changes_hold(document, reach):
     root = standoff.to_etree(document).getroot()
     assert len(root.findall(".//{*}new[@was]")) == COUNT // 2 + 1
     assert root.find(".//{*}old") is None
+
+
+def test_a_handler_may_change_each_span_as_it_comes(document):
+    class Relabeller(xml.sax.ContentHandler):
+        def startElement(self, name, attrs):
+            if attrs.event.is_first:
+                attrs.span.features["was"] = f"{name} {attrs.event.start}"
+                attrs.span.type = {"tok": "s", "s": "old", "old": "tok"}.get(name, name)
+
+    before = standoff.load(document.sources[0]).layer("x").spans
+    standoff.merge(document, Relabeller())
+    found = [span.features["was"] for span in document.layer("x").spans]
+    assert found == [f"{span.type} {span.start}" for span in before]
+
+
+def test_a_change_during_a_merge_shows_in_the_elements_that_follow(document):
+    class Marker(Keeper):
+        def startElement(self, name, attrs):
+            if not self.kept:
+                for span in document.layer("x").spans:
+                    span.features["seen by"] = "me"
+            self.kept.append((name, dict(attrs)))
+
+    standoff.merge(document, marker := Marker())
+    assert [attrs for name, attrs in marker.kept if name == "tok"] == [{"seen_by": "me"}] * COUNT
+
+
+@pytest.mark.parametrize("twin", [copy.deepcopy, lambda attrs: pickle.loads(pickle.dumps(attrs))])
+def test_attributes_can_be_copied_and_pickled(document, twin):
+    standoff.merge(document, keeper := Keeper())
+    attrs = keeper.kept[-1]
+    assert (dict(twin(attrs)), twin(attrs).span) == (dict(attrs), attrs.span)
+
+
+def test_file_names_are_plain_strings(document):
+    names = [*document.sources, document.layer("x").file]
+    assert {type(name) for name in names} == {str}
+
+
+def test_a_whole_float_is_an_integer():
+    document = Document("Visit Oban", [Layer("a", [Span(6.0, 10.0, "place")])])
+    assert "<place>Oban</place>" in standoff.render(document)
 
 
 def test_a_span_can_be_added_or_taken_away(document):

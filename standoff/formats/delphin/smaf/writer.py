@@ -14,7 +14,7 @@ from standoff.inputs.options import ReadOptions
 from standoff.inputs.primary import xml_primary
 from standoff.inputs.source import ReadContext, Source
 from standoff.lattice.edges import POS, Edge, Lattice
-from standoff.model import Document, Extent, FileName, Layer, name_in_messages
+from standoff.model import Document, Extent, Layer, file_meant, name_in_messages
 from standoff.model.xmltext import DECLARATION
 from standoff.offsets.xml.points import Points, points_of
 from standoff.problems import StandoffError, UsageError, silence
@@ -58,9 +58,10 @@ def _reference(document: Document) -> str:
 def _points(document: Document) -> Points:
     """A document does not keep its XML source, so that is read again."""
     markup = document.markup
-    if markup and markup.file and FileName.of(markup.file).path.is_file():
+    file = file_meant(document, markup.file) if markup and markup.file else None
+    if markup and file and file.path.is_file():
         options = ReadOptions(skip=_types_without_text(markup))
-        source = Source(markup.file, ReadContext(options))
+        source = Source(file, ReadContext(options))
         with silence():
             primary = xml_primary(source.parse_xml(), source) if source.root else None
             if primary and primary.text == document.text:
