@@ -12,13 +12,13 @@ from standoff.agreement.annotations import layer_units
 from standoff.batch.discovery import discover, documents
 from standoff.compare.tables import Annotators, is_unit_table, read_units
 from standoff.formats import registry
-from standoff.formats._shared.losses import Losses, with_markup_as_layer
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import ReadOptions
 from standoff.inputs.primary import read_primary, text_beside
 from standoff.inputs.source import ReadContext, Source
 from standoff.model import Document, FileName
 from standoff.model.ids import UniqueIds
+from standoff.model.markup import with_markup_as_layer
 from standoff.pipeline.load import read_documents
 from standoff.problems import StandoffError, UsageError, blaming, note, shortened, warn
 
@@ -178,9 +178,7 @@ class AnnotatorReader:
     def _units(self, document: Document) -> list[Unit]:
         """An annotator's layers count as one. Without layers, inline markup is the annotation."""
         if document.markup and not document.layers:
-            # Only nodes outside the text are dropped, such as comments, and those are no units.
-            unreported = Losses("", document)
-            document = with_markup_as_layer(document, unreported)
+            document = with_markup_as_layer(document)
             note("has no layers, so its elements are compared", document.sources[0], kind="markup")
         units: list[Unit] = []
         for layer in document.layers:

@@ -13,13 +13,13 @@ from typing import Literal, NamedTuple, TextIO
 from standoff.agreement import Alignment, Group, Unit, consensus, plot
 from standoff.agreement.drawing import FORMATS as PLOT_FORMATS
 from standoff.batch.staging import OverwriteGuard, staging_folder
-from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.names import file_part
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.xces.writer import layer_lines
 from standoff.inputs.encoding import protect_leading_mark
 from standoff.inputs.limits import WHOLE_FILE
 from standoff.model import Document, Layer, Span
+from standoff.model.losses import Losses
 from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import StandoffError, UsageError, blaming
 

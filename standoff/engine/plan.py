@@ -76,6 +76,8 @@ class Plan:
             feature_names=self._feature_names,
             ids=ids,
             id_prefix=id_prefix,
+            unsorted_layers=[name for name, spans in self._spans.items() if not spans.is_sorted],
+            root=document.root,
         )
         selected = {layer.name: self._spans[layer.name] for layer in document.layers}
         self._root, self._place_of_root = self._find_root(selected)

@@ -14,7 +14,11 @@ from itertools import count, pairwise
 
 from lxml import etree
 
-from standoff.formats._shared.losses import Losses, with_markup_as_layer
+from standoff.formats._shared.losses import (
+    GivenIds,
+    count_frame,
+    count_markup_outside_text,
+)
 from standoff.formats._shared.unread import Shape, report_unread, text_of
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Draft, Format, LayerDraft, Output
@@ -23,6 +27,8 @@ from standoff.inputs.primary import Element, Primary
 from standoff.inputs.source import Source
 from standoff.model import Document, Features, Layer, Link, Span, Value, annotations_of
 from standoff.model.links import identified
+from standoff.model.losses import Losses
+from standoff.model.markup import with_markup_as_layer
 from standoff.model.vocabulary.features import features_of
 from standoff.model.xmltext import DECLARATION, element_name, escape_text
 from standoff.offsets.convention import Convention
@@ -210,9 +216,10 @@ def _referent(element: Element, path: str) -> Element:
 def write(document: Document, out: Output) -> None:
     losses = Losses("gate", document)
     xml = XmlWriter(losses)
-    document = with_markup_as_layer(document, losses)
-    given_ids = set(_ids(document))
-    document = _without_bare_links(identified(document), losses)
+    count_frame(document, out, losses)
+    count_markup_outside_text(document, losses)
+    given_ids = GivenIds(document)
+    document = _without_bare_links(identified(with_markup_as_layer(document)), losses)
     ids = _integer_ids(document, given_ids, losses)
     nodes = _node_ids(document)
 
@@ -247,14 +254,12 @@ def _without_bare_links(document: Document, losses: Losses) -> Document:
     return replace(document, layers=layers)
 
 
-def _integer_ids(
-    document: Document, given_ids: set[str | None], losses: Losses
-) -> dict[str | None, str]:
+def _integer_ids(document: Document, given_ids: GivenIds, losses: Losses) -> dict[str | None, str]:
     """The new id for each old one. GATE's ids are integers, so only those are kept."""
     ids = [id_ or "" for id_ in _ids(document)]
     kept = set(filter(_JAVA_INTEGER.fullmatch, ids))
     fresh = (number for number in map(str, count()) if number not in kept)
-    losses.add("id", "replaced by numbers", len(given_ids.intersection(ids) - kept))
+    given_ids.count_replaced(set(ids) - kept, "replaced by numbers", losses)
     return {id_: id_ if id_ in kept else next(fresh) for id_ in ids}
 
 
@@ -289,7 +294,7 @@ def _annotation_set(
     yield xml.tag("AnnotationSet", _set_name(layer), ">\n")
     for span in layer.spans:
         xml.losses.add_if(span.fragments, "discontinuous span", "written with the gaps filled")
-        xml.losses.add_if(span.parent is not None, "parent")
+        xml.losses.add_if(span.parent is not None, "parent", "of spans in trees left out")
         ends = {"StartNode": nodes[span.start], "EndNode": nodes[span.end]}
         yield xml.tag("Annotation", {"Id": ids[span.id], "Type": span.type, **ends}, ">\n")
         yield from _feature_lines(span.features, xml)

@@ -11,7 +11,12 @@ from pathlib import Path
 
 from lxml import etree
 
-from standoff.formats._shared.losses import Losses, with_markup_as_layer
+from standoff.formats._shared.losses import (
+    GivenIds,
+    count_frame,
+    count_layers,
+    count_markup_outside_text,
+)
 from standoff.formats._shared.names import layer_name
 from standoff.formats._shared.unread import ANY, TEXT, Shape, report_unread, text_of
 from standoff.formats._shared.xml_writing import XmlWriter
@@ -22,6 +27,8 @@ from standoff.inputs.primary import Element, Primary, plain_primary, text_beside
 from standoff.inputs.source import Source
 from standoff.model import Document, Extent, Features, Link, Span
 from standoff.model.links import identified
+from standoff.model.losses import Losses
+from standoff.model.markup import with_markup_as_layer
 from standoff.model.vocabulary.features import features_of
 from standoff.model.xmltext import DECLARATION, element_name, flattened, free_name, xml_name
 from standoff.offsets.convention import Convention, Stated
@@ -223,12 +230,12 @@ def _features(element: Element) -> Features:
 
 def write(document: Document, out: Output) -> None:
     losses = Losses("glozz", document)
-    document = with_markup_as_layer(document, losses)
-    given_ids = {item.id for item in _items(document)}
-    document = identified(document)
-    if len(document.layers) > 1:
-        losses.add("layer", "merged into one", len(document.layers))
-    losses.add("item", "of metadata left out", len(document.metadata))
+    count_frame(document, out, losses)
+    count_markup_outside_text(document, losses)
+    count_layers(document, losses, name_when_read="aa")
+    losses.add_metadata(document.metadata)
+    given_ids = GivenIds(document)
+    document = identified(with_markup_as_layer(document))
 
     items: list[Span | Link] = []
     for item in _items(document):
@@ -259,7 +266,7 @@ def _fit_to_glozz(item: Span | Link, losses: Losses) -> Iterator[Span | Link]:
             item = item.changed(kind="schema")
         yield item
         return
-    losses.add_if(item.parent is not None, "parent")
+    losses.add_if(item.parent is not None, "parent", "of spans in trees left out")
     if not item.fragments:
         yield item
         return
@@ -280,19 +287,19 @@ def _split_stamp(features: Features) -> tuple[Features, Features]:
 
 
 def _glozz_ids(
-    items: Sequence[Span | Link], given_ids: set[str | None], losses: Losses
+    items: Sequence[Span | Link], given_ids: GivenIds, losses: Losses
 ) -> dict[str | None, str]:
     """Glozz's own ids stay. The others become `author_date`, which is how Glozz finds targets."""
     taken = {item.id for item in items}
     fresh = _fresh_ids(taken)
     ids: dict[str | None, str] = {}
+    replaced = []
     for item in items:
         id_ = item.id or ""
         stamp, _ = _split_stamp(item.features)
-        was_given = id_ in given_ids
         suits_glozz = bool(stamp or _OUR_ID.fullmatch(id_))
-        if not (was_given and suits_glozz):
-            losses.add_if(was_given, "id", "replaced by ids of Glozz's form")
+        if not (id_ in given_ids and suits_glozz):
+            replaced.append(id_)
             id_ = next(fresh)
         elif stamp:
             # On its way through XML, an id loses the space in an author's name.
@@ -301,6 +308,7 @@ def _glozz_ids(
                 id_ = implied
                 taken.add(id_)
         ids[item.id] = id_
+    given_ids.count_replaced(replaced, "replaced by ids of Glozz's form", losses)
     return ids
 
 
@@ -368,7 +376,7 @@ def _metadata_lines(id_: str, stamp: Features, xml: XmlWriter) -> Iterator[str]:
 
 def _characterisation_lines(type_: str, features: Features, xml: XmlWriter) -> Iterator[str]:
     nested = sum(isinstance(value, dict | list) for value in features.values())
-    xml.losses.add("nested or list feature", "flattened under dotted names", nested)
+    xml.losses.add("nested feature", "given dotted names", nested)
     yield f"  <characterisation>\n    {_element('type', type_, xml)}\n    <featureSet>\n"
     for name, value in flattened(features):
         yield f"      {_element('feature', value, xml, name=name)}\n"

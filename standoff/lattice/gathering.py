@@ -1,7 +1,6 @@
 """From the spans of any layers to edges, and from offsets to nodes."""
 
 from bisect import bisect_left, bisect_right
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -31,8 +30,6 @@ class DocumentEdges:
     """Those of the stronger layer first."""
     ends: list[tuple[str, str]] = field(default_factory=list)
     """The initial and final nodes, if the edges come with their nodes."""
-    others: Counter[str] = field(default_factory=Counter)
-    """How many spans made no edge, by their type."""
 
 
 def markup_last(document: Document) -> list[Layer]:
@@ -70,7 +67,6 @@ class _EdgeCollector:
             type_ = edge_type(span, in_lattice=in_lattice, in_markup=in_markup)
             nodes = nodes_of(span) if layer is self._with_nodes else None
             if not type_ or (not nodes and self._is_blank(span)):
-                self.found.others[span.type] += 1
                 continue
             features = _edge_features(span, type_, in_lattice)
             edge = Edge(type_, span.id or "", features, span.start, span.end, line=span.line)

@@ -5,6 +5,8 @@ Pickles name the classes of this module, so they stay here. Beside it:
 store       a layer's spans in flat memory
 links, ids  what links point at, and ids that are unique
 origins     which annotations are elements of an edition's markup
+markup      an XML primary's nodes as plain spans, with milestones and fragments joined
+losses      counts what a writer leaves out or changes
 events      what the engine yields; `attributes` and `handler` are the SAX side of that
 vocabulary  what the names of types and features mean
 xmltext     what XML allows in names and in text

@@ -106,6 +106,10 @@ class Outline:
     ids: UniqueIds
     """For a handler that writes ids of its own: claim `id_prefix` and a name here."""
     id_prefix: str
+    unsorted_layers: Sequence[str] = ()
+    """Those whose spans are in another order than that of their offsets."""
+    root: str = "document"
+    """The name that the document gives its root element, where there is no markup."""
 
     @property
     def shared_types(self) -> set[str]:

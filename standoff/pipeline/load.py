@@ -17,7 +17,7 @@ from standoff.offsets.aligner import Aligner
 from standoff.pipeline.additions import Additions, as_annotation_file
 from standoff.pipeline.companions import further_layers, with_companions
 from standoff.pipeline.layers import LayerReader, layers_onto
-from standoff.pipeline.restore import restore_markup, with_origins
+from standoff.pipeline.restore import restore_layers, restore_markup
 from standoff.pipeline.selection import Offer
 from standoff.pipeline.steps import run_steps
 from standoff.problems import OnError, StandoffError, blaming, catching, warn
@@ -120,7 +120,7 @@ class OpenedDocument:
         if stored := next((layer for layer in draft.layers if layer.is_markup), None):
             self._markup = restore_markup(stored, draft.primary.text)
             markup_name = stored.name
-            own = [with_origins(layer, self._markup) for layer in own]
+            own = restore_layers(own, self._markup)
 
         self._wanted = self._options.layers
         if self._wanted and markup_name:  # it is always there, and may be named all the same

@@ -185,7 +185,7 @@ def test_other_formats_become_what_brat_accepts(tmp_path):
         "A3\tsure R1",
         "*\tchain T2 T1",
     ]
-    assert sum(each.kind == "loss" for each in found) == 8
+    assert sum(each.kind == "loss" and not each.is_note for each in found) == 10
 
     run("convert", HARBOUR, "-t", "brat", "-o", tmp_path)
     assert all(map(LEGAL.fullmatch, (tmp_path / "harbour.ann").read_text().splitlines()))

@@ -67,7 +67,7 @@ def test_the_public_documents_come_back_whole(corpora, tmp_path, via, name):
             standoff.write(standoff.load(path), folder / name, via)
             back, losses = written(standoff.load(folder / name), folder)
         assert not found
-        assert not losses
+        assert set(losses) <= {"-t glozz: 1 document id left out"}  # the file has another name
         assert contents(back) == contents(path)
         assert back.with_suffix(".ac").read_bytes() == path.with_suffix(".ac").read_bytes()
 

@@ -127,7 +127,7 @@ def as_brat(document):
         kinds=lambda link: link.kind,
         name=lambda name: "_".join(name.split()),
         value=lambda value: " ".join(value.split()),
-        blank="\n",
+        blank="\n ",
     )
 
 

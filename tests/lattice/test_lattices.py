@@ -131,9 +131,9 @@ def test_what_a_lattice_cannot_hold_is_counted():
     layer = Layer("all", [*spans, Span(0, 1, "tok"), Span(2, 3, "tok")], [standoff.Link("x", [])])
     with problems() as found:
         standoff.render(Document("a b", [layer]), "yy")
-    assert [each.message for each in found] == [
+    assert [each.message for each in found if not each.is_note] == [
         "-t yy: 1 link left out",
-        "-t yy: 1 span left out (structure, markup, or over no word)",
+        "-t yy: 1 span of structure or markup left out",
         "-t yy: 1 span across sentences left out",
     ]
 

@@ -1,53 +1,99 @@
-"""What a writer leaves out or changes is counted, and reported once for each kind."""
+"""The losses that several stand-off formats have in common. docs/formats.md has the whole table."""
 
+import os
+import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 
-from standoff.model import ASIDE, NON_ELEMENTS, Document, Layer, Span, name_in_messages
-from standoff.problems import counted, warn
-
-
-class Losses:
-    """Counts what a writer leaves out or changes, and reports each kind once."""
-
-    def __init__(self, format_: str, document: Document) -> None:
-        self._format = format_
-        self._file = name_in_messages(document)
-        self._counts: Counter[tuple[str, str]] = Counter()
-
-    def add(self, noun: str, fate: str = "left out", count: int = 1) -> None:
-        self._counts[noun, fate] += count
-
-    def add_if(self, condition: object, noun: str, fate: str = "left out") -> None:
-        self.add(noun, fate, 1 if condition else 0)
-
-    def report(self) -> None:
-        for (noun, fate), count in self._counts.items():
-            if count > 0:
-                warn(f"-t {self._format}: {counted(count, noun)} {fate}", self._file, kind="loss")
+from standoff.formats.contract import Output
+from standoff.inputs.folders import split_name
+from standoff.model import Document, Layer, annotations_of
+from standoff.model.links import identified
+from standoff.model.losses import Losses
+from standoff.model.markup import elements_in_text
 
 
-def with_markup_as_layer(document: Document, losses: Losses) -> Document:
-    """For formats that cannot hold a tree: the elements in the text become the first layer."""
-    if document.markup is None:
-        return document
-    nodes = document.markup.spans
-    outside = _elements_outside_text(nodes)
-    kept = []
-    for node in nodes:
-        if node.parent in outside and node.id:
-            outside.add(node.id)
-        if node.type in NON_ELEMENTS or node.id in outside:
-            losses.add("XML node", "outside the text left out")
-        else:
-            kept.append(node.changed(parent=None))
-    markup = Layer(document.markup.name, kept, file=document.markup.file)
-    return replace(document, layers=[markup, *document.layers], markup=None)
+def count_frame(document: Document, out: Output, losses: Losses) -> None:
+    """For a format that has no place for a header, the name of a root, or the document's id."""
+    losses.add_header(document.header)
+    losses.note_if(document.root != Document.root, "name", "of the root element left out")
+    losses.note_if(_has_own_id(document, out), "document id")
 
 
-def _elements_outside_text(nodes: Sequence[Span]) -> set[str]:
-    """The ids of the elements that have characters, none of which the offsets count."""
-    is_empty = {node.id: node.start == node.end for node in nodes if node.id}
-    holders = {node.parent for node in nodes if node.type == ASIDE and node.parent}
-    return {id_ for id_ in holders if is_empty.get(id_)}
+def _has_own_id(document: Document, out: Output) -> bool:
+    """Whether its id says more than the name of a file that it is read from or written to."""
+    stems = [out.stem]
+    for file in document.sources:
+        stem, _ = split_name(os.path.basename(file))
+        stems.append(stem)
+    is_file_name = any(f"{stem}.".startswith(f"{document.id}.") for stem in stems)  # talk.gate
+    return not is_file_name and document.id != Document.id
+
+
+def count_markup_outside_text(document: Document, losses: Losses) -> None:
+    """What `with_markup_as_layer` leaves out."""
+    if document.markup:
+        nodes = document.markup.spans
+        count = len(nodes) - len(elements_in_text(nodes))
+        losses.add("XML node", "outside the text left out", count)
+
+
+def count_layers(document: Document, losses: Losses, name_when_read: str) -> None:
+    """For a format that has one layer."""
+    layers = document.all_layers
+    if len(layers) > 1:
+        losses.add("layer", "merged into one", len(layers))
+    elif layers and has_own_name(layers[0]) and layers[0].name != name_when_read:
+        losses.note("layer name")
+
+
+def has_own_name(layer: Layer) -> bool:
+    """Whether it is not just named like its file, as `ann` is for `talk.ann`."""
+    file_name = os.path.basename(layer.file or "").strip("<>")
+    return f".{layer.name}." not in f".{file_name}."
+
+
+class GivenIds:
+    """The ids of a document as a writer gets it, for a format that has ids of its own form."""
+
+    def __init__(self, document: Document) -> None:
+        self._is_made_up: dict[str | None, bool] = {}
+        for layer in document.all_layers:
+            self._add(layer, is_markup=layer is document.markup)
+
+    def _add(self, layer: Layer, is_markup: bool) -> None:
+        by_a_writer = re.compile(rf"{re.escape(layer.name)}-\d+")
+        for each in annotations_of(layer):
+            if each.id and is_markup:
+                attributes = each.features.get("xml:id"), each.features.get("id")
+                self._is_made_up.setdefault(each.id, each.id not in attributes)
+            elif each.id:
+                self._is_made_up[each.id] = by_a_writer.fullmatch(each.id) is not None
+
+    def __contains__(self, id_: str | None) -> bool:
+        return id_ in self._is_made_up
+
+    def is_made_up(self, id_: str | None) -> bool:
+        return self._is_made_up.get(id_, True)
+
+    def count_replaced(self, ids: Iterable[str | None], fate: str, losses: Losses) -> None:
+        """Those that we made up, on reading XML or on writing an earlier file, are only noted."""
+        kinds = Counter(self._is_made_up[id_] for id_ in ids if id_ in self)
+        losses.add("id", fate, kinds[False])
+        losses.note("made-up id", fate, kinds[True])
+
+
+def with_unique_ids(
+    document: Document, losses: Losses, spell: Callable[[str], str] = str
+) -> Document:
+    """`identified`, for a format that keeps ids. It notes those that had to change."""
+    given = Counter(_ids(document.layers))
+    document = identified(document, spell)
+    gone = given.keys() - _ids(document.layers)
+    losses.note("id", "respelt as XML names", sum(spell(id_) != id_ for id_ in gone))
+    losses.note("repeated id", "numbered", given.total() - len(given))
+    return document
+
+
+def _ids(layers: Iterable[Layer]) -> list[str]:
+    return [each.id for layer in layers for each in annotations_of(layer) if each.id]

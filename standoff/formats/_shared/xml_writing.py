@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from standoff.formats._shared.losses import Losses
+from standoff.model.losses import Losses
 from standoff.model.xmltext import escape_attribute, escape_text, without_forbidden
 
 

@@ -4,7 +4,12 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from standoff.formats._shared.losses import Losses, with_markup_as_layer
+from standoff.formats._shared.losses import (
+    GivenIds,
+    count_frame,
+    count_layers,
+    count_markup_outside_text,
+)
 from standoff.formats.brat.reader import PLAIN_ROLES, SPELT_OUT, TRIGGER, YES
 from standoff.formats.contract import Output
 from standoff.inputs.encoding import protect_leading_mark
@@ -19,24 +24,27 @@ from standoff.model import (
     name_in_messages,
 )
 from standoff.model.links import identified
+from standoff.model.losses import Losses
+from standoff.model.markup import with_markup_as_layer
 from standoff.model.vocabulary.features import BYTE_ORDER_MARK, COUNTED, ROLES, SPELLING
 from standoff.model.xmltext import flattened
 from standoff.problems import note
 
 _LINE_ENDS = "\n\r\v\f\x1c-\x1e\x85\u2028\u2029"  # brat breaks lines where Python does
-_WITHIN_LINE = re.compile(f"[^{_LINE_ENDS}]+")
+_WORDS_OF_A_LINE = re.compile(rf"\S(?:[^{_LINE_ENDS}]*\S)?")
 _LINE_END = re.compile(f"\r\n|[{_LINE_ENDS}]")
 _ID = re.compile(r"[TRENAM#][A-Z]*\d[\w.]*")
 
 
 def write(document: Document, out: Output) -> None:
     losses = Losses("brat", document)
-    document = identified(with_markup_as_layer(document, losses))
+    count_frame(document, out, losses)
+    count_markup_outside_text(document, losses)
+    count_layers(document, losses, name_when_read="ann")
+    losses.add_metadata(document.metadata)
+    given_ids = GivenIds(document)
+    document = identified(with_markup_as_layer(document))
     counts_mark = document.metadata.get(BYTE_ORDER_MARK) == COUNTED
-    if len(document.layers) > 1:
-        losses.add("layer", "merged into one", len(document.layers))
-    lost_metadata = document.metadata.keys() - ({BYTE_ORDER_MARK} if counts_mark else set())
-    losses.add("item", "of metadata left out", len(lost_metadata))
     text = f"\ufeff{document.text}" if counts_mark else document.text
     if out.kind == "stream":
         message = "-t brat: this is the .ann file; to get its text too, name a folder with -o"
@@ -48,6 +56,7 @@ def write(document: Document, out: Output) -> None:
     # brat counts a byte-order mark as a character.
     lines = _AnnLines(document, losses, shift=len(text) - len(document.text))
     out.open(".ann").writelines(f"{line}\n" for line in lines)
+    lines.count_lost_ids(given_ids)
     losses.report()
 
 
@@ -117,6 +126,13 @@ class _AnnLines:
                 elif link.id in self._letters:
                     yield self._equivalence(link)
 
+    def count_lost_ids(self, given: GivenIds) -> None:
+        replaced = [id_ for id_, brat_id in self._brat_id.items() if id_ != brat_id]
+        given.count_replaced(replaced, "replaced by ids of brat's form", self._losses)
+        for id_, letter in self._letters.items():
+            is_lost = letter == "*" and not given.is_made_up(id_)
+            self._losses.add_if(is_lost, "id", "of schemas left out")
+
     def _link_letters(self) -> dict[str | None, str]:
         """E, R or * for each link that brat can hold."""
         links: list[Link] = []
@@ -126,6 +142,7 @@ class _AnnLines:
         unfit = [id_ for id_, letter in letters.items() if letter is None]
         self._losses.add("link", "left out: no relation of two, no event and no set", len(unfit))
         self._drop_dangling(links, letters)
+        self._count_fused([link for link in links if letters[link.id] == "*"])
         return {id_: letter for id_, letter in letters.items() if letter}
 
     def _drop_dangling(self, links: list[Link], letters: dict[str | None, str | None]) -> None:
@@ -142,6 +159,13 @@ class _AnnLines:
                     without_id.append(id_)
                     self._losses.add("link", "to a schema or to a lost link left out")
 
+    def _count_fused(self, schemas: list[Link]) -> None:
+        """A `*` line is an equivalence, so brat makes one set of those that share a member."""
+        members = [{(schema.type, target) for target in schema.targets} for schema in schemas]
+        uses = Counter(member for each in members for member in each)
+        fused = sum(any(uses[member] > 1 for member in each) for each in members)
+        self._losses.add("schema", "with a member in common, which brat reads as one set", fused)
+
     def _letter(self, link: Link) -> str | None:
         if link.kind == "schema":
             return "*" if link.targets else None
@@ -157,8 +181,7 @@ class _AnnLines:
         text = self._document.text
         extents: list[Extent] = []
         for start, end in span.extents:
-            parts = [part.span() for part in _WITHIN_LINE.finditer(text, start, end)]
-            extents += parts or [(start, start)]
+            extents += _cut_at_line_ends(text, start, end)
         is_cut = extents != list(span.extents)
         self._losses.add_if(is_cut, "span", "cut into fragments at line ends")
         self._losses.add_if(span.parent is not None, "parent", "of spans in trees left out")
@@ -253,6 +276,14 @@ class _AnnLines:
 
     def _count_if_changed(self, value: str, written: str) -> None:
         self._losses.add_if(written != value, "value", "written on one line, with single spaces")
+
+
+def _cut_at_line_ends(text: str, start: int, end: int) -> list[Extent]:
+    """Each fragment lies on the words of its line, without the indentation."""
+    if not _LINE_END.search(text, start, end):
+        return [(start, end)]
+    parts = [part.span() for part in _WORDS_OF_A_LINE.finditer(text, start, end)]
+    return parts or [(start, start)]
 
 
 def _spelling(annotation: Span | Link) -> Features:

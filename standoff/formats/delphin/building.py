@@ -1,11 +1,19 @@
 """The lattices of a document, one for each sentence, as the writers need them."""
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from standoff.formats._shared.losses import Losses
-from standoff.lattice.edges import DEPS, LATTICE, POS, Edge, Lattice, find_tag, is_token, tag_of
+from standoff.lattice.edges import (
+    DEPS,
+    LATTICE,
+    POS,
+    Edge,
+    Lattice,
+    find_tag,
+    is_token,
+    tag_of,
+)
 from standoff.lattice.gathering import (
     DocumentEdges,
     assign_nodes,
@@ -16,6 +24,7 @@ from standoff.lattice.gathering import (
 from standoff.lattice.graph import node_numbers
 from standoff.model import Document, Features, Span
 from standoff.model.ids import UniqueIds
+from standoff.model.losses import Losses
 from standoff.model.vocabulary.features import GRAMMAR
 from standoff.model.vocabulary.types import sentence_types
 from standoff.model.xmltext import local_name
@@ -42,6 +51,8 @@ def lattices_of(document: Document, losses: Losses) -> list[Lattice]:
         _set_sentence(lattice, sentence_by_stretch.get(stretch))
         lattice.edges += list(_make_tag_edges(lattice, ids))
         lattices.append(lattice)
+    lost_sentences = {each.id for each in sentences} - {lattice.id for lattice in lattices}
+    losses.add("sentence", "left out (empty, or around others)", len(lost_sentences))
     return lattices
 
 
@@ -78,13 +89,24 @@ def _count_losses(
 ) -> None:
     for layer in document.all_layers:
         losses.add("link", count=sum(link.type not in (DEPS, LATTICE) for link in layer.links))
-    spans = (span for edge in found.edges for span in edge.spans)
-    discontinuous = sum(bool(span.fragments) for span in spans)
-    losses.add("discontinuous span", "written with the gaps", discontinuous)
+    for edge in found.edges:
+        for span in edge.spans:
+            losses.add_if(span.fragments, "discontinuous span", "written with the gaps filled")
+            losses.note_if(span.type != edge.type, "span", f"given the type {edge.type}")
     names = (local_name(name) for sentence in sentences for name in sentence.features)
     losses.add("feature", "of sentences left out", sum(name != "id" for name in names))
-    left_out = found.others - Counter(sentence.type for sentence in sentences)
-    losses.add("span", "left out (structure, markup, or over no word)", left_out.total())
+
+    written = {span.id for edge in found.edges for span in edge.spans}
+    written.update(sentence.id for sentence in sentences)
+    for layer in document.all_layers:
+        for span in layer.spans:
+            if span.id in written:
+                has_parent = span.parent is not None and layer is not document.markup
+                losses.add_if(has_parent, "parent", "of spans in trees left out")
+            elif span.text_in(document.text).strip():
+                losses.add("span", "of structure or markup left out")
+            else:
+                losses.add("blank span")
 
 
 def _edges_by_stretch(

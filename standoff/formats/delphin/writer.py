@@ -1,24 +1,45 @@
 """From a document to lattices, and the files that they go in."""
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 
-from more_itertools import ilen
-
-from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.losses import (
+    count_frame,
+    has_own_name,
+    with_unique_ids,
+)
 from standoff.formats.contract import Output
 from standoff.formats.delphin.building import join_lattices, lattices_of
 from standoff.lattice.edges import Edge, Lattice
 from standoff.model import Document, Features, name_in_messages
-from standoff.model.links import identified
+from standoff.model.losses import Losses
+from standoff.model.markup import with_parts_joined
 from standoff.model.vocabulary.features import GRAMMAR
 from standoff.model.xmltext import xml_name
 from standoff.problems import StandoffError
 
 
-def prepare(document: Document, losses: Losses) -> tuple[Document, list[Lattice]]:
+def prepare(document: Document, out: Output, losses: Losses) -> tuple[Document, list[Lattice]]:
     """The document with legal ids, and its lattices."""
-    document = identified(document, xml_name)
+    count_frame(document, out, losses)
+    # Sentences come back as the layer `s`.
+    named = [layer for layer in document.layers if has_own_name(layer) and layer.name != "s"]
+    losses.note("layer name", count=len(named))
+    document = with_unique_ids(with_parts_joined(document), losses, xml_name)
     return document, lattices_of(document, losses)
+
+
+def count_text_left_out(sentences: Iterable[Sequence[Edge]], text: str, losses: Losses) -> None:
+    """For files that have the surfaces of the edges of each sentence, and not the text."""
+    all_extents = []
+    for edges in sentences:
+        extents = sorted((edge.start, edge.end) for edge in edges)
+        all_extents += extents
+        for (_, end), (start, _) in pairwise(extents):
+            gap = text[end:start]
+            is_changed = gap.isspace() and gap != " " * len(gap)
+            losses.add_if(is_changed, "gap", "with line ends or tabs written as spaces")
+    losses.add_text_outside(all_extents, text)
 
 
 def require_words(
@@ -34,8 +55,14 @@ def require_words(
         raise StandoffError(message, name_in_messages(document))
     lost = sum(len(lattice.edges) for lattice in lattices if not lattice.words)
     losses.add("span", "in sentences with no tokens left out", lost)
-    entries = (name for name in document.metadata if not name.startswith(("document", GRAMMAR)))
-    losses.add("metadata field", count=ilen(entries))
+    # The name of the text's file and the paths of a mapping file describe no document.
+    metadata = {
+        name: value
+        for name, value in document.metadata.items()
+        if name != "document" and not name.startswith(GRAMMAR)
+    }
+    losses.add_metadata(metadata)
+    count_text_left_out([lattice.words for lattice in found], document.text, losses)
     return found
 
 

@@ -4,20 +4,23 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from standoff.formats._shared import filesets
-from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.losses import (
+    with_unique_ids,
+)
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.graf.features import feature_lines
 from standoff.formats.graf.graph import GRAF, NAMESPACE, OUR_NAMESPACE
 from standoff.model import Document, Layer, Link, Span, annotations_of
 from standoff.model.ids import UniqueIds
-from standoff.model.links import identified
+from standoff.model.losses import Losses
+from standoff.model.markup import with_joined_layer
 from standoff.model.xmltext import DECLARATION, xml_name
 
 
 def write(document: Document, out: Output) -> None:
     xml = XmlWriter(Losses("graf", document))
-    document = identified(document, xml_name)
+    document = with_unique_ids(with_joined_layer(document), xml.losses, xml_name)
     endings = filesets.layer_endings(document)
     graphs = _GraphWriter(document, xml)
     filesets.write_text(document, out)

@@ -8,9 +8,13 @@ from typing import Any, TextIO
 
 from more_itertools import chunked
 
+from standoff.formats._shared.losses import (
+    with_unique_ids,
+)
 from standoff.formats.contract import Output
 from standoff.model import Document, Layer
-from standoff.model.links import identified
+from standoff.model.losses import Losses
+from standoff.model.markup import with_joined_layer
 
 _BLOCK = 1000
 _ENCODER = json.JSONEncoder(ensure_ascii=False, default=index)  # `index` takes NumPy's integers
@@ -19,7 +23,8 @@ _TO_ESCAPE = re.compile("[\x85\u2028\u2029\ud800-\udfff]")
 
 
 def write(document: Document, out: Output) -> None:
-    document = identified(document)
+    losses = Losses("jsonl", document)
+    document = with_unique_ids(with_joined_layer(document), losses)
     file = out.open(".jsonl")
     file.write(f'{{"id": {_json(document.id)}, "text": {_json(document.text)}')
     _write_list(file, "spans", _span_objects(document.all_layers))
@@ -29,6 +34,7 @@ def write(document: Document, out: Output) -> None:
     if extras := _extras(document):
         file.write(f', "standoff": {_json(extras)}')
     file.write("}\n")
+    losses.report()
 
 
 def _span_objects(layers: list[Layer]) -> Iterator[dict[str, Any]]:

@@ -3,19 +3,22 @@
 from collections.abc import Iterator
 
 from standoff.formats._shared import filesets
-from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.losses import (
+    with_unique_ids,
+)
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.xces.header import VERSION
 from standoff.model import Document, Features, Layer, Link, Span, Value
-from standoff.model.links import identified
+from standoff.model.losses import Losses
+from standoff.model.markup import with_joined_layer
 from standoff.model.vocabulary.types import XCES_NAMESPACE
 from standoff.model.xmltext import DECLARATION, xml_name
 
 
 def write(document: Document, out: Output) -> None:
     xml = XmlWriter(Losses("xces", document))
-    document = identified(document, xml_name)
+    document = with_unique_ids(with_joined_layer(document), xml.losses, xml_name)
     endings = filesets.layer_endings(document)
     filesets.write_text(document, out)
     for layer in document.all_layers:

@@ -1,18 +1,21 @@
 """XML-TEI-URS: every span is a unit in `standOff`, which points into the text."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import groupby
 from typing import TextIO
 
 from standoff.handlers.tei import originals
 from standoff.handlers.tei.buffer import TeiElement
 from standoff.handlers.tei.document import TeiWriter
-from standoff.model import Extent, Layer, Link, Origin, Span
+from standoff.model import Document, Extent, Layer, Link, Origin, Span
 from standoff.model.links import Key, resolve_parents
+from standoff.model.losses import Losses, describes_text
 from standoff.model.vocabulary.tei import WORDS
 from standoff.model.vocabulary.types import TOKEN_TYPES
-from standoff.model.xmltext import local_name
+from standoff.model.xmltext import local_name, xml_name
 from standoff.problems import UsageError, note
 
 POINTERS = ("words", "anchors", "offsets")
@@ -37,6 +40,23 @@ class UrsHandler(TeiWriter):
         if self.is_edition:
             self._drop_originals()
         super().endDocument()
+        self._report_losses()
+
+    def _report_losses(self) -> None:
+        outline = self.outline
+        losses = Losses("urs", outline)
+        has_header = describes_text(outline.header)
+        losses.note_if(has_header, "header", "moved to xenoData, which is not read back")
+        losses.note_if(outline.root != Document.root, "name", "of the root element left out")
+        unsorted = set(outline.unsorted_layers) - {outline.markup}
+        losses.note("layer", "sorted by offset", len(unsorted))
+        runs = [key for key, _ in groupby((each.layer, each.link.kind) for each, _ in self.links)]
+        mixed = {layer for (layer, _), count in Counter(runs).items() if count > 1}
+        losses.note("layer", "with relations and schemas sorted apart", len(mixed))
+        units = (each for each in self.elements if each.event.is_first and not each.is_markup)
+        ids = [unit.event.span.id for unit in units] + [each.link.id for each, _ in self.links]
+        losses.note("id", "respelt as XML names", sum(xml_name(id_) != id_ for id_ in ids if id_))
+        losses.report()
 
     def _drop_originals(self) -> None:
         """Take from the edition's text the annotations that are about to be written again."""

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 
 from more_itertools import unique_everseen
 
-from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.delphin.pic.reader import FROM_ZERO
@@ -20,6 +19,7 @@ from standoff.formats.delphin.writer import (
 from standoff.lattice.edges import GRAMMAR_TYPE, POS, Edge, Lattice, tag_of, values_of, weight_name
 from standoff.model import Document, Features, Value
 from standoff.model.ids import UniqueIds
+from standoff.model.losses import Losses
 from standoff.model.vocabulary.features import GRAMMAR
 from standoff.model.xmltext import DECLARATION, xml_name
 
@@ -32,7 +32,7 @@ _GENERIC_NAME: Features = {"baseform": "no", "stem": "$generic_name"}
 def write(document: Document, out: Output) -> None:
     losses = Losses("pic", document)
     xml = XmlWriter(losses)
-    document, lattices = prepare(document, losses)
+    document, lattices = prepare(document, out, losses)
     lattices = require_words(lattices, "pic", document, losses)
     for ending, lattice in plan_files(lattices, out, SUFFIX, losses):
         write_file(out, ending, _ChartWriter(lattice, document, xml).lines())

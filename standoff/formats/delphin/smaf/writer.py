@@ -4,17 +4,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from urllib.parse import quote
 
-from standoff.formats._shared.losses import Losses
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.delphin.smaf.content import write_content
 from standoff.formats.delphin.smaf.metadata import metadata_lines
-from standoff.formats.delphin.writer import plan_files, prepare, surface_of, write_file
+from standoff.formats.delphin.writer import (
+    count_text_left_out,
+    plan_files,
+    prepare,
+    surface_of,
+    write_file,
+)
 from standoff.inputs.options import ReadOptions
 from standoff.inputs.primary import xml_primary
 from standoff.inputs.source import ReadContext, Source
 from standoff.lattice.edges import POS, Edge, Lattice
 from standoff.model import Document, Extent, Layer, file_meant, name_in_messages
+from standoff.model.losses import Losses
 from standoff.model.xmltext import DECLARATION
 from standoff.offsets.xml.points import Points, points_of
 from standoff.problems import StandoffError, UsageError, silence
@@ -28,11 +34,15 @@ def write(document: Document, out: Output, *, addressing: str = "char") -> None:
     points = _points(document) if addressing == "xpoint" else None
     losses = Losses("smaf", document)
     xml = XmlWriter(losses)
-    document, lattices = prepare(document, losses)
+    document, lattices = prepare(document, out, losses)
     metadata = dict(document.metadata)
     root = {"document": _reference(document), "addressing": addressing}
     metadata.pop("document", None)
+    nested = sum(isinstance(value, dict) for value in metadata.values())
+    losses.add("nested item", "of metadata given dotted names", nested)
     files = plan_files(lattices, out, SUFFIX, losses)
+    if len(files) > 1:
+        count_text_left_out([lattice.edges for lattice in lattices], document.text, losses)
     for number, (ending, lattice) in enumerate(files, 1):
         if len(files) > 1:
             metadata["identifier"] = lattice.id or f"{document.id}-{number}"

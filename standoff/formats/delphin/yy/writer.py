@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from standoff.formats._shared.losses import Losses
+from standoff.formats._shared.losses import GivenIds
 from standoff.formats.contract import Output
 from standoff.formats.delphin.writer import (
     count_unwritten,
@@ -18,6 +18,7 @@ from standoff.lattice.edges import (
     Edge,
     Lattice,
     effective_weight,
+    nodes_of,
     tag_of,
     values_of,
     weight_name,
@@ -25,6 +26,7 @@ from standoff.lattice.edges import (
 )
 from standoff.lattice.graph import node_numbers
 from standoff.model import Document, Features
+from standoff.model.losses import Losses
 from standoff.problems import needing_extra
 
 SUFFIX = ".yy"
@@ -34,8 +36,10 @@ _DECIMALS = 4  # as many as PyDelphin writes
 
 def write(document: Document, out: Output) -> None:
     losses = Losses("yy", document)
-    document, lattices = prepare(document, losses)
+    given_ids = GivenIds(document)
+    document, lattices = prepare(document, out, losses)
     lattices = require_words(lattices, "yy", document, losses)
+    given_ids.count_replaced(_replaced_ids(lattices), "replaced by numbers", losses)
     files: Sequence[tuple[str, list[Lattice]]] = [(SUFFIX, lattices)]
     if out.kind == "folder":
         files = [(ending, [each]) for ending, each in plan_files(lattices, out, SUFFIX, losses)]
@@ -101,6 +105,15 @@ def _ids(words: Sequence[Edge]) -> Sequence[int]:
     digits = [word.id.removeprefix("t") for word in words]
     own = [int(each) for each in digits if _is_number(each)]
     return own if len(set(own)) == len(words) else range(1, len(words) + 1)
+
+
+def _replaced_ids(lattices: Sequence[Lattice]) -> Iterator[str]:
+    """The tokens of a lattice do not count, as their ids only tie its edges together."""
+    for lattice in lattices:
+        words = lattice.words
+        for number, word in zip(_ids(words), words, strict=True):
+            if word.id != f"t{number}" and not any(map(nodes_of, word.spans)):
+                yield word.id
 
 
 def _tags(
