@@ -1,10 +1,32 @@
 """One error type and one warning type, each with file and line, and the way they are reported."""
 
+import errno
+import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
+from typing import NamedTuple
+
+MOST_ALIKE = 5
+"""How often the same message is shown, before the rest are counted."""
+
+# These two keep memory flat, whatever the messages say.
+_MOST_WORDINGS_OF_A_KIND = 50
+_MOST_REMEMBERED = 10_000
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_PARTICULARS = re.compile(
+    r"""
+      (?<!\w) '(?:[^'\\]|\\.)*' | (?<!\w) "(?:[^"\\]|\\.)*"  # a quoted string
+    | (?<!\S) \S*\w[./\\]\w(?:\S*\w)?  # the name of a file
+    | (?<!\w) -?[^\W\d]*\d\w*(?:,\d+)*  # a number, or an id with one
+    """,
+    re.VERBOSE,
+)
+_LIST_OF_PARTICULARS = re.compile(r"#(?:,? [#…])+")
+_PLURAL_ENDING = re.compile(r"s\b")
 
 
 class _Located(Exception):
@@ -13,11 +35,15 @@ class _Located(Exception):
         self.message = message
         self.file = file and str(file)  # a plain string, which any serialiser takes
         self.line = line
+        self.document: str | None = None
+        """The id of the document, where there is no line and the file holds several."""
 
     def __str__(self) -> str:
         if self.file is None:
             return self.message
         place = f"{self.file}:{self.line}" if self.line else self.file
+        if self.document is not None:
+            place += f": document {self.document!r}"
         return f"{place}: {self.message}"
 
 
@@ -30,6 +56,10 @@ class StandoffError(_Located):
 
 class UsageError(StandoffError):
     """Options that make no sense, whatever the input is."""
+
+
+class WriteError(StandoffError):
+    """The system refused a write, which is no fault of an input."""
 
 
 class StandoffWarning(_Located, UserWarning):
@@ -109,7 +139,8 @@ def blaming(file: str | None) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise StandoffError(error.strerror or str(error), file) from error
+        error_type = WriteError if error.errno in _NO_ROOM else StandoffError
+        raise error_type(error.strerror or str(error), file) from error
     except UnicodeError as error:
         raise StandoffError(f"holds what is no valid Unicode: {error}", file) from error
     except RecursionError as error:
@@ -162,35 +193,143 @@ def shortened(text: str, width: int = 40) -> str:
     return repr(text if len(text) <= width else f"{text[: width - 1]}…")
 
 
-class Digest:
-    """A listener that keeps the first few warnings of each kind, and counts the others."""
+class _Likeness(NamedTuple):
+    """What messages share if they differ only in their numbers, quoted strings and places."""
 
-    def __init__(self, most: int | None = 5) -> None:
-        self._most = most
-        self._kept: dict[str, StandoffWarning] = {}
-        self._counts: Counter[tuple[str | None, str, bool]] = Counter()
+    level: str
+    kind: str
+    wording: str
 
-    def __call__(self, warning: StandoffWarning) -> None:
-        if str(warning) in self._kept:
-            return
-        key = warning.file, warning.kind, warning.is_note
-        self._counts[key] += 1
-        if self._most is None or self._counts[key] <= self._most:
-            self._kept[str(warning)] = warning
+
+def _likeness(problem: Problem) -> _Likeness:
+    wording = _PARTICULARS.sub("#", problem.message)
+    wording, _, _details = wording.partition(". ")
+    wording = _LIST_OF_PARTICULARS.sub("#", wording)
+    return _Likeness(problem.level, problem.kind, _PLURAL_ENDING.sub("", wording))
+
+
+class Repeats(StandoffWarning):
+    """Stands for messages that were counted and not shown. It has their level and kind."""
+
+    example: Problem
+    count: int
+    files: set[str]
+
+    @classmethod
+    def of(cls, example: Problem, count: int, files: set[str]) -> "Repeats":
+        where = f" in {counted(len(files), 'file')}" if files else ""
+        only_file = next(iter(files)) if len(files) == 1 else None
+        repeats = cls(f"… and {count:,} more{where}, such as: {example.message}", only_file)
+        repeats.kind = example.kind
+        repeats.is_note = example.level == "note"
+        repeats.example = example
+        repeats.count = count
+        repeats.files = files
+        return repeats
 
     @property
-    def warnings(self) -> int:
-        """How many warnings there are to take, those that were cut too. Notes do not count."""
-        return sum(count for (_, _, is_note), count in self._counts.items() if not is_note)
+    def level(self) -> str:
+        return self.example.level
 
-    def take(self) -> list[StandoffWarning]:
-        """What has been reported since the last call, with a line for each kind that was cut."""
-        taken = list(self._kept.values())
-        for (file, kind, is_note), count in self._counts.items():
-            if self._most is not None and count > self._most:
-                more = count - self._most
-                message = f"… and {more:,} more of this kind ({kind}): {count:,} in all"
-                taken.append(_warning(message, file, None, kind, is_note=is_note))
-        self._kept.clear()
-        self._counts.clear()
+
+class Tally:
+    """Admits the first few of the messages that are alike, and counts the others.
+
+    The `Repeats` of one tally can be given to another, which adds them to its own.
+    """
+
+    def __init__(self, most: int | None = MOST_ALIKE) -> None:
+        self._most = most
+        self._admitted: Counter[_Likeness] = Counter()
+        self._wordings: Counter[tuple[str, str]] = Counter()
+        self._cut: Counter[_Likeness] = Counter()
+        self._examples: dict[_Likeness, Problem] = {}
+        self._files: dict[_Likeness, set[str]] = {}
+
+    def admit(self, problem: Problem) -> bool:
+        """Whether the message is to be shown now. If not, it has been counted."""
+        if self._most is None:
+            return True
+        if isinstance(problem, Repeats):
+            example = problem.example
+            self._count(self._group_of(example), example, problem.count, problem.files)
+            return False
+        group = self._group_of(problem)
+        if self._admitted[group] < self._most:
+            self._admitted[group] += 1
+            return True
+        self._count(group, problem, 1, {problem.file} if problem.file else set())
+        return False
+
+    def take_repeats(self) -> list[Problem]:
+        """One message for each group of which some were counted since the last call."""
+        repeats: list[Problem] = [
+            Repeats.of(self._examples[group], count, self._files[group])
+            for group, count in self._cut.items()
+        ]
+        self._cut.clear()
+        self._examples.clear()
+        self._files.clear()
+        return repeats
+
+    def _group_of(self, problem: Problem) -> _Likeness:
+        """If a kind comes in very many wordings, the further ones are one group."""
+        group = _likeness(problem)
+        if group in self._admitted:
+            return group
+        if self._wordings[group.level, group.kind] >= _MOST_WORDINGS_OF_A_KIND:
+            return _Likeness(group.level, group.kind, "")
+        self._wordings[group.level, group.kind] += 1
+        self._admitted[group] = 0
+        return group
+
+    def _count(self, group: _Likeness, example: Problem, count: int, files: set[str]) -> None:
+        self._cut[group] += count
+        self._examples.setdefault(group, example)
+        self._files.setdefault(group, set()).update(files)
+
+
+class Digest:
+    """A listener that keeps the first few of the messages that are alike, and counts the others.
+
+    A warning that comes again word for word, as when a file is read twice, counts once.
+    """
+
+    def __init__(self, most: int | None = MOST_ALIKE) -> None:
+        self.warnings = 0
+        """How many warnings there are to take, those that were cut too. Notes do not count."""
+        self._most = most
+        self._tally = Tally(most)
+        self._kept: list[Problem] = []
+        self._seen: set[str] = set()
+
+    def __call__(self, problem: Problem) -> None:
+        if isinstance(problem, Repeats):
+            count = problem.count
+        elif isinstance(problem, StandoffWarning) and self._has_seen(str(problem)):
+            return
+        else:
+            count = 1
+        if problem.level == "warning":
+            self.warnings += count
+        if self._tally.admit(problem):
+            self._kept.append(problem)
+
+    def take(self) -> list[Problem]:
+        """What has been reported since the last call, and then the `Repeats`."""
+        taken = self._kept + self._tally.take_repeats()
+        if not taken:
+            return []
+        self.warnings = 0
+        self._tally = Tally(self._most)
+        self._kept = []
+        self._seen.clear()
         return taken
+
+    def _has_seen(self, text: str) -> bool:
+        if text in self._seen:
+            return True
+        if len(self._seen) >= _MOST_REMEMBERED:
+            self._seen.clear()
+        self._seen.add(text)
+        return False

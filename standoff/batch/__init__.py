@@ -1,6 +1,7 @@
 """Many documents: finding them, working through them, and writing each whole or not at all.
 
-discovery    the documents of files and folders, and the one loop over them
+discovery    the input files among files and folders
+reading      the documents of one file, each with its messages
 run          `merge` and `convert` over many inputs
 job          the work on one input, here, in a `pool` of processes, or on a `cluster`
 staging      output is written aside, and then moved into place

@@ -7,12 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from standoff.batch.discovery import discover
+from standoff.batch.reading import read_entries
 from standoff.inputs.options import ReadOptions
 from standoff.inputs.source import ReadContext, Source
 from standoff.model import FileName
 from standoff.pipeline.inspect import check
-from standoff.pipeline.load import read_documents
-from standoff.problems import Digest, Problem, StandoffError, reporting, silence
+from standoff.problems import Problem, StandoffError, Tally, silence
 
 _CONTEXT_WIDTH = 160
 
@@ -34,21 +34,25 @@ class CheckedInput:
 def check_inputs(
     names: Sequence[FileName], options: ReadOptions, most: int | None
 ) -> Iterator[CheckedInput]:
-    """A report per input file, with at most `most` problems of one kind."""
+    """A report per input file, with at most `most` problems that are alike."""
     for input_ in discover(names, options).inputs:
-        digest = Digest(most)
-        unreadable: list[StandoffError] = []
-        bad_layers: list[StandoffError] = []
-        documents = 0
-        with reporting(digest):
-            for document in read_documents(input_, options, unreadable.append, everything=True):
+        tally = Tally(most)
+        problems: list[Problem] = []
+        documents = faults = 0
+        for entry in read_entries(input_, options, everything=True, most=most):
+            documents += entry.failures
+            if entry.document is not None:
                 documents += 1
-                bad_layers += check(document)
-        faults = len(unreadable) + len(bad_layers) + digest.warnings
-        problems: list[Problem] = [*unreadable, *bad_layers, *digest.take()]
+                with entry.collecting():
+                    for error in check(entry.document):
+                        entry.fail(error)
+            faults += entry.failures + entry.digest.warnings
+            problems += filter(tally.admit, entry.take_problems())
+        problems += tally.take_repeats()
+        problems.sort(key=lambda problem: problem.level != "error")
         lines = _quote_lines(problems, options)
         findings = [Finding(each, lines.get((each.file, each.line))) for each in problems]
-        yield CheckedInput(documents + len(unreadable), faults, findings)
+        yield CheckedInput(documents, faults, findings)
 
 
 def _quote_lines(

@@ -25,7 +25,8 @@ def _run_parcel(job: Job, tasks: Sequence[Task]) -> list[Result]:
 
 
 def result_of_dead_worker(task: Task) -> Result:
-    return Result(task, error=StandoffError("the worker died on this document", task.input.name))
+    error = StandoffError("the worker died on this document", task.input.name)
+    return Result(task, [error], failures=1)
 
 
 def in_pool(job: Job, tasks: Sequence[Task], workers: int) -> Iterator[Result]:

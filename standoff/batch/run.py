@@ -17,7 +17,7 @@ from standoff.inputs.options import PathLike, ReadOptions
 from standoff.model import FileName
 from standoff.pipeline.load import Input
 from standoff.pipeline.write import WriteOptions, make_writer
-from standoff.problems import StandoffError, UsageError
+from standoff.problems import StandoffError, UsageError, WriteError
 
 
 @dataclass(eq=False)
@@ -88,7 +88,12 @@ class Batch:
 
     def _deliver(self, result: Result, destination: Destination) -> None:
         self._guard.protect(result.sources)
-        if result.error or not result.files:
+        if self._target.kind_for(result.is_one_of_many, self._writer) == "file":
+            # A file that lacks a document for want of room must not replace a whole one.
+            for problem in result.problems:
+                if isinstance(problem, WriteError):
+                    raise problem
+        if result.failures or not result.files:
             return
         input_ = result.task.input
         try:
@@ -102,7 +107,8 @@ class Batch:
             # In a folder, the other documents can still be written.
             if self._target.kind_for(result.is_one_of_many, self._writer) != "folder":
                 raise
-            result.error = error
+            result.problems.append(error)
+            result.failures += 1
 
 
 def _tasks(inputs: list[Input]) -> Iterator[Task]:

@@ -97,7 +97,7 @@ class OverwriteGuard:
         self._unchecked.clear()
         if identity in self._inputs:
             raise StandoffError(
-                "is an input, and is not overwritten; choose another -o", str(target)
+                "is an input, and is not overwritten; give the output another name", str(target)
             )
         if target.is_dir():
             raise StandoffError("is a folder", str(target))

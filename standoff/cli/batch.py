@@ -28,6 +28,7 @@ def run_batch(inputs: Sequence[str], options: dict[str, Any]) -> None:
         write = WriteOptions.of(to, options)  # all that are left are the writer's
         batch = Batch(file_names(inputs), output, read, write, run)
         outcomes = _work_through(batch, messages)
+        messages.show_repeats()
         if batch.has_many_inputs or outcomes.total() > 1:
             parts = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())
             note(f"{counted(outcomes.total(), 'document')}: {parts}", kind="summary")
@@ -39,8 +40,8 @@ def _work_through(batch: Batch, messages: Console) -> Counter[str]:
     with messages.progress(len(batch.tasks)) as advance, closing(batch.results()) as results:
         for result in results:
             messages.show(result.problems)
-            if result.error:
-                outcomes["failed"] += 1
+            if result.failures:
+                outcomes["failed"] += result.failures
             elif result.was_finished:
                 outcomes["skipped as finished"] += 1
             elif result.files:

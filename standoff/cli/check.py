@@ -6,9 +6,7 @@ import click
 from standoff.cli import options as shared
 from standoff.cli.console import Console, as_json_object, console, printable
 from standoff.inputs.options import file_names
-from standoff.problems import Problem, counted
-
-_MOST_OF_A_KIND = 10  # for each file; --json lists all
+from standoff.problems import MOST_ALIKE, Problem, counted
 
 
 @click.command()
@@ -29,7 +27,7 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
 
     with console(options) as messages:
         read = shared.take_read_options(options)
-        most = None if messages.as_json else _MOST_OF_A_KIND
+        most = None if messages.as_json else MOST_ALIKE
         documents = faults = 0
         records = []
         for checked in check_inputs(file_names(inputs), read, most):
@@ -40,8 +38,10 @@ def check(inputs: tuple[str, ...], **options: Any) -> None:
                     continue
                 if messages.as_json:
                     records.append({**as_json_object(finding.problem), "context": finding.context})
-                else:
+                elif messages.tally.admit(finding.problem):
                     _print_finding(finding.problem, finding.context)
+        for repeats in messages.tally.take_repeats():
+            _print_finding(repeats, None)
         _print_summary(messages, documents, faults, records)
         if faults:
             messages.has_failed = True

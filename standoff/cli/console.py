@@ -4,22 +4,33 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import click
 
-from standoff.problems import Digest, Problem, StandoffError, UsageError, as_our_error, reporting
+from standoff.problems import (
+    Digest,
+    Problem,
+    StandoffError,
+    Tally,
+    UsageError,
+    as_our_error,
+    reporting,
+)
 
 
 def as_json_object(problem: Problem) -> dict[str, Any]:
-    return {
+    record = {
         "level": problem.level,
         "kind": problem.kind,
         "file": problem.file,
         "line": problem.line,
         "message": problem.message,
     }
+    if problem.document is not None:
+        record["document"] = problem.document
+    return record
 
 
 def printable(text: str) -> str:
@@ -29,10 +40,13 @@ def printable(text: str) -> str:
 
 @dataclass(eq=False)
 class Console:
+    """The messages of one run. Of those that are alike it shows a few, and counts the rest."""
+
     quiet: bool = False
     as_json: bool = False
     strict: bool = False
     has_failed: bool = False
+    tally: Tally = field(default_factory=Tally)
 
     def show(self, problems: Iterable[Problem]) -> None:
         for problem in problems:
@@ -44,7 +58,18 @@ class Console:
             self.has_failed = True
         if level == "note" and self.quiet:
             return
-        line = json.dumps(as_json_object(problem)) if self.as_json else f"{level}: {problem}"
+        if self.tally.admit(problem):
+            self._print(problem)
+
+    def show_repeats(self) -> None:
+        for repeats in self.tally.take_repeats():
+            self._print(repeats)
+
+    def _print(self, problem: Problem) -> None:
+        if self.as_json:
+            line = json.dumps(as_json_object(problem))
+        else:
+            line = f"{problem.level}: {problem}"
         print(printable(line), file=sys.stderr)
 
     @contextmanager
@@ -84,6 +109,7 @@ def console(options: dict[str, Any]) -> Iterator[Console]:
                 sys.stdout.flush()
         finally:
             messages.show(digest.take())
+            messages.show_repeats()
     except UsageError as error:
         raise click.UsageError(str(error), click.get_current_context()) from None
     except StandoffError as error:
@@ -96,5 +122,6 @@ def console(options: dict[str, Any]) -> Iterator[Console]:
         messages.show_one(as_our_error(error, None))
     except KeyboardInterrupt:
         sys.exit(130)
+    messages.show_repeats()  # the error that ended the run may be one of them
     if messages.has_failed:
         sys.exit(1)

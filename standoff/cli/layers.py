@@ -7,7 +7,6 @@ import click
 from standoff.cli import options as shared
 from standoff.cli.console import console, printable
 from standoff.model import Document, FileName
-from standoff.problems import catching
 
 if TYPE_CHECKING:
     from standoff.pipeline.inspect import LayerSummary
@@ -29,15 +28,22 @@ def layers(path: str, **options: Any) -> None:
     Example:
       standoff layers talk.anc
     """
-    from standoff.batch.discovery import documents
+    from standoff.batch.discovery import discover
+    from standoff.batch.reading import read_entries
     from standoff.pipeline.inspect import summarise
 
     with console(options) as messages:
         read = shared.take_read_options(options)
         show = _print_json if messages.as_json else _print_table
-        for document in documents([FileName.of(path)], read, messages.show_one, everything=True):
-            with catching(messages.show_one):
-                show(document, list(summarise(document)))
+        for input_ in discover([FileName.of(path)], read).inputs:
+            for entry in read_entries(input_, read, everything=True, may_wait=False):
+                summaries: list[LayerSummary] = []
+                if entry.document is not None:
+                    with entry.collecting():
+                        summaries += summarise(entry.document)
+                    if not entry.failures:
+                        show(entry.document, summaries)
+                messages.show(entry.take_problems())
 
 
 def _print_json(document: Document, found: list["LayerSummary"]) -> None:

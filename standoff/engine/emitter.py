@@ -173,7 +173,8 @@ class Emitter:
     def _write_header(self) -> None:
         outline = self._plan.outline
         if outline.header is None:
-            note(f"{outline.id} has no header for --header to add", kind="header")
+            file = outline.text_file or outline.id
+            note("has no header for --header to add", file, kind="header")
         if not outline.header:
             return
 

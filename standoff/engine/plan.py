@@ -218,10 +218,8 @@ class Plan:
         known = set(self._spans).union(*self.outline.layers.values())
         for name in priority:
             if name not in known:
-                message = (
-                    f"--priority names {name!r}, which is no layer or type of {self.outline.id}"
-                )
-                warn(message, kind="priority")
+                message = f"--priority names {name!r}, which is no layer or type of this document"
+                warn(message, self.outline.text_file or self.outline.id, kind="priority")
 
     def _id_space(self, prefix: str) -> tuple[str, UniqueIds]:
         """How the ids of milestones and fragments start, and what hands out all other ids."""

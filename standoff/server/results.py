@@ -44,13 +44,14 @@ class Conversion:
             batch = Batch(file_names(self.paths), target, self.read, self.write, RunOptions())
             if any("," in name for name in self.read.layers or ()):
                 note("the command will differ, as -l cannot name a layer with a comma", kind="name")
-        self.problems += digest.take()
         with closing(batch.results()) as results:
             for result in results:
                 if _leaves_its_folder(result):
                     self._needs_allow = True
-                self.problems += result.problems
+                for problem in result.problems:
+                    digest(problem)
                 yield result.task.number, len(batch.tasks)
+        self.problems += digest.take()
 
     def files(self) -> list[Path]:
         return sorted(path for path in (self.scratch / _RESULTS).rglob("*") if path.is_file())

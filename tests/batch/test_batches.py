@@ -79,8 +79,9 @@ def test_strict_quiet_and_json(corpus):
     assert lenient.exit_code == 0
     assert strict.exit_code == 1
     assert strict.stdout == ""
+    _, _, sixth = lenient.stderr.splitlines()[0].partition(".xml:2: ")
     assert lenient.stderr.splitlines()[5:] == [
-        f"warning: {corpus}/a/doc00-x.xml: … and 3 more of this kind (reversed): 8 in all"
+        f"warning: {corpus}/a/doc00-x.xml: … and 3 more in 1 file, such as: {sixth}"
     ]
     assert run("merge", corpus / "b", "-q").stderr == ""
     first = json.loads(run("merge", corpus / "a", "--json").stderr.splitlines()[0])
@@ -205,7 +206,9 @@ def test_a_fault_of_ours_is_no_traceback(corpus, monkeypatch):
     monkeypatch.setattr(Job, "_stem", lambda *_: 1 / 0)
     result = run("merge", corpus, "-o", f"{corpus}/out/", expects_bug=True)
     assert result.exit_code == 1
-    assert result.stderr.count(BUG) == 12
+    assert result.stderr.count(BUG) == 5 + 1
+    assert "7 more in 7 files" in result.stderr
+    assert "12 failed" in result.stderr
 
 
 def test_ids_that_come_again_in_another_file(tmp_path):

@@ -1,0 +1,123 @@
+"""The one loop over the documents of a file, which gives each message its file and document."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from more_itertools import peekable
+
+from standoff.inputs.file import STANDARD_INPUT
+from standoff.inputs.folders import split_name
+from standoff.inputs.options import ReadOptions
+from standoff.inputs.raw import is_pipe
+from standoff.model import Document
+from standoff.pipeline.load import Input, OpenedDocument, open_documents
+from standoff.problems import MOST_ALIKE, Digest, Problem, UsageError, as_our_error, reporting
+
+
+@dataclass(eq=False)
+class Entry:
+    """A document of a file, and its messages. One with no document has only messages."""
+
+    file: str
+    digest: Digest
+    document: Document | None = None
+    failures: int = 0
+    """How many documents have failed here. Those that fail in a row share an entry."""
+    is_one_of_several: bool = False
+    _id: str | None = field(default=None, init=False)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Around work on the document: what is reported or raised joins its messages."""
+        try:
+            with reporting(self.report):
+                yield
+        except (UsageError, BrokenPipeError):
+            raise
+        except Exception as error:  # one document's failure must not end a batch
+            self.fail(error)
+
+    def report(self, problem: Problem) -> None:
+        if problem.file is None and problem.kind != "plug-in":
+            problem.file = str(self.file)
+        self.digest(problem)
+
+    def fail(self, error: Exception) -> None:
+        self.failures += 1
+        self.report(as_our_error(error, self.file))
+
+    def load(self, opened: OpenedDocument, everything: bool) -> None:
+        self._id = opened.id
+        with self.collecting():
+            self.document = opened.load(everything=everything)
+
+    def take_problems(self) -> list[Problem]:
+        problems = self.digest.take()
+        if self.is_one_of_several:
+            for problem in problems:
+                if not problem.line and not problem.document:
+                    problem.document = self._id
+        return problems
+
+
+def read_entries(
+    input_: Input,
+    options: ReadOptions,
+    *,
+    everything: bool = False,
+    most: int | None = MOST_ALIKE,
+    may_wait: bool = True,
+) -> Iterator[Entry]:
+    """The entries of one file. Each keeps at most `most` messages that are alike.
+
+    To know whether a second document follows, the first has to wait for it. Without `may_wait`,
+    one from a pipe does not, and counts as one of several if it has an id of its own.
+    """
+    entries = peekable(_entries(input_, options, everything, most))
+    is_stream = input_.name == STANDARD_INPUT or is_pipe(input_.name.path)
+    for number, entry in enumerate(entries, 1):
+        if number > 1:
+            entry.is_one_of_several = _is_of_a_document(entry)
+        elif is_stream and not may_wait:
+            entry.is_one_of_several = _has_id_of_its_own(entry.document, input_)
+        else:
+            entry.is_one_of_several = _is_of_a_document(entries.peek(None))
+        yield entry
+
+
+def _has_id_of_its_own(document: Document | None, input_: Input) -> bool:
+    stem, _ = split_name(input_.name.path.name)
+    return document is not None and document.id not in (stem, "stdin")
+
+
+def _is_of_a_document(entry: Entry | None) -> bool:
+    return entry is not None and (entry.document is not None or entry.failures > 0)
+
+
+def _entries(
+    input_: Input, options: ReadOptions, everything: bool, most: int | None
+) -> Iterator[Entry]:
+    """The last entry holds what was reported after the last document."""
+    file = "<stdin>" if input_.name == STANDARD_INPUT else input_.name
+
+    def on_error(error: Exception) -> None:
+        # What has been reported so far is about the document that failed.
+        for problem in entry.digest.take():
+            failed.report(problem)
+        failed.fail(error)
+
+    documents = open_documents(input_, options, on_error)
+    while True:
+        entry = Entry(file, Digest(most))
+        failed = Entry(file, Digest(most))
+        opened = None
+        with entry.collecting():
+            opened = next(documents, None)
+        if failed.failures:
+            yield failed
+        if opened is None:
+            yield entry
+            return
+        entry.load(opened, everything)
+        yield entry
