@@ -15,7 +15,7 @@ from standoff.model.attributes import Attributes, LendingAttributes
 from standoff.model.events import Aside, Comment, End, Event, Instruction, Linked, Start
 from standoff.model.handler import Traits
 from standoff.model.vocabulary.tei import links_to_add
-from standoff.model.xmltext import FORBIDDEN, without_forbidden
+from standoff.model.xmltext import FORBIDDEN, header_fault, without_forbidden
 from standoff.problems import StandoffError, counted, note, warn
 
 
@@ -188,7 +188,8 @@ class Emitter:
         try:
             parser.Parse(outline.header, True)
         except expat.ExpatError as error:
-            raise StandoffError(f"the header of {outline.id} is not XML: {error}") from error
+            fault = header_fault(outline.header, error)
+            raise StandoffError(f"the header of {outline.id} {fault}") from error
 
     def _write_links(self) -> None:
         links = self._links

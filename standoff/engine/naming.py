@@ -14,6 +14,7 @@ from standoff.model.xmltext import (
     XML_NAMESPACE,
     flattened,
     free_name,
+    strict_name,
     without_forbidden,
     xml_name,
 )
@@ -198,7 +199,7 @@ class Namer:
 
     def _claim_id(self, value: str) -> bool:
         """Take `value` as an id of the output. False if it is no legal id, or is taken."""
-        return value == xml_name(value) and self._outline.ids.claim(value) == value
+        return value == strict_name(value) and self._outline.ids.claim(value) == value
 
 
 def _lacks_xces_namespace(root: Span) -> bool:

@@ -16,7 +16,7 @@ from standoff.model.ids import UniqueIds, split_names
 from standoff.model.origins import recover_origins
 from standoff.model.store import SpanStore, usable_spans
 from standoff.model.vocabulary.types import XCES_ROOT
-from standoff.model.xmltext import flattened, xml_name
+from standoff.model.xmltext import flattened, strict_name
 from standoff.problems import StandoffError, UsageError, warn
 
 LONGEST_CHAIN = 100
@@ -235,7 +235,7 @@ class Plan:
         return stem, UniqueIds(taken, reserved=(stem,))
 
     def _claim(self, wish: str) -> str:
-        return self.outline.ids.claim(xml_name(self.outline.id_prefix + wish))
+        return self.outline.ids.claim(strict_name(self.outline.id_prefix + wish))
 
     def _giving_ids(
         self, placed: Iterator[Item], targets: set[links.Key], given: dict[links.Key, str]

@@ -30,7 +30,14 @@ from standoff.model.links import identified
 from standoff.model.losses import Losses
 from standoff.model.markup import with_markup_as_layer
 from standoff.model.vocabulary.features import features_of
-from standoff.model.xmltext import DECLARATION, element_name, flattened, free_name, xml_name
+from standoff.model.xmltext import (
+    DECLARATION,
+    element_name,
+    flattened,
+    free_name,
+    strict_name,
+    xml_name,
+)
 from standoff.offsets.convention import Convention, Stated
 from standoff.offsets.ruler import Ruler
 
@@ -304,7 +311,7 @@ def _glozz_ids(
         elif stamp:
             # On its way through XML, an id loses the space in an author's name.
             implied = f"{stamp.get('author')}_{stamp['creation-date']}"
-            if implied not in taken and xml_name(implied) == id_:
+            if implied not in taken and strict_name(implied) == id_:
                 id_ = implied
                 taken.add(id_)
         ids[item.id] = id_

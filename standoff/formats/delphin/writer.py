@@ -15,7 +15,7 @@ from standoff.model import Document, Features, name_in_messages
 from standoff.model.losses import Losses
 from standoff.model.markup import with_parts_joined
 from standoff.model.vocabulary.features import GRAMMAR
-from standoff.model.xmltext import xml_name
+from standoff.model.xmltext import strict_name
 from standoff.problems import StandoffError
 
 
@@ -25,7 +25,7 @@ def prepare(document: Document, out: Output, losses: Losses) -> tuple[Document, 
     # Sentences come back as the layer `s`.
     named = [layer for layer in document.layers if has_own_name(layer) and layer.name != "s"]
     losses.note("layer name", count=len(named))
-    document = with_unique_ids(with_parts_joined(document), losses, xml_name)
+    document = with_unique_ids(with_parts_joined(document), losses, strict_name)
     return document, lattices_of(document, losses)
 
 

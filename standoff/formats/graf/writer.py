@@ -15,12 +15,12 @@ from standoff.model import Document, Layer, Link, Span, annotations_of
 from standoff.model.ids import UniqueIds
 from standoff.model.losses import Losses
 from standoff.model.markup import with_joined_layer
-from standoff.model.xmltext import DECLARATION, xml_name
+from standoff.model.xmltext import DECLARATION, strict_name
 
 
 def write(document: Document, out: Output) -> None:
     xml = XmlWriter(Losses("graf", document))
-    document = with_unique_ids(with_joined_layer(document), xml.losses, xml_name)
+    document = with_unique_ids(with_joined_layer(document), xml.losses, strict_name)
     endings = filesets.layer_endings(document)
     graphs = _GraphWriter(document, xml)
     filesets.write_text(document, out)
@@ -71,7 +71,9 @@ class _GraphWriter:
                 self._targets.update(link.targets)
         self._ids = UniqueIds(self._layer_by_id)
         taken = UniqueIds(["f.text"])
-        self.file_ids = {layer.name: taken.claim(xml_name(f"f.{layer.name}")) for layer in layers}
+        self.file_ids = {
+            layer.name: taken.claim(strict_name(f"f.{layer.name}")) for layer in layers
+        }
 
     def lines(self, layer: Layer) -> Iterator[str]:
         ours = {"xmlns:so": OUR_NAMESPACE, "so:version": GRAF.version}

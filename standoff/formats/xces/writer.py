@@ -13,12 +13,12 @@ from standoff.model import Document, Features, Layer, Link, Span, Value
 from standoff.model.losses import Losses
 from standoff.model.markup import with_joined_layer
 from standoff.model.vocabulary.types import XCES_NAMESPACE
-from standoff.model.xmltext import DECLARATION, xml_name
+from standoff.model.xmltext import DECLARATION, strict_name
 
 
 def write(document: Document, out: Output) -> None:
     xml = XmlWriter(Losses("xces", document))
-    document = with_unique_ids(with_joined_layer(document), xml.losses, xml_name)
+    document = with_unique_ids(with_joined_layer(document), xml.losses, strict_name)
     endings = filesets.layer_endings(document)
     filesets.write_text(document, out)
     for layer in document.all_layers:

@@ -12,7 +12,9 @@ from standoff.model.xmltext import (
     TEI_NAMESPACE,
     escape_attribute,
     escape_text,
+    header_fault,
     local_name,
+    strict_name,
     xml_name,
 )
 from standoff.problems import StandoffError
@@ -97,7 +99,7 @@ class EventBuffer(Handler):
 
     def claim(self, wish: str) -> str:
         """An id that is like `wish`, and unique in the output."""
-        return self.outline.ids.claim(xml_name(self.outline.id_prefix + wish))
+        return self.outline.ids.claim(strict_name(self.outline.id_prefix + wish))
 
     def startElement(self, name: str, attrs: Any) -> None:
         event = attrs.event
@@ -183,7 +185,8 @@ class EventBuffer(Handler):
         try:
             parser.Parse(header, True)
         except expat.ExpatError as error:
-            raise StandoffError(f"the header of {self.outline.id} is not XML: {error}") from error
+            fault = header_fault(header, error)
+            raise StandoffError(f"the header of {self.outline.id} {fault}") from error
 
     def _start_markup(self, name: str, attrs: Any, event: Start) -> None:
         own_id = event.span.features.get("xml:id")

@@ -17,8 +17,8 @@ from standoff.model.xmltext import (
     DECLARATION,
     TEI_NAMESPACE,
     escape_text,
+    strict_name,
     without_forbidden,
-    xml_name,
 )
 from standoff.problems import note
 
@@ -112,7 +112,7 @@ class TeiWriter(EventBuffer, ABC):
         given, features = event.span.id, event.span.features
         if not given:
             return event.id
-        if features.get("xml:id") == given and xml_name(given) == given:
+        if features.get("xml:id") == given and strict_name(given) == given:
             return given
         if features.get("id") == given:
             return event.id or self.claim(given)

@@ -9,7 +9,7 @@ from standoff.handlers.tei.vocabulary import type_attributes
 from standoff.model import Features, Value
 from standoff.model.events import Linked, Outline
 from standoff.model.vocabulary.tei import DOCUMENT_TYPE, STAND_OFF_MARK, VERSION
-from standoff.model.xmltext import escape_text, xml_name
+from standoff.model.xmltext import escape_text, strict_name
 
 
 class _LinkTag(NamedTuple):
@@ -89,7 +89,7 @@ def _structure(features: Mapping[str, Value], attributes: Mapping[str, str]) -> 
     """An `fs`. A name that is no XML name, such as `NB MAILLONS`, keeps its spelling in `n`."""
     parts = [tag("fs", attributes)]
     for spelling, value in features.items():
-        name = xml_name(spelling)
+        name = strict_name(spelling)
         parts.append(tag("f", {"name": name, "n": None if name == spelling else spelling}))
         parts += [_value(value), "</f>"]
     return "".join([*parts, "</fs>"])

@@ -15,7 +15,7 @@ from standoff.model.links import Key, resolve_parents
 from standoff.model.losses import Losses, describes_text
 from standoff.model.vocabulary.tei import WORDS
 from standoff.model.vocabulary.types import TOKEN_TYPES
-from standoff.model.xmltext import local_name, xml_name
+from standoff.model.xmltext import local_name, strict_name
 from standoff.problems import UsageError, note
 
 POINTERS = ("words", "anchors", "offsets")
@@ -55,7 +55,9 @@ class UrsHandler(TeiWriter):
         losses.note("layer", "with relations and schemas sorted apart", len(mixed))
         units = (each for each in self.elements if each.event.is_first and not each.is_markup)
         ids = [unit.event.span.id for unit in units] + [each.link.id for each, _ in self.links]
-        losses.note("id", "respelt as XML names", sum(xml_name(id_) != id_ for id_ in ids if id_))
+        losses.note(
+            "id", "respelt as XML names", sum(strict_name(id_) != id_ for id_ in ids if id_)
+        )
         losses.report()
 
     def _drop_originals(self) -> None:

@@ -10,7 +10,7 @@ from standoff.model import Features
 from standoff.model.vocabulary.features import tag_feature
 from standoff.model.vocabulary.tei import WORDS
 from standoff.model.vocabulary.types import TOKEN_TYPES
-from standoff.model.xmltext import xml_name
+from standoff.model.xmltext import strict_name
 
 
 def _names(names: str) -> frozenset[str]:
@@ -87,7 +87,7 @@ def element_for(type_: str, is_empty: bool) -> str:
 
 def type_attributes(type_: str, attribute: str) -> dict[str, str]:
     """A type in an attribute, with its own spelling in `n` if that is no single word."""
-    return {attribute: type_} if is_word(type_) else {attribute: xml_name(type_), "n": type_}
+    return {attribute: type_} if is_word(type_) else {attribute: strict_name(type_), "n": type_}
 
 
 def attributes_for(name: str, type_: str, features: Features) -> tuple[dict[str, str], Features]:

@@ -21,7 +21,7 @@ from standoff.model import Document, Features, Value
 from standoff.model.ids import UniqueIds
 from standoff.model.losses import Losses
 from standoff.model.vocabulary.features import GRAMMAR
-from standoff.model.xmltext import DECLARATION, xml_name
+from standoff.model.xmltext import DECLARATION, strict_name
 
 SUFFIX = ".pic.xml"
 
@@ -137,7 +137,7 @@ class _ChartWriter:
 
     def _typeinfo(self, info: Features, edge: Edge) -> Iterator[str]:
         attributes = {
-            "id": self._ids.claim(xml_name(str(info.get("id") or f"{edge.id}-type"))),
+            "id": self._ids.claim(strict_name(str(info.get("id") or f"{edge.id}-type"))),
             "prio": info.get("weight"),
             "baseform": info["baseform"] if info.get("baseform") in ("yes", "no") else None,
         }
