@@ -17,6 +17,7 @@ from standoff.inputs.primary import Element, Primary
 from standoff.inputs.source import Source
 from standoff.model import Features, Link, Span
 from standoff.offsets.convention import Convention, Stated
+from standoff.offsets.pool import Pooled
 from standoff.problems import StandoffError
 
 
@@ -35,6 +36,12 @@ class Format:
     """The other files that are part of this file's document, so that a folder gives it once.
 
     A file that claims itself is no document: a corpus header, say.
+    """
+
+    has_records: bool = False
+    """Whether a file may hold many small documents, whose offsets are to be judged together.
+
+    `read` is then called a second time, to look ahead.
     """
 
     beside_text: tuple[str, ...] = ()
@@ -75,10 +82,10 @@ class LayerDraft:
     """What it reads from an element of an XML primary gets its `origin` from that primary."""
     file: str | None = None
     _: KW_ONLY
-    convention: Convention | Stated | None = field(default_factory=Convention)
+    convention: Convention | Stated | Pooled | None = field(default_factory=Convention)
     """How its numbers count. A `Convention` is the format's usual one, which evidence may overrule.
     `Stated` is one that this file vouches for. None says that the reader counted nothing, and
-    worked the offsets out from the text."""
+    worked the offsets out from the text. `Pooled` is the loader's own."""
     default: bool = True
     """Whether it is loaded when the user names no layers."""
     problem: StandoffError | None = None

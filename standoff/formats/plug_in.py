@@ -1,8 +1,8 @@
 """Makes a `Format` of another package's module.
 
 Such a module has the functions of a `Format` under their names, and its other fields in capitals:
-`detect`, `read`, `claims`, `write`, `SUFFIX`, `SEVERAL_FILES`, `CONCATENATES`, `BESIDE_TEXT` and
-`HEADER_SUFFIX`. Each is optional.
+`detect`, `read`, `claims`, `write`, `SUFFIX`, `SEVERAL_FILES`, `CONCATENATES`, `BESIDE_TEXT`,
+`HEADER_SUFFIX` and `HAS_RECORDS`. Each is optional.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -99,6 +99,7 @@ def as_format(name: str, module: Any) -> Format:
         detect=_forgiving(name, detect, False) if detect else None,
         read=read_copy if read else None,
         claims=_forgiving(name, claimed, ()) if claims else None,
+        has_records=getattr(module, "HAS_RECORDS", False),
         beside_text=(beside_text,) if isinstance(beside_text, str) else tuple(beside_text),
         header_suffix=getattr(module, "HEADER_SUFFIX", None),
         write=getattr(module, "write", None),

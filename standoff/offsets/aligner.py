@@ -10,10 +10,12 @@ from standoff.inputs.primary import Primary, RebuiltPrimary
 from standoff.model import Span
 from standoff.model.store import SpanStore
 from standoff.offsets.convention import Convention, Stated
-from standoff.offsets.detect import Evidence, sample
-from standoff.offsets.drift import find_drift
+from standoff.offsets.detect import Verdict, bears_out, judge
+from standoff.offsets.drift import looks_misplaced, report_misplaced
+from standoff.offsets.evidence import Sample, sample
 from standoff.offsets.fit import says_the_same
-from standoff.offsets.maps import Readings
+from standoff.offsets.maps import OffsetMaps
+from standoff.offsets.pool import Pool, Pooled
 from standoff.problems import counted, note, shortened, warn
 
 
@@ -24,142 +26,221 @@ class RawLayer:
     name: str
     file: str | None
     spans: SpanStore
-    convention: Convention | Stated | None
+    convention: Convention | Stated | Pooled | None
     """As in `LayerDraft`."""
 
     @cached_property
     def sample(self) -> list[Span]:
         return sample(self.spans)
 
+    @property
+    def usual(self) -> Convention | None:
+        """The convention of its format, if evidence may overrule it."""
+        if isinstance(self.convention, Pooled):
+            return self.convention.usual
+        return self.convention if isinstance(self.convention, Convention) else None
+
+    @property
+    def line(self) -> int | None:
+        """Where it begins, which tells it from the other records of its file."""
+        return self.sample[0].line if self.sample else None
+
+
+@dataclass(eq=False)
+class _Guess:
+    layer: RawLayer
+    sample: Sample
+    verdict: Verdict
+    is_reported: bool = False
+
 
 class Aligner:
     def __init__(self, primary: Primary, offsets: Mapping[str, str]) -> None:
+        for words in offsets.values():  # wrong usage shows before any layer is read
+            Convention().changed_by(words)
         self.text = primary.text
         self.counts_mark = False
         self._primary = primary
-        self._readings = Readings(primary)
+        self._maps = OffsetMaps(primary)
         self._given = offsets
-        for words in self._given.values():  # wrong usage shows before any layer is read
-            Convention().changed_by(words)
         self._chosen: dict[str, Convention] = {}
 
     @property
     def must_see_all_layers(self) -> bool:
         """Whether the layers have a say in the text, so that they cannot wait until needed."""
         source = self._primary.source
-        return self._readings.has_crlf or bool(
-            source and source.has_mark and source.encoding == "utf-8"
-        )
+        has_utf8_mark = source is not None and source.has_mark and source.encoding == "utf-8"
+        return self._maps.has_crlf or has_utf8_mark
 
     def settle(self, layers: list[RawLayer], *, may_change_text: bool = False) -> None:
         """Choose these layers' conventions. If one counts CRLF as one, the text may get LF."""
-        open_layers, verdicts = [], {}
+        guesses = []
         for layer in layers:
             if known := self._known_convention(layer):
                 self._chosen[layer.name] = known
-            elif isinstance(layer.convention, Convention):
-                evidence = Evidence(layer.sample, self._readings, layer.convention)
-                verdicts[layer.name] = evidence.verdict()
-                open_layers.append((layer, layer.convention, evidence))
-
-        clear = [
-            (documented, verdicts[layer.name].convention) for layer, documented, _ in open_layers
-        ]
-        notes: defaultdict[str, list[RawLayer]] = defaultdict(list)
-        for layer, documented, evidence in open_layers:
-            chosen, rival = verdicts[layer.name].convention, verdicts[layer.name].rival
-            for theirs, other in clear:
-                is_unchanged = chosen == documented
-                other_has_changed = theirs == documented and other != documented
-                if is_unchanged and other_has_changed and evidence.bears_out(other):
-                    chosen, rival = other, None
-            self._chosen[layer.name] = chosen
-            if rival:
-                message = (
-                    f"layer {layer.name} is read as counting {chosen.describe(documented)},"
-                    f" but {rival.describe(documented)} is plausible too, and gives other spans"
-                )
-                warn(message, layer.file, kind="ambiguous-offsets")
-            elif chosen != documented:
-                notes[chosen.describe(documented)].append(layer)
-        for description, changed_layers in notes.items():
-            names = ", ".join(layer.name for layer in changed_layers)
-            file = changed_layers[0].file if len(changed_layers) == 1 else self._primary.file
-            note(f"the offsets of {names} count {description}", file, kind="offsets")
-
-        self.counts_mark |= any(each.counts_mark for each in self._chosen.values())
-        if may_change_text and any(each.line_end == 1 for each in self._chosen.values()):
+            elif layer.usual:
+                guesses.append(self._guess(layer, layer.usual))
+        _follow_siblings(guesses)
+        for guess in guesses:
+            self._chosen[guess.layer.name] = guess.verdict.convention
+        self._report(guesses)
+        chosen = self._chosen.values()
+        self.counts_mark = any(convention.counts_mark for convention in chosen)
+        if may_change_text and any(convention.line_end == 1 for convention in chosen):
             self.text = self._primary.text.replace("\r\n", "\n")
-
-    def _known_convention(self, layer: RawLayer) -> Convention | None:
-        """What the user or the file says, if either does. The user comes first."""
-        by_name = self._given.get(layer.name)
-        words = self._given.get(EVERY_LAYER) if by_name is None else by_name
-        own = layer.convention
-        if own is None:
-            if by_name is not None and not isinstance(self._primary, RebuiltPrimary):
-                message = (
-                    f"--offsets does not apply to layer {layer.name}, whose file has no offsets"
-                )
-                warn(message, layer.file, kind="usage")
-            return Convention()
-        if isinstance(own, Convention):
-            return None if words is None else own.changed_by(words)
-        if words is None:
-            return own.convention
-        changed = own.convention.changed_by(words)
-        if own.is_ours and by_name is None:
-            if changed != own.convention:
-                message = (
-                    f"layer {layer.name} was written by standoff, and keeps its offsets;"
-                    f" --offsets {layer.name}={words} would change them"
-                )
-                note(message, layer.file, kind="usage")
-            return own.convention
-        return changed
 
     def aligned(self, layer: RawLayer) -> SpanStore:
         """The layer's spans in the model's offsets, less those that do not fit the text."""
         if layer.name not in self._chosen:
             self.settle([layer])
-        convention, spans = self._chosen[layer.name], layer.spans
-        to_lf = len(self.text) < len(self._primary.text)
-        is_as_counted = to_lf and convention == replace(Convention(), line_end=1)
+        spans = self._converted(layer).within(len(self.text), layer.file)
+        if spans.has_quotes:
+            _check_quotes(spans, self.text, layer.file)
+        if layer.usual:
+            some = layer.sample if spans is layer.spans else sample(spans)
+            if looks_misplaced(some, self.text):
+                report_misplaced(spans, self.text, layer.name, layer.file)
+        return spans
+
+    def _converted(self, layer: RawLayer) -> SpanStore:
+        convention = self._chosen[layer.name]
         if convention.unit == "source":
             from standoff.offsets.xml.raw import from_source
 
-            spans = SpanStore(from_source(spans, convention, self._primary, layer.file))
-        elif not is_as_counted and (to_lf or not self._readings.is_identity(convention)):
-            spans = SpanStore(self._readings.converted(spans, convention, layer.file, to_lf=to_lf))
-        spans = spans.within(len(self.text), layer.file)
-        if spans.has_quotes:
-            _check_quotes(spans, self.text, layer.file)
-        if isinstance(layer.convention, Convention) and find_drift(
-            layer.sample if spans is layer.spans else sample(spans), self.text
-        ):
-            report_drift(spans, self.text, layer.name, layer.file)
-        return spans
+            return SpanStore(from_source(layer.spans, convention, self._primary, layer.file))
+        to_lf = len(self.text) < len(self._primary.text)
+        if to_lf and convention == replace(Convention(), line_end=1):
+            return layer.spans
+        if not to_lf and self._maps.is_identity(convention):
+            return layer.spans
+        return SpanStore(self._maps.convert(layer.spans, convention, layer.file, to_lf=to_lf))
+
+    def _known_convention(self, layer: RawLayer) -> Convention | None:
+        """What the user or the file says, if either does. The user comes first."""
+        by_name = self._given.get(layer.name)
+        words = self._given.get(EVERY_LAYER) if by_name is None else by_name
+        if isinstance(layer.convention, Stated):
+            return _stated_or_given(layer, layer.convention, words, is_named=by_name is not None)
+        if layer.usual is None:
+            if by_name is not None and not isinstance(self._primary, RebuiltPrimary):
+                message = f"--offsets does not apply to layer {layer.name}, whose file has none"
+                warn(message, layer.file, kind="usage")
+            return Convention()
+        if words is not None:
+            return layer.usual.changed_by(words)
+        return layer.usual if layer.usual.unit == "source" else None
+
+    def _guess(self, layer: RawLayer, usual: Convention) -> _Guess:
+        own = Sample(layer.sample, self._maps, usual)
+        if isinstance(layer.convention, Pooled):
+            pool = layer.convention.pool
+            if of_file := pool.verdict_for(own):
+                return _guess_in_pool(layer, own, pool, of_file)
+        return _Guess(layer, own, judge(own) if own.is_doubtful else Verdict(usual))
+
+    def _report(self, guesses: list[_Guess]) -> None:
+        changed: defaultdict[str, list[RawLayer]] = defaultdict(list)
+        for guess in guesses:
+            layer, usual, verdict = guess.layer, guess.sample.usual, guess.verdict
+            if guess.is_reported:
+                continue
+            if verdict.rival:
+                message = f"layer {layer.name} is {_either_or(verdict, verdict.rival, usual)}"
+                warn(message, layer.file, layer.line, kind="ambiguous-offsets")
+            elif verdict.convention != usual:
+                changed[verdict.convention.describe(usual)].append(layer)
+        for description, layers in changed.items():
+            names = ", ".join(layer.name for layer in layers)
+            first = layers[0]
+            is_one_file = all(layer.file == first.file for layer in layers)
+            file, line = (first.file, first.line) if is_one_file else (self._primary.file, None)
+            note(f"the offsets of {names} count {description}", file, line, kind="offsets")
+
+
+def _stated_or_given(
+    layer: RawLayer, stated: Stated, words: str | None, *, is_named: bool
+) -> Convention:
+    if words is None:
+        return stated.convention
+    given = stated.convention.changed_by(words)
+    if is_named or not stated.is_ours:
+        return given
+    if given != stated.convention:
+        message = (
+            f"layer {layer.name} was written by standoff, and keeps its offsets;"
+            f" --offsets {layer.name}={words} would change them"
+        )
+        note(message, layer.file, kind="usage")
+    return stated.convention
+
+
+def _guess_in_pool(layer: RawLayer, own: Sample, pool: Pool, of_file: Verdict) -> _Guess:
+    """The file decides. A record goes its own way only on strong evidence of its own."""
+    usual = own.usual
+    if of_file.convention != usual:
+        _report_for_file(of_file, usual, pool, layer.file)
+        tally = own.tally(of_file.convention)
+        if tally.broken and not tally.mended:
+            message = f"layer {layer.name} fits its words as written, unlike the rest, and stays so"
+            note(message, layer.file, layer.line, kind="offsets")
+            return _Guess(layer, own, Verdict(usual))
+        convention = own.choices.simplify(of_file.convention, usual)
+        return _Guess(layer, own, Verdict(convention), is_reported=True)
+    verdict = judge(own) if own.is_doubtful else Verdict(usual)
+    if verdict.convention != usual:
+        if not (verdict.is_beyond_doubt or pool.is_sound_apart_from(own)):
+            verdict = Verdict(usual, verdict.convention)
+    elif own.has_faults and not (of_file.rival or own.has_astray_spans):
+        verdict = Verdict(usual)  # a part of a word, in a file whose other records are right
+    return _Guess(layer, own, verdict)
+
+
+def _report_for_file(verdict: Verdict, usual: Convention, pool: Pool, file: str | None) -> None:
+    if pool.is_reported:
+        return
+    pool.is_reported = True
+    description = verdict.convention.describe(usual)
+    if verdict.rival:
+        message = f"its records are {_either_or(verdict, verdict.rival, usual)}"
+        warn(message, file, kind="ambiguous-offsets")
+    else:
+        note(f"the offsets of its records count {description}", file, kind="offsets")
+    if passed := pool.passed_unconverted(verdict.convention):
+        message = (
+            f"{counted(passed, 'layer')} had come through the pipe before that showed, and"
+            " stayed as written; --offsets converts them all"
+        )
+        warn(message, file, kind="offsets")
+
+
+def _either_or(verdict: Verdict, rival: Convention, usual: Convention) -> str:
+    return (
+        f"read as counting {verdict.convention.describe(usual)},"
+        f" but {rival.describe(usual)} is plausible too, and gives other spans"
+    )
+
+
+def _follow_siblings(guesses: list[_Guess]) -> None:
+    """A layer with too little evidence may follow a convention that is clear in another."""
+    clear = [guess for guess in guesses if guess.verdict.convention != guess.sample.usual]
+    for guess in guesses:
+        if guess in clear:
+            continue
+        for sibling in clear:
+            convention = sibling.verdict.convention
+            if sibling.sample.usual == guess.sample.usual and bears_out(guess.sample, convention):
+                guess.verdict = Verdict(convention)
+                break
 
 
 def _check_quotes(spans: Iterable[Span], text: str, file: str | None) -> None:
     for span in spans:
-        if span.quote and not says_the_same(span.quote, found := span.text_in(text)):
+        if not span.quote:
+            continue
+        found = span.text_in(text)
+        if not says_the_same(span.quote, found):
             message = (
                 f"{span.id or span.type} {span.start}-{span.end} quotes {shortened(span.quote)},"
                 f" but the text there is {shortened(found)}"
             )
             warn(message, file, span.line, kind="quote")
-
-
-def report_drift(spans: Iterable[Span], text: str, layer: str, file: str | None) -> None:
-    # A quote is better evidence than the edges of words, and has been checked.
-    unquoted = (span for span in spans if not span.quote)
-    if drift := find_drift(unquoted, text):
-        start, end = drift.span.start, drift.span.end
-        around = f"{text[max(0, start - 15) : start]}[{text[start:end][:30]}]{text[end : end + 15]}"
-        message = (
-            f"layer {layer} is aligned for {counted(drift.aligned, 'span')} and then drifts off its"
-            f" words, from offset {start} (line {text.count(chr(10), 0, start) + 1} of the text):"
-            f" {shortened(around, 70)}"
-        )
-        warn(message, file, drift.span.line, kind="drift")

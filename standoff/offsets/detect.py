@@ -1,125 +1,106 @@
-"""Chooses a layer's convention from a bounded sample of its spans.
+"""When the evidence is enough to change a layer's convention.
 
-Each span gets faults under a reading: for a quote that differs, for a place outside the text or
-inside a character, and for boundaries off the edges of words. The documented convention stays
-unless a rival mends clearly more than it breaks and leaves the spans that it moves in good order.
+Moving right data is far worse than leaving wrong data with a warning. So a rival convention must
+leave the spans in good order, and must mend more than chance could. `docs/offsets.md` has the rule
+in words, and how often it errs.
 """
 
-import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from standoff.model import Span
-from standoff.model.vocabulary.types import SENTENCE_TYPES
 from standoff.offsets.convention import Convention
-from standoff.offsets.fit import cuts_word, edge_faults, says_the_same
-from standoff.offsets.maps import Reading, Readings
+from standoff.offsets.evidence import Evidence, Sample, Tally
 
-RUNS, RUN_LENGTH = 16, 32
-GRAVE = 6  # the faults for what cannot be right; a boundary inside a word has two
-CLEAR_GAIN = 5
-_STOP = re.compile(r"\w[.!?。](?!\S)")
+MOST_HARM = 0.02  # of all boundaries
+_MENDED_PER_BROKEN = 10
+_LEAST_MENDED = 2
+_LEAST_MENDED_ENDS = 6  # stems look like words whose last letter is included
+_MORE_PER_WORD = 2
+_BLEMISHED_SHARE = 0.8
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True)
 class Verdict:
     convention: Convention
     rival: Convention | None = None
-    """A different reading that stays plausible."""
+    """Another one that stays plausible, and gives other spans."""
+    is_beyond_doubt: bool = False
+    """The change rests on quotes, or on twice the evidence that it needs."""
 
 
-def sample(spans: Sequence[Span]) -> list[Span]:
-    """Runs of neighbours from all over the layer, its first and last spans among them."""
-    if len(spans) <= RUNS * RUN_LENGTH:
-        return list(spans)
-    starts = (run * (len(spans) - RUN_LENGTH) // (RUNS - 1) for run in range(RUNS))
-    return [span for start in starts for span in spans[start : start + RUN_LENGTH]]
+def judge(evidence: Evidence | Sample) -> Verdict:
+    usual = evidence.usual
+    as_usual = evidence.tally(usual)
+    tallies = {rival: evidence.tally(rival) for rival in evidence.rivals()}
+    plausible = []
+    for rival, tally in tallies.items():
+        is_simple = _word_count(rival, usual) == 1
+        if _is_plausible(tally, as_usual) or (is_simple and _only_tidies(tally)):
+            plausible.append(rival)
+    plausible.sort(key=lambda rival: _untidiness(tallies[rival]))
+    proven = [rival for rival in plausible if _is_enough(tallies[rival], rival, usual)]
+    if not plausible:
+        return Verdict(usual)
+    if not proven:
+        return Verdict(usual, plausible[0])
+    best, *others = proven
+    tally = tallies[best]
+    is_beyond_doubt = tally.proofs > 0 or _strength(tally, best, usual) >= 2
+    for other in plausible:
+        is_tidier = _untidiness(tallies[other]) < _untidiness(tally)
+        is_as_good = other in others and _untidiness(tallies[other]) == _untidiness(tally)
+        if (is_tidier or is_as_good) and tallies[other].fingerprint != tally.fingerprint:
+            return Verdict(best, other, is_beyond_doubt)
+    return Verdict(best, None, is_beyond_doubt)
 
 
-class Evidence:
-    def __init__(self, spans: Sequence[Span], readings: Readings, documented: Convention) -> None:
-        self._readings = readings
-        self._documented = documented
-        # A reversed span is wrong under every reading.
-        self._spans = [span for span in spans if span.start <= span.end + 1]
-        read = readings.reading(documented)
-        self._faults = [self._faults_of(span, read) for span in self._spans]
-        self._places = [read(span.start, span.end) for span in self._spans]
+def bears_out(sample: Sample, other: Convention) -> bool:
+    """Whether a layer follows a convention that is clear in another layer of its document."""
+    as_usual, tally = sample.tally(sample.usual), sample.tally(other)
+    if tally.faults < as_usual.faults:
+        return tally.faults <= MOST_HARM * tally.boundaries or _is_plausible(tally, as_usual)
+    # With no evidence of its own, it follows in line ends, which one pipeline counts alike.
+    differs_in_line_ends = other.words(sample.usual) in (["crlf1"], ["crlf2"])
+    is_no_worse = tally.faults == as_usual.faults and tally.blemishes <= as_usual.blemishes
+    return differs_in_line_ends and is_no_worse
 
-    def verdict(self) -> Verdict:
-        if not any(self._faults):
-            return Verdict(self._documented)
-        gains = {rival: self._gain(rival) for rival in self._readings.rivals(self._documented)}
-        best = max(gains, key=gains.__getitem__)
-        if gains[best] <= 0:
-            return Verdict(self._documented)
-        if min(gains[best], self._independent_gain(best)) < CLEAR_GAIN:
-            return Verdict(self._documented, best)
-        tied = (rival for rival, gain in gains.items() if gain == gains[best])
-        return Verdict(best, next((rival for rival in tied if self._differ(best, rival)), None))
 
-    def bears_out(self, other: Convention) -> bool:
-        """Whether to follow a convention that is clear in another layer of the same document."""
-        read = self._readings.reading(other)
-        faults = sum(self._faults_of(span, read) for span in self._spans)
-        if faults == sum(self._faults):  # line ends are counted alike throughout one pipeline
-            return other == replace(self._documented, line_end=other.line_end)
-        return faults < sum(self._faults) and self._gain(other) > 0
+def _is_plausible(tally: Tally, as_usual: Tally) -> bool:
+    """Whether a rival mends something, and leaves the spans in good order."""
+    if tally.broken_runs or tally.harm > MOST_HARM * tally.boundaries:
+        return False
+    if tally.broken * _MENDED_PER_BROKEN > tally.mended:
+        return False
+    return tally.proofs > 0 or (tally.mended > 0 and 2 * tally.faults <= as_usual.faults)
 
-    def _gain(self, rival: Convention) -> int:
-        """How many faults fewer a rival has, or 0 or less if it is not plausible."""
-        read = self._readings.reading(rival)
-        most_broken = sum(self._faults) // 4
-        mended = broken = left = moved = 0
-        for span, place, before in zip(self._spans, self._places, self._faults, strict=True):
-            if read(span.start, span.end) == place:
-                continue
-            after = self._faults_of(span, read)
-            mended += max(before - after, 0)
-            broken += max(after - before, 0)
-            left += after
-            moved += 1
-            if broken > most_broken:
-                return -1
-        return mended - broken if 4 * broken <= mended and 4 * left <= 3 * moved else -1
 
-    def _independent_gain(self, rival: Convention) -> int:
-        """The gain, less what has another explanation. One span may be a slip, however grave, and
-        cuts that all come before the same letter may be meant: "cat|s", "dog|s"."""
-        read, text = self._readings.reading(rival), self._readings.text
-        by_cause: dict[object, int] = {}
-        for span, (start, end, _), before in zip(
-            self._spans, self._places, self._faults, strict=True
-        ):
-            gain = before - self._faults_of(span, read)
-            letters = "".join(text[at] for at in (start, end) if cuts_word(text, at))
-            is_affix = len(letters) == 1 and before == 2
-            cause = letters if is_affix else id(span)
-            by_cause[cause] = max(by_cause.get(cause, 0), gain if span.quote else min(gain, 4))
-        return sum(by_cause.values())
+def _only_tidies(tally: Tally) -> bool:
+    """Whether nearly all that a rival moves loses a blemish. That is worth a warning, no more."""
+    is_harmless = not (tally.harm or tally.broken or tally.blemishes)
+    return is_harmless and tally.tidied >= _BLEMISHED_SHARE * tally.moved > 0
 
-    def _faults_of(self, span: Span, read: Reading) -> int:
-        text = self._readings.text
-        if not span.quote and not span.fragments:
-            start, end, is_exact = read(span.start, span.end)
-            fits = is_exact and 0 <= start <= end <= len(text)
-            if not fits:
-                return GRAVE
-            lacks_stop = span.type in SENTENCE_TYPES and _STOP.match(text, end - 1) is not None
-            return edge_faults(text, start, end) + 2 * lacks_stop
-        places = [read(start, end) for start, end in span.extents]
-        if not all(is_exact and 0 <= start <= end <= len(text) for start, end, is_exact in places):
-            return GRAVE
-        if not span.quote:
-            return sum(edge_faults(text, start, end) for start, end, _ in places)
-        found = " ".join(text[start:end] for start, end, _ in places)
-        if not says_the_same(span.quote, found):
-            return GRAVE
-        takes_space_in = found != found.strip() and len(found) > len(span.quote)
-        return GRAVE if takes_space_in else 0
 
-    def _differ(self, one: Convention, other: Convention) -> bool:
-        first, second = self._readings.reading(one), self._readings.reading(other)
-        return any(
-            first(span.start, span.end) != second(span.start, span.end) for span in self._spans
-        )
+def _is_enough(tally: Tally, rival: Convention, usual: Convention) -> bool:
+    if tally.proofs:
+        return True
+    # Cuts that all come before the same letters may be meant: "cat|s", "dog|s".
+    different_pieces = 2 if tally.moved_starts else 3
+    return _strength(tally, rival, usual) >= 1 and len(tally.pieces) >= different_pieces
+
+
+def _strength(tally: Tally, rival: Convention, usual: Convention) -> float:
+    """The boundaries that a rival mends, as a multiple of those that it has to mend."""
+    further = _MORE_PER_WORD * (_word_count(rival, usual) - 1)
+    if tally.moved_starts:
+        return tally.telling / (_LEAST_MENDED + further)
+    # A span of several words is no stem, so its end counts twice.
+    return (tally.telling + tally.telling_of_phrases) / (_LEAST_MENDED_ENDS + further)
+
+
+def _word_count(rival: Convention, usual: Convention) -> int:
+    """R and its like count from 1 with the end included, so those two are one word."""
+    has_both = rival.base != usual.base and rival.inclusive != usual.inclusive
+    return len(rival.words(usual)) - 1 if has_both else len(rival.words(usual))
+
+
+def _untidiness(tally: Tally) -> tuple[int, int]:
+    return tally.faults, tally.blemishes

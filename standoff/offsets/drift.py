@@ -1,16 +1,21 @@
-"""Finds the place where a layer that starts on its words slides off them."""
+"""Layers that no convention mends: one that slides off its words, or never sat on them."""
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from more_itertools import triplewise
 
 from standoff.model import Span
-from standoff.offsets.fit import cuts_word
+from standoff.offsets.fit import cuts_word, is_astray, is_one_word
+from standoff.problems import counted, shortened, warn
 
-ALIGNED_START = 5  # spans on their words, at least, before there is anything to lose
+_ALIGNED_START = 5  # spans on their words, at least, before there is anything to lose
+_SLIPS_IN_START = 0.05
 _ON, _OFF = -0.5, 1.0  # what a span adds to the case for drift
 _CONVINCING = 4.0
+_LEAST_ASTRAY = 2
+_ASTRAY_SHARE = 0.2
 
 
 class Drift(NamedTuple):
@@ -19,30 +24,92 @@ class Drift(NamedTuple):
     """How many spans come before it."""
 
 
-def find_drift(spans: Iterable[Span], text: str) -> Drift | None:
+def looks_misplaced(sample: list[Span], text: str) -> bool:
+    """Whether a sample gives reason to look at all the spans of its layer."""
+    return _find_drift(sample, text) is not None or _find_astray(sample, text) is not None
+
+
+def report_misplaced(spans: Iterable[Span], text: str, layer: str, file: str | None) -> None:
+    """For a layer whose offsets were counted. `spans` is gone through twice."""
+    if report_drift(spans, text, layer, file):
+        return
+    if astray := _find_astray(spans, text):
+        first, count, total = astray
+        message = (
+            f"layer {layer} does not fit its text: {count:,} of {counted(total, 'span')} cut"
+            f" through words, as in {_in_context(first, text)}; check the text, or give --offsets"
+        )
+        warn(message, file, first.line, kind="misfit")
+
+
+def report_drift(spans: Iterable[Span], text: str, layer: str, file: str | None) -> bool:
+    """Whether there was any."""
+    drift = _find_drift(spans, text)
+    if drift is None:
+        return False
+    line_of_text = text.count("\n", 0, drift.span.start) + 1
+    message = (
+        f"layer {layer} is aligned for {counted(drift.aligned, 'span')} and then drifts off its"
+        f" words, from offset {drift.span.start} (line {line_of_text} of the text):"
+        f" {_in_context(drift.span, text)}"
+    )
+    warn(message, file, drift.span.line, kind="drift")
+    return True
+
+
+def _in_context(span: Span, text: str) -> str:
+    before = text[max(0, span.start - 15) : span.start]
+    after = text[span.end : span.end + 15]
+    return shortened(f"{before}[{text[span.start : span.end][:30]}]{after}", 70)
+
+
+def _unquoted(spans: Iterable[Span]) -> Iterable[Span]:
+    """A quote is better evidence than the edges of words, and has been checked."""
+    return (span for span in spans if not span.quote and span.end > span.start)
+
+
+def _find_astray(spans: Iterable[Span], text: str) -> tuple[Span, int, int] | None:
+    """If many spans are astray: the first, their number, and the number of all."""
+    first = None
+    count = 0
+    total = 0
+    for span in _unquoted(spans):
+        total += 1
+        if any(is_astray(text, start, end) for start, end in span.extents):
+            first = first or span
+            count += 1
+    if first is None or count < max(min(_LEAST_ASTRAY, total), _ASTRAY_SHARE * total):
+        return None
+    return first, count, total
+
+
+def _find_drift(spans: Iterable[Span], text: str) -> Drift | None:
     """The start of the first stretch in which most spans cut words, after a start where few do."""
     edge = Span(-1, -1, "")
-    score, suspect, off_so_far = 0.0, None, 0
-    padded = (span for part in ([edge], spans, [edge]) for span in part)
+    score = 0.0
+    threshold = _CONVINCING
+    suspect = None
+    off_so_far = 0
+    padded = chain([edge], _unquoted(spans), [edge])
     for number, (before, span, after) in enumerate(triplewise(padded)):
-        is_off = _is_off(before, span, after, text)
-        if is_off and not score:
-            is_aligned = number >= ALIGNED_START and off_so_far * 20 <= number
+        if not _is_off(before, span, after, text):
+            score = max(0.0, score + _ON)
+            continue
+        if not score:
+            is_aligned = number >= _ALIGNED_START and off_so_far <= _SLIPS_IN_START * number
             suspect = Drift(span, number) if is_aligned else None
             threshold = _CONVINCING + min(8.0, off_so_far)
-        off_so_far += is_off
-        score = max(0.0, score + (_OFF if is_off else _ON))
+        off_so_far += 1
+        score += _OFF
         if suspect and score >= threshold:
             return suspect
     return None
 
 
 def _is_off(before: Span, span: Span, after: Span, text: str) -> bool:
-    cuts_start, cuts_end = cuts_word(text, span.start), cuts_word(text, span.end)
-    if not (cuts_start or cuts_end):
+    cuts = [offset for offset in (span.start, span.end) if cuts_word(text, offset)]
+    if not cuts:
         return False
-    # Neighbours that share a cut divide a word on purpose, as "do" and "n't" do. But such a
-    # part of a word has no white space after its first character.
+    # Neighbours that share a cut divide a word on purpose, as "do" and "n't" do.
     shared = before.start, before.end, after.start, after.end
-    is_alone = (cuts_start and span.start not in shared) or (cuts_end and span.end not in shared)
-    return is_alone or any(map(str.isspace, text[span.start + 1 : min(span.end, span.start + 40)]))
+    return any(cut not in shared for cut in cuts) or not is_one_word(text, span.start, span.end)

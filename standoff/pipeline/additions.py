@@ -8,7 +8,8 @@ from standoff.inputs.source import ReadContext, Source
 from standoff.model import FileName
 from standoff.pipeline.companions import real_path
 from standoff.pipeline.layers import layers_onto
-from standoff.problems import blaming
+from standoff.pipeline.records import read_drafts
+from standoff.problems import StandoffError, blaming
 
 
 def as_annotation_file(source: Source) -> tuple[Source, str]:
@@ -68,4 +69,9 @@ class Additions:
             format_ = self._format
             if format_ is None:
                 source, format_ = as_annotation_file(source)
-            return list(registry.read_whole(format_, source))
+            drafts = []
+            for draft in read_drafts(format_, source):
+                if isinstance(draft, StandoffError):
+                    raise draft
+                drafts.append(draft)
+            return drafts

@@ -9,7 +9,7 @@ from standoff.engine.plan import Plan
 from standoff.lattice.faults import report_faults
 from standoff.model import NON_ELEMENTS, Document, Layer, Link, Span, links, peek_at_spans
 from standoff.model.store import usable_spans
-from standoff.offsets.aligner import report_drift
+from standoff.offsets.drift import report_drift
 from standoff.problems import StandoffError, counted, note, warn
 
 

@@ -17,6 +17,7 @@ from standoff.offsets.aligner import Aligner
 from standoff.pipeline.additions import Additions, as_annotation_file
 from standoff.pipeline.companions import further_layers, with_companions
 from standoff.pipeline.layers import LayerReader, layers_onto
+from standoff.pipeline.records import read_drafts
 from standoff.pipeline.restore import restore_layers, restore_markup
 from standoff.pipeline.selection import Offer
 from standoff.pipeline.steps import run_steps
@@ -61,7 +62,7 @@ def open_documents(
             source = source.with_primary(_given_text(context))
             source, format_, format_of_additions = _formats(source, options)
             additions = Additions(context, format_of_additions)
-            for draft in registry.read(format_, source):
+            for draft in read_drafts(format_, source):
                 if isinstance(draft, StandoffError):
                     on_error(draft)
                     continue

@@ -222,4 +222,10 @@ def _features(row: TableRow, columns: SpanColumns) -> Features:
     return features
 
 
-FORMAT = Format(detect=detect, read=read, claims=claims, beside_text=(".csv", ".tsv"))
+FORMAT = Format(
+    detect=detect,
+    read=read,
+    has_records=True,
+    claims=claims,
+    beside_text=(".csv", ".tsv"),
+)

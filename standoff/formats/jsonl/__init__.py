@@ -31,4 +31,11 @@ def detect(source: Source) -> bool:
     return looks_like_json and bool(_KNOWN_KEY.search(head))
 
 
-FORMAT = Format(detect=detect, read=read, write=write, suffix=".jsonl", concatenates=True)
+FORMAT = Format(
+    detect=detect,
+    read=read,
+    has_records=True,
+    write=write,
+    suffix=".jsonl",
+    concatenates=True,
+)

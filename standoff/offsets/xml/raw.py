@@ -7,7 +7,7 @@ from standoff.model import Extent, Span
 from standoff.model.store import SpanStore
 from standoff.offsets.convention import Convention
 from standoff.offsets.fit import says_the_same
-from standoff.offsets.maps import Readings
+from standoff.offsets.maps import OffsetMaps
 from standoff.offsets.xml.points import Points, points_of
 from standoff.problems import StandoffError, warn
 
@@ -23,8 +23,8 @@ def from_source(
         )
         raise StandoffError(message, file)
     points = points_of(primary)
-    readings = Readings(Primary(points.raw, primary.source))
-    in_file = SpanStore(readings.converted(spans, convention, file, to_lf=False))
+    maps = OffsetMaps(Primary(points.raw, primary.source))
+    in_file = SpanStore(maps.convert(spans, convention, file, to_lf=False))
     for span in in_file.within(len(points.raw), file):
         start, end = _in_text((span.start, span.end), span, points, file)
         fragments = tuple(_in_text(fragment, span, points, file) for fragment in span.fragments)
