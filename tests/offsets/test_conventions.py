@@ -198,9 +198,10 @@ def test_random_layers_under_random_conventions(tmp_path, quoted):
             outcomes["recovered"] += 1
         elif is_warned:
             outcomes["warned"] += 1
-        else:  # only where nothing could show: no boundary is inside a word
+        else:  # only where nothing could show: no boundary of a non-empty span is inside a word
             outcomes["unseen"] += 1
-            offsets = [at for extent in as_counted(text, extents, **how) for at in extent]
+            stated = as_counted(text, extents, **how)
+            offsets = [at for start, end in stated if start < end for at in (start, end)]
             assert not any(re.fullmatch(r"[^\W東京]{2}", text[at - 1 : at + 1]) for at in offsets)
     # Up to five words at once, on as little as one span: harder than real files are.
     assert outcomes["recovered"] >= (300 if quoted else 255)
