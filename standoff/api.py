@@ -101,7 +101,7 @@ def to_etree(document: Document, **options: Any) -> etree._ElementTree:
     """The inline XML as an lxml tree. The options are those of `write`."""
     from standoff.pipeline.xslt import parse_result
 
-    return parse_result(render(document, options.pop("to", "xml"), **options))
+    return parse_result(render(document, options.pop("to", "xml"), is_for_parser=True, **options))
 
 
 class _OpenFile:

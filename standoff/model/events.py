@@ -11,6 +11,7 @@ from typing import Literal, TypeAlias
 
 from standoff.model import Extent, Features, Link, Span
 from standoff.model.ids import UniqueIds
+from standoff.model.spelling import Spelling
 
 
 class _Ranked:
@@ -110,6 +111,8 @@ class Outline:
     """Those whose spans are in another order than that of their offsets."""
     root: str = "document"
     """The name that the document gives its root element, where there is no markup."""
+    spelling: Spelling | None = None
+    """Set where the output is to keep the spelling of an XML primary."""
 
     @property
     def shared_types(self) -> set[str]:

@@ -45,6 +45,11 @@ def escape_attribute(value: str) -> str:
     return escape_text(value).replace('"', "&quot;").replace("\n", "&#10;").replace("\t", "&#9;")
 
 
+def attribute_xml(attributes: Mapping[str, str]) -> str:
+    """The attributes of a start tag, each with the space before it."""
+    return "".join(f' {name}="{escape_attribute(value)}"' for name, value in attributes.items())
+
+
 @lru_cache(maxsize=4096)
 def xml_name(text: str) -> str:
     """`text` as a name with no prefix: `_` for each illegal character, and before a first digit.

@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Self, TextIO
+from xml.sax.handler import ContentHandler
 
 from standoff.engine.emitter import Emitter
 from standoff.engine.naming import Shape
@@ -16,10 +17,13 @@ from standoff.formats.registry import FORMATS, writable
 from standoff.handlers.registry import HANDLERS, InlineOutput
 from standoff.model import Document, FileName
 from standoff.model.handler import Frame
-from standoff.problems import UsageError
+from standoff.model.spelling import Spelling, is_as_read, spelling_of
+from standoff.problems import UsageError, note
 
 if TYPE_CHECKING:
     from standoff.pipeline.xslt import Stylesheet
+
+_KEEPING_MARKUP = ("xml", "tei", "urs")
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,8 @@ class WriteOptions:
     saxon: bool = False
     own: Mapping[str, Any] = field(default_factory=dict)
     """The options of this one output, such as `tag` or `pointers`."""
+    is_for_parser: bool = field(default=False, kw_only=True)
+    """The XML is only made to be parsed, so it must not depend on a DTD or on other files."""
 
     @classmethod
     def of(cls, to: str, options: Mapping[str, Any]) -> Self:
@@ -85,6 +91,9 @@ class _FormatWriter(Writer):
         self._options = options
 
     def write(self, document: Document, out: Output, id_prefix: str = "") -> None:
+        spelling = spelling_of(document)
+        if spelling and spelling.has_doctype:
+            note(f"-t {self._options.to}: its DOCTYPE is left out", spelling.file, kind="loss")
         self._write(document, out, **self._options.own)
 
 
@@ -118,12 +127,35 @@ class _InlineWriter(Writer):
 
     def _merge(self, document: Document, file: TextIO, id_prefix: str) -> None:
         options = self._options
-        handler = self._make_handler(file, **options.own)
+        spelling = self._spelling_to_keep(document, shares_file=bool(id_prefix))
+        handler: ContentHandler
+        if spelling and options.to == "xml":
+            from standoff.handlers.verbatim.handler import VerbatimHandler
+
+            handler = VerbatimHandler(file, spelling)
+        else:
+            handler = self._make_handler(file, **options.own)
         plan = Plan(
             document, options.overlap, options.priority, id_prefix, lends_spans=self._lends_spans
         )
+        plan.outline.spelling = spelling
         shape = Shape(options.rename, options.with_offsets, options.header, options.root)
         Emitter(plan, shape, handler).run(plan.events())
+
+    def _spelling_to_keep(self, document: Document, shares_file: bool) -> Spelling | None:
+        spelling = spelling_of(document)
+        is_parsed_again = self._stylesheet is not None or self._options.is_for_parser
+        if spelling is None or is_parsed_again or self._options.to not in _KEEPING_MARKUP:
+            return None
+        if shares_file:
+            reason = "it shares a file with others; -o FOLDER/ keeps each as it is spelt"
+        elif not is_as_read(document, spelling):
+            reason = "its markup or its text was changed"
+        else:
+            return spelling
+        without = ", without its DOCTYPE" if spelling.has_doctype else ""
+        note(f"is spelt anew{without}, since {reason}", spelling.file, kind="respelt")
+        return None
 
 
 def _stylesheet(options: WriteOptions) -> "Stylesheet | None":

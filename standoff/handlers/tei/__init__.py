@@ -6,6 +6,7 @@ content      what TEI allows where
 layout       which spans become elements, the scaffolding around them, and places for anchors
 originals    an edition's own annotations, which leave its text in URS
 stand_off    the `standOff` element
+writing      the layout as XML, in our spelling or in an edition's own
 document     puts these together; `urs` and `inline` choose what goes where
 """
 

@@ -1,6 +1,6 @@
 """Holds a document's events in a flat list, and knows which elements are an edition's own."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TextIO, TypeAlias
 from xml.parsers import expat
@@ -37,6 +37,8 @@ class TeiElement:
     """It is an edition's own, and is written as it was."""
     prefix: str = ""
     attributes: dict[str, str] = field(default_factory=dict)
+    as_read: Collection[str] = ()
+    """The names of those attributes that an edition's own element came with."""
     children: set[str] = field(default_factory=set)
     """The names of the markup in it, less that which is inside other markup."""
     holds_sentence: bool = False
@@ -57,7 +59,14 @@ class Markup(NamedTuple):
     xml: str
 
 
-Entry: TypeAlias = TeiElement | Close | Markup | Aside | str
+class Dropped(NamedTuple):
+    """So much of an edition is left out here."""
+
+    characters: int
+    tags: int
+
+
+Entry: TypeAlias = TeiElement | Close | Markup | Dropped | Aside | str
 
 
 def tag(name: str, attributes: Mapping[str, str | None], end: str = ">") -> str:
@@ -175,6 +184,9 @@ class EventBuffer(Handler):
         namespace = attrs.get(f"xmlns:{prefix}" if prefix else "xmlns", TEI_NAMESPACE)
         is_tei = local_name(name) in ("TEI", "teiCorpus") and namespace == TEI_NAMESPACE
         self.is_edition = is_tei and TXM_NAMESPACE not in attrs.values()
+        if self.is_edition:  # what came before the root has been set aside, and belongs here
+            self.entries += map(Markup, self.shell)
+            self.shell.clear()
 
     def _keep_header(self, header: str) -> None:
         parser = expat.ParserCreate()
@@ -209,7 +221,7 @@ class EventBuffer(Handler):
 
     def _push_fixed(self, name: str, attributes: dict[str, str], event: Start) -> None:
         prefix, colon, local = name.rpartition(":")
-        if not self._open and not prefix:
+        if not self._open and not prefix and not self.outline.spelling:
             attributes = {"xmlns": TEI_NAMESPACE, **attributes}
         bound = self._namespaces[-1]
         if declared := _declared_prefixes(attributes):
@@ -224,6 +236,7 @@ class EventBuffer(Handler):
             is_fixed=True,
             prefix=prefix + colon,
             attributes=attributes,
+            as_read=_names_as_read(attributes, event),
         )
         self._push(element)
 
@@ -248,6 +261,12 @@ class EventBuffer(Handler):
             attributes["xml:id"] = self.markup_ids.get(own, own)
         self.shell.append(tag(name, attributes))
         self._open.append(name)
+
+
+def _names_as_read(attributes: Mapping[str, str], event: Start) -> list[str]:
+    """The engine gives an id to an element that a link points at."""
+    has_own_id = "xml:id" in event.span.features
+    return [name for name in attributes if name != "xml:id" or has_own_id]
 
 
 def _declared_prefixes(attributes: Mapping[str, str]) -> dict[str, str]:

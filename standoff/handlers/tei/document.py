@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import ClassVar
 
+from standoff.handlers.tei import writing
 from standoff.handlers.tei.buffer import EventBuffer, TeiElement, tag
 from standoff.handlers.tei.layout import TextLayout
 from standoff.handlers.tei.stand_off import StandOff
 from standoff.handlers.tei.vocabulary import attributes_for, element_for
+from standoff.handlers.verbatim.copier import Copier
 from standoff.model import Extent, Features
 from standoff.model.events import Start
 from standoff.model.vocabulary.tei import CORPUS_TYPE, PLAIN_TYPE
@@ -73,6 +75,11 @@ class TeiWriter(EventBuffer, ABC):
             for element in self.elements:
                 self._rename_markup_ids(element.attributes)
         self.annotate()
+        if self.is_edition:
+            self._insert_stand_off()
+        if self.is_edition and (spelling := self.outline.spelling):
+            writing.copy(self.layout.parts, self._insertions, Copier(spelling, self.out))
+            return
         pieces = self._edition() if self.is_edition else self._new_document()
         # The engine has reported the characters that XML forbids.
         xml, _ = without_forbidden("".join(pieces))
@@ -202,12 +209,14 @@ class TeiWriter(EventBuffer, ABC):
 
     # The output
 
-    def _edition(self) -> Iterator[str]:
+    def _insert_stand_off(self) -> None:
         # If the edition writes TEI with a prefix, our elements need their namespace declared.
         namespace = TEI_NAMESPACE if self.elements[0].prefix else None
         self._insertions[self.layout.end_of_resources or 0] = self._stand_off_xml(namespace)
+
+    def _edition(self) -> Iterator[str]:
         yield DECLARATION
-        yield from self._text()
+        yield from writing.spell(self.layout.parts, self._insertions)
         yield "\n"
 
     def _new_document(self) -> Iterator[str]:
@@ -221,7 +230,7 @@ class TeiWriter(EventBuffer, ABC):
         yield tag("TEI", {"xmlns": TEI_NAMESPACE})
         yield _header(self.title or self.outline.id, source, "".join(self.shell))
         yield tag("text", {**self._text_attributes, "xml:space": "preserve"})
-        yield from self._text()
+        yield from writing.spell(self.layout.parts, self._insertions)
         yield "</text>\n"
         if stand_off := self._stand_off_xml(namespace=None):
             yield f"{stand_off}\n"
@@ -231,20 +240,3 @@ class TeiWriter(EventBuffer, ABC):
         if self.stand_off.is_empty and not self.is_urs:
             return ""
         return self.stand_off.xml(self.is_urs, namespace)
-
-    def _text(self) -> list[str]:
-        """The layout's parts as XML, with the insertions. An empty element is one tag."""
-        pieces: list[str] = []
-        just_opened = False
-        for number, part in enumerate(self.layout.parts):
-            if inserted := self._insertions.get(number):
-                pieces.append(inserted)
-            if isinstance(part, TeiElement):
-                name = part.type if part.is_fixed else f"{part.prefix}{part.name}"
-                pieces.append(tag(name, part.attributes))
-            elif just_opened and not inserted and part.startswith("</"):
-                pieces[-1] = f"{pieces[-1][:-1]}/>"
-            else:
-                pieces.append(part)
-            just_opened = isinstance(part, TeiElement)
-        return pieces

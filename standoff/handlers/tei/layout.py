@@ -6,15 +6,14 @@ A position counts all characters of the output's text, also those that `--skip` 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from standoff.handlers.tei import content
-from standoff.handlers.tei.buffer import Close, Entry, Markup, TeiElement
+from standoff.handlers.tei.buffer import Close, Dropped, Entry, Markup, TeiElement
 from standoff.model import Extent
 from standoff.model.events import Aside
 from standoff.model.vocabulary.tei import DOCUMENTS
 from standoff.model.vocabulary.types import STRUCTURE_TYPES, XCES_ROOT
-from standoff.model.xmltext import escape_text
 
 
 class _Container(NamedTuple):
@@ -42,6 +41,15 @@ _AS_DIVISIONS = STRUCTURE_TYPES - {XCES_ROOT, "text", "body"}
 _DEEPEST = 200  # parsers refuse documents that are much deeper
 
 
+class Characters(NamedTuple):
+    text: str
+
+
+Part: TypeAlias = TeiElement | Close | Markup | Dropped | Characters | str
+"""A part of the output. An element's start tag may still get attributes. A `Close` is the end tag
+of an edition's own element, and a string is any other tag."""
+
+
 class EditionText(NamedTuple):
     """An outermost `text` element of an edition, with its positions."""
 
@@ -65,8 +73,7 @@ class TextLayout:
     """Lays the entries out as `parts`. An element that TEI does not allow loses its `name`."""
 
     def __init__(self, entries: list[Entry], is_edition: bool) -> None:
-        self.parts: list[TeiElement | str] = []
-        """The output: start tags that may still get attributes, and XML."""
+        self.parts: list[Part] = []
         self.gaps: dict[int, tuple[int, str]] = {}
         """Per position, the part before which an anchor may stand, and its prefix there."""
         self.own_anchors: dict[int, TeiElement] = {}
@@ -104,8 +111,8 @@ class TextLayout:
     def _add(self, entry: Entry) -> None:
         if isinstance(entry, str | Aside):
             self._add_characters(entry)
-        elif isinstance(entry, Markup):
-            self.parts.append(entry.xml)
+        elif isinstance(entry, Markup | Dropped):
+            self.parts.append(entry)
         elif isinstance(entry, Close):
             self._close(entry.element)
         elif entry.is_fixed:
@@ -118,7 +125,7 @@ class TextLayout:
         if not self._is_edition and text.strip(" \t\r\n"):
             self._make_room(_TEXT)
         self._note_gap()
-        self.parts.append(escape_text(text))
+        self.parts.append(Characters(text))
         self._position += len(text)
         if isinstance(entry, str):
             self._offset += len(text)
@@ -214,7 +221,7 @@ class TextLayout:
         opened = self._open.pop()
         if opened.in_text and not self._open[-1].in_text:
             self.texts.append(EditionText(element, self._start_of_text, self._position))
-        self.parts.append(f"</{element.type}>")
+        self.parts.append(Close(element))
         self._note_gap()
 
     # The scaffolding, where there is no edition

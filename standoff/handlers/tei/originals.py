@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from more_itertools import map_reduce
 
-from standoff.handlers.tei.buffer import Close, Entry, TeiElement
+from standoff.handlers.tei.buffer import Close, Dropped, Entry, TeiElement
 from standoff.model import Origin
-from standoff.model.events import Outline
+from standoff.model.events import Aside, Outline
 
 _GROUPS = ("spanGrp", "linkGrp", "joinGrp", "listAnnotation")
 _POINTING = {"from", "target", "targets", "corresp"}
@@ -63,7 +63,12 @@ def without(entries: Sequence[Entry], gone: set[TeiElement]) -> Iterator[Entry]:
         element = entry.element if isinstance(entry, Close) else entry
         if isinstance(element, TeiElement) and element in gone:
             depth += -1 if isinstance(entry, Close) else 1
+            yield Dropped(0, 1)
             continue
         is_new = isinstance(element, TeiElement) and not element.is_fixed
         if not depth or is_new or isinstance(entry, str):
             yield entry
+        elif isinstance(entry, Aside):
+            yield Dropped(len(entry.text), 0)
+        else:
+            yield Dropped(0, 1)

@@ -1,7 +1,8 @@
 """The primary: a plain text, or an XML document, which is its text and its own markup.
 
-markup  the nodes of an XML primary as a layer
-tei     what is special about TEI: where its text is, its `standOff`, and TXM's words
+markup    the nodes of an XML primary as a layer
+spelling  how its file spells them
+tei       what is special about TEI: where its text is, its `standOff`, and TXM's words
 """
 
 from collections.abc import Collection
@@ -15,8 +16,10 @@ from standoff.inputs import xmlfile
 from standoff.inputs.folders import shorter_stems
 from standoff.inputs.primary import tei
 from standoff.inputs.primary.markup import markup_nodes
+from standoff.inputs.primary.spelling import read_spelling
 from standoff.inputs.source import Source
 from standoff.model import Extent, Layer, Origin
+from standoff.model.spelling import SpeltMarkup
 from standoff.model.xmltext import XML_ID, element_name, local_name
 from standoff.problems import note
 
@@ -53,6 +56,8 @@ class XmlPrimary(Primary):
     """Where each node stands in the text. Nodes outside the text are empty."""
     embedded_xml: str = field(default="", repr=False)
     """The XML as it was written, if there is no `source` to read it from."""
+    is_rebuilt: bool = False
+    """The tree is no longer what the file says, as with TXM's words."""
     points: object = field(default=None, init=False, repr=False)
     """Here `offsets.xml.points.points_of` keeps its result, which is costly to work out."""
 
@@ -69,8 +74,15 @@ class XmlPrimary(Primary):
 
     def markup(self, omit: Collection[Element] = ()) -> Layer:
         """The document's nodes as spans, less `omit`: stand-off that has been loaded as layers."""
-        nodes = markup_nodes(self, tei.with_emptied_groups(omit))
-        return Layer(MARKUP, nodes, file=self.file)
+        leaving = tei.with_emptied_groups(omit)
+        # One that holds some of the text has to stay.
+        omitted = {each for each in leaving if self.extents[each][0] == self.extents[each][1]}
+        nodes = list(markup_nodes(self, omitted))
+        if self.source is None or self.is_rebuilt:
+            return Layer(MARKUP, nodes, file=self.file)
+        markup = SpeltMarkup(MARKUP, nodes, file=self.file)
+        markup.spelling = read_spelling(self.source, self.tree, self.text, nodes, omitted)
+        return markup
 
 
 def id_of(element: Element) -> str | None:
@@ -113,7 +125,9 @@ def xml_primary(tree: etree._ElementTree, source: Source) -> XmlPrimary:
         if next(root.iter(f"{{*}}{name}"), None) is None:
             note(f"has no element {name!r} for --skip to leave out", source.name, kind="skip")
     text, counted, extents = _measure(root, text_elements, skipped)
-    return XmlPrimary(text, source, tree=tree, counted=counted, extents=extents)
+    return XmlPrimary(
+        text, source, tree=tree, counted=counted, extents=extents, is_rebuilt=words > 0
+    )
 
 
 def embedded_xml_primary(xml: str, container: Source) -> XmlPrimary:

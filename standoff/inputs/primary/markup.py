@@ -52,7 +52,7 @@ def _from_root_down(primary: "XmlPrimary", omit: set[Element]) -> Iterator[Span]
             parent = parents[-1]
             parents.append(id_)
             is_counted.append(node in primary.counted)
-            if node in omit and start == end:
+            if node in omit:
                 walker.skip_subtree()
                 continue
             name = _element_name(node.prefix, node.tag)

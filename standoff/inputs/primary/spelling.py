@@ -1,0 +1,48 @@
+"""Keeps the spelling of an XML file with its markup."""
+
+from lxml import etree
+
+from standoff.inputs.expansions import expansions_of
+from standoff.inputs.source import Source
+from standoff.model import Span
+from standoff.model.edition import Expansion
+from standoff.model.spelling import Spelling, checksum_of
+
+
+def read_spelling(
+    source: Source,
+    tree: etree._ElementTree,
+    text: str,
+    nodes: list[Span],
+    omitted: set[etree._Element],
+) -> Spelling:
+    entities, includes = expansions_of(source)
+    return Spelling(
+        file=str(source.name),
+        xml=source.text(),
+        encoding=source.encoding,
+        has_mark=source.has_mark,
+        has_doctype=bool(tree.docinfo.doctype),
+        entities=entities,
+        includes=includes,
+        omitted=_places(tree.getroot(), omitted) if omitted else {},
+        checksum=checksum_of(text, nodes),
+    )
+
+
+def _places(root: etree._Element, omitted: set[etree._Element]) -> dict[Expansion, Expansion]:
+    """For each outermost one of these elements: the size of all before it, and its own size."""
+    places = {}
+    characters = 0
+    outermost = None
+    before = Expansion(0, 0)
+    events = etree.iterwalk(root, events=("start", "end", "comment", "pi"))
+    for tags, (event, node) in enumerate(events):
+        if event == "start" and outermost is None and node in omitted:
+            outermost = node
+            before = Expansion(characters, tags)
+        if event == "end" and node is outermost:
+            places[before] = Expansion(characters - before.characters, tags + 1 - before.tags)
+            outermost = None
+        characters += len((node.text if event == "start" else node.tail) or "")
+    return places
