@@ -201,10 +201,10 @@ def _report_for_file(verdict: Verdict, usual: Convention, pool: Pool, file: str 
     pool.is_reported = True
     description = verdict.convention.describe(usual)
     if verdict.rival:
-        message = f"its records are {_either_or(verdict, verdict.rival, usual)}"
+        message = f"the records of this file are {_either_or(verdict, verdict.rival, usual)}"
         warn(message, file, kind="ambiguous-offsets")
     else:
-        note(f"the offsets of its records count {description}", file, kind="offsets")
+        note(f"the offsets of the records of this file count {description}", file, kind="offsets")
     if passed := pool.passed_unconverted(verdict.convention):
         message = (
             f"{counted(passed, 'layer')} had come through the pipe before that showed, and"

@@ -137,7 +137,7 @@ def merged_into(tmp_path, xml, spans, **options):
     (tmp_path / "e.xml").write_text(xml)
     document = standoff.load(tmp_path / "e.xml", **options)
     document.layers = [Layer("new", spans)]
-    return standoff.render(document).partition("\n")[2].strip()
+    return standoff.render(document)
 
 
 def test_a_new_span_goes_inside_markup_but_around_words(tmp_path):

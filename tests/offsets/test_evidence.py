@@ -127,7 +127,7 @@ class TestRecordsOfOneFile:
         lines = [post(place, "🌊 ", 1, 1) for place in PLACES]
         words, messages = converted(tmp_path, lines, through_pipe)
         assert words == PLACES
-        assert re.fullmatch(r"note: \S+: the offsets of its records count UTF-16 .*\n", messages)
+        assert re.fullmatch(r"note: .* the records of this file count UTF-16 .*\n", messages)
 
     def test_emoji_that_come_late_and_far_apart(self, tmp_path, through_pipe):
         lines = []
