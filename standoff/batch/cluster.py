@@ -1,19 +1,24 @@
 """Workers on a Dask cluster. They read the inputs from shared storage and send results back."""
 
 import os
+import pkgutil
+import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from standoff import __version__
 from standoff.batch.job import Job, Result, Task
 from standoff.batch.pool import result_of_dead_worker
 from standoff.batch.staging import StagedFile, staging_folder
-from standoff.problems import StandoffError, blaming, needing_extra
+from standoff.problems import StandoffError, blaming, first_few, needing_extra, note
 
 _IN_FLIGHT_PER_THREAD = 4
 _CONNECT_SECONDS = 10
+_WORKER_SECONDS = 10  # for one to start, or to come back after it died
+_PATIENCE_SECONDS = 2
 
 
 class _FileContent(NamedTuple):
@@ -30,6 +35,12 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result
     except (OSError, ValueError) as error:
         raise StandoffError(f"no Dask scheduler answers at {address}: {error}") from None
     with client:
+        cluster = _Cluster(client, address)
+        try:
+            cluster.check_scheduler()
+            cluster.check_workers()
+        except OSError as error:
+            raise StandoffError(f"lost the Dask scheduler at {address}: {error}") from None
         most = _IN_FLIGHT_PER_THREAD * max(2, sum(client.nthreads().values()))
         portable = _with_absolute_target(job)
         waiting = deque(tasks)
@@ -41,7 +52,7 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result
                 running.append((task, future))
             task, future = running.popleft()
             try:
-                results = future.result()
+                results = cluster.wait_for(future)
             except dask.KilledWorker:
                 results = [(result_of_dead_worker(task), [])]
             except (dask.CancelledError, OSError) as error:
@@ -49,6 +60,65 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result
             for result, contents in results:
                 files = _stage_locally(result.files, contents, job.staging)
                 yield replace(result, task=task, files=files)
+
+
+class _Cluster:
+    """Finds out whether a cluster can do the work, since Dask would wait in silence if not.
+
+    It asks through a function of Python's own: a process that cannot unpickle one of ours dies.
+    """
+
+    _QUESTION = pkgutil.resolve_name, "standoff:__version__"
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client = client
+        self._address = address
+        self._checked: set[str] = set()
+
+    def check_scheduler(self) -> None:
+        try:
+            version = self._client.run_on_scheduler(*self._QUESTION)
+        except (ImportError, AttributeError):
+            version = None
+        if version != __version__:
+            raise _lacks_standoff(f"the Dask scheduler at {self._address}")
+
+    def check_workers(self) -> None:
+        """There must be a worker, and each must have this very release."""
+        new = sorted(self._wait_for_workers() - self._checked)
+        if not new:
+            return
+        versions = self._client.run(*self._QUESTION, workers=new, on_error="return")
+        # A worker that has just died is no worker without standoff.
+        answers = {name: each for name, each in versions.items() if not isinstance(each, OSError)}
+        if lacking := [name for name, version in answers.items() if version != __version__]:
+            raise _lacks_standoff(f"the Dask worker at {first_few(lacking)}")
+        self._checked.update(answers)
+
+    def wait_for(self, future: Any) -> Any:
+        while True:
+            try:
+                return future.result(timeout=_PATIENCE_SECONDS)
+            except TimeoutError:
+                self.check_workers()
+
+    def _wait_for_workers(self) -> set[str]:
+        began = time.monotonic()
+        has_said_so = False
+        while not (workers := set(self._client.nthreads())):
+            waited = time.monotonic() - began
+            message = f"the Dask scheduler at {self._address} has no worker"
+            if waited > _WORKER_SECONDS:
+                raise StandoffError(f"{message}; start one with: dask worker {self._address}")
+            if waited > _PATIENCE_SECONDS and not has_said_so:
+                note(f"{message}; waiting for one", kind="cluster")
+                has_said_so = True
+            time.sleep(0.1)
+        return workers
+
+
+def _lacks_standoff(who: str) -> StandoffError:
+    return StandoffError(f"{who} lacks standoff {__version__}; install it there, and restart that")
 
 
 def _with_absolute_target(job: Job) -> Job:

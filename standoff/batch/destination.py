@@ -3,18 +3,19 @@
 import os
 import shutil
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
 
+from standoff.batch.parts import OlderParts, stamp_alike
 from standoff.batch.staging import OutputKind, OverwriteGuard, StagedFile, staging_folder
 from standoff.formats._shared.names import file_part
 from standoff.inputs.options import PathLike
 from standoff.model import Document
 from standoff.model.handler import Frame
 from standoff.pipeline.write import Writer
-from standoff.problems import UsageError, blaming
+from standoff.problems import UsageError, blaming, warn
 
 
 @dataclass(eq=False)
@@ -81,6 +82,7 @@ class Destination:
         self._target = target
         self._writer = writer
         self._guard = guard
+        self._older_parts = OlderParts(writer)
         self._name = str(target.path or "standard output")
         self._stack = ExitStack()
         self._shared_file: IO[bytes] | None = None
@@ -110,15 +112,35 @@ class Destination:
         path = self._target.path
         kind = self._target.kind_for(is_one_of_many, self._writer)
         if path and kind == "folder":
-            self._guard.commit([(file.path, path / subfolder / file.name) for file in files], owner)
+            moves = [(file.path, path / subfolder / file.name) for file in files]
+            self._replace_document(moves, owner, in_folder=True)
         elif path and kind == "file" and not is_one_of_many:
             *others, main = files
             moves = [(file.path, path.with_name(file.name)) for file in others]
-            self._guard.commit([*moves, (main.path, Path(os.path.realpath(path)))], owner)
+            moves.append((main.path, Path(os.path.realpath(path))))
+            self._replace_document(moves, owner, in_folder=False)
         else:
             with blaming(self._name):
                 for file in files:
                     self._append(file.path, is_one_of_many)
+
+    def _replace_document(self, moves: list[tuple[str, Path]], owner: str, in_folder: bool) -> None:
+        """Put a document's files in place, and leave no older part of it among them unnoticed."""
+        if not moves:
+            return
+        targets = [target for _, target in moves]
+        ours, doubtful = self._older_parts.leftovers(targets, in_folder=in_folder)
+        if len(moves) > 1:
+            stamp_alike([staged for staged, _ in moves])
+        self._guard.commit(moves, owner)
+        for file in ours:
+            if not self._guard.is_input(file) and not self._guard.is_output(file):
+                with suppress(OSError):
+                    file.unlink()
+        for file in [*ours, *doubtful]:
+            if file.exists() and not self._guard.is_output(file):
+                message = "is left over from an older output; it is kept, as it may be your own"
+                warn(message, str(file), kind="left-over")
 
     def _append(self, staged: str, is_one_of_many: bool) -> None:
         before, between, _ = self._writer.frame or Frame()

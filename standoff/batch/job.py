@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from standoff.batch.destination import OutputTarget
+from standoff.batch.parts import finished_output
 from standoff.batch.reading import read_entries
 from standoff.batch.staging import StagedFile, StagedOutput
 from standoff.formats._shared.names import file_part
@@ -23,8 +24,10 @@ from standoff.problems import Problem, StandoffError, Tally, WriteError, blaming
 class Task:
     input: Input
     number: int
-    distinction: str
-    """Added to the output's name where an earlier input has the same one."""
+    distinction: str = ""
+    """Added to the output's name where another input has the same one."""
+    may_resume: bool = True
+    """False if a file under that name may be the output of another input."""
 
 
 @dataclass
@@ -38,8 +41,8 @@ class Result:
     files: list[StagedFile] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
     is_one_of_many: bool = False
-    was_finished: bool = False
-    """By an earlier run."""
+    finished: str | None = None
+    """The name of the main file, if an earlier run has written the document as it is now."""
 
 
 @dataclass(frozen=True)
@@ -85,8 +88,8 @@ class Job:
         stem = self.target.stem(document)
         if kind == "folder":
             stem = self._stem(document, task, names)
-            if self.resume and self._exists(task, stem + writer.suffix):
-                result.was_finished = True
+            result.finished = self._finished(stem, writer, result)
+            if result.finished:
                 return
         place = f"{task.number}.{number}" if number > 1 else str(task.number)
         shares_file = kind != "folder" and result.is_one_of_many
@@ -121,5 +124,12 @@ class Job:
             note(f"the output is named {stem!r}", task.input.name, kind="name")
         return stem
 
-    def _exists(self, task: Task, name: str) -> bool:
-        return bool(self.target.path and (self.target.path / task.input.subfolder / name).is_file())
+    def _finished(self, stem: str, writer: Writer, result: Result) -> str | None:
+        task = result.task
+        if not (self.resume and task.may_resume and self.target.path):
+            return None
+        sources = [*result.sources, task.input.name, *self.read.files]
+        if self.write.xslt:
+            sources.append(self.write.xslt)
+        main = finished_output(self.target.path / task.input.subfolder / stem, writer, sources)
+        return main.name if main else None

@@ -1,21 +1,25 @@
 """Runs a job over many inputs, and puts the results in place in the order of the inputs."""
 
 import os
-from collections import Counter
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import groupby
+from operator import attrgetter
 from pathlib import Path
 
+from standoff.batch import earlier
 from standoff.batch.destination import Destination, OutputTarget
-from standoff.batch.discovery import discover
+from standoff.batch.discovery import discover, note_output
 from standoff.batch.job import Job, Result, Task
-from standoff.batch.staging import OverwriteGuard
+from standoff.batch.likeness import is_earlier_version, is_identical
+from standoff.batch.naming import OutputNames
+from standoff.batch.staging import OverwriteGuard, staging_folder
 from standoff.inputs.file import STANDARD_INPUT
-from standoff.inputs.folders import split_name
 from standoff.inputs.options import PathLike, ReadOptions
 from standoff.model import FileName
-from standoff.pipeline.load import Input
+from standoff.pipeline.companions import real_path
 from standoff.pipeline.write import WriteOptions, make_writer
 from standoff.problems import StandoffError, UsageError, WriteError
 
@@ -45,30 +49,81 @@ class Batch:
         self._writer = make_writer(write)
         self._target = OutputTarget.of(output, self._writer)
         self.has_many_inputs = len(names) > 1 or any(map(os.path.isdir, names))
-        self._target.kind_for(self.has_many_inputs, self._writer)  # may refuse, before any work
+        # This may refuse, before any work.
+        kind = self._target.kind_for(self.has_many_inputs, self._writer)
         if run.resume and not (self._target.kind == "folder" or self._target.is_folder_for_many):
             raise UsageError("--resume needs a folder: -o FOLDER/")
-        found = discover(names, read, exclude=self._target.path)
-        self.tasks = list(_tasks(found.inputs))
-        self._guard = OverwriteGuard([*found.files, *read.files])
+        self._guard = OverwriteGuard(read.files)
         if write.xslt:
             self._guard.protect([write.xslt])
+        self._read = replace(read, outputs=self._outputs_among_inputs(names))
+        found = discover(names, self._read, exclude=self._target.path)
+        self._guard.protect(found.files)
+        self._names: OutputNames | None = None
+        if self._target.path and kind == "folder":
+            self._names = OutputNames(self._target.path, self._writer.suffix)
+            self.tasks = self._names.tasks(found.inputs)
+        else:
+            self.tasks = [Task(input_, number) for number, input_ in enumerate(found.inputs, 1)]
 
     def results(self) -> Generator[Result, None, None]:
-        with Destination(self._target, self._writer, self._guard) as destination:
-            job = Job(
-                read=self._read,
-                write=self._write,
-                target=self._target,
-                staging=destination.staging,
-                has_many_inputs=self.has_many_inputs,
-                strict=self._run.strict,
-                resume=self._run.resume,
-            )
-            with closing(self._work(job)) as results:
-                for result in results:
-                    self._deliver(result, destination)
-                    yield result
+        with (
+            Destination(self._target, self._writer, self._guard) as destination,
+            closing(self._work(self._job(destination.staging))) as results,
+        ):
+            try:
+                for task, own_results in groupby(results, attrgetter("task")):
+                    has_failed = False
+                    for result in own_results:
+                        self._deliver(result, destination)
+                        has_failed = has_failed or result.failures > 0
+                        yield result
+                    if self._names and not has_failed:
+                        self._names.confirm(task)
+            finally:
+                if self._names:
+                    self._names.save(destination.staging)
+
+    def _job(self, staging: Path) -> Job:
+        return Job(
+            read=self._read,
+            write=self._write,
+            target=self._target,
+            staging=staging,
+            has_many_inputs=self.has_many_inputs,
+            strict=self._run.strict,
+            resume=self._run.resume,
+        )
+
+    def _outputs_among_inputs(self, names: Sequence[FileName]) -> frozenset[str]:
+        """The real paths of the files that would be read, and that this run is to write."""
+        path = self._target.path
+        if path is None or self._target.kind == "stream" or not path.exists():
+            return frozenset()
+        if self._target.kind == "file":
+            is_passed_over = self._pass_over_output_file(path, names)
+            return frozenset([os.path.realpath(path)] if is_passed_over else [])
+        # A pipe cannot be read twice.
+        files = [name for name in names if name.path.is_file() or name.path.is_dir()]
+        if not earlier.lies_among_inputs(path, files):
+            return frozenset()
+        with staging_folder(path) as staging:
+            return earlier.earlier_outputs(path, files, self._job(staging), self._writer)
+
+    def _pass_over_output_file(self, path: Path, names: Sequence[FileName]) -> bool:
+        """Whether the file of -o would be read. If so, only a new version of it may replace it."""
+        is_named = [real_path(name) == os.path.realpath(path) for name in names]
+        if all(is_named):
+            return False  # the guard refuses it before any work
+        if any(is_named):  # by a pattern such as *.jsonl, or by mistake
+            self._guard.protect_unless(path, is_identical)
+            return True
+        if earlier.is_layer_of_text(path, names):
+            note_output(str(path))
+        elif not earlier.is_found_in_folder(path, names, self._read):
+            return False
+        self._guard.protect_unless(path, partial(is_earlier_version, is_named=True))
+        return True
 
     def _work(self, job: Job) -> Generator[Result, None, None]:
         reads_standard_input = any(task.input.name == STANDARD_INPUT for task in self.tasks)
@@ -93,29 +148,24 @@ class Batch:
             for problem in result.problems:
                 if isinstance(problem, WriteError):
                     raise problem
-        if result.failures or not result.files:
+        if result.failures:
             return
         input_ = result.task.input
         try:
-            destination.add(
-                result.files,
-                owner=input_.name,
-                subfolder=input_.subfolder,
-                is_one_of_many=result.is_one_of_many,
-            )
+            if result.finished and self._target.path:
+                main = self._target.path / input_.subfolder / result.finished
+                self._guard.check(main)
+                self._guard.keep(main, input_.name)
+            elif result.files:
+                destination.add(
+                    result.files,
+                    owner=input_.name,
+                    subfolder=input_.subfolder,
+                    is_one_of_many=result.is_one_of_many,
+                )
         except StandoffError as error:
             # In a folder, the other documents can still be written.
             if self._target.kind_for(result.is_one_of_many, self._writer) != "folder":
                 raise
             result.problems.append(error)
             result.failures += 1
-
-
-def _tasks(inputs: list[Input]) -> Iterator[Task]:
-    seen: Counter[tuple[Path, str]] = Counter()
-    for number, input_ in enumerate(inputs, 1):
-        stem, _ = split_name(os.path.basename(input_.name))
-        key = input_.subfolder, stem.lower()
-        seen[key] += 1
-        distinction = f"-{seen[key]}" if seen[key] > 1 else ""
-        yield Task(input_, number, distinction)

@@ -4,7 +4,7 @@ import os
 import shutil
 import stat
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Literal, NamedTuple, Self, TextIO
@@ -59,8 +59,14 @@ class StagedOutput:
 
     @property
     def files(self) -> list[StagedFile]:
-        """The main file is last: once it is in place, the document is complete."""
-        return sorted(self._files, key=lambda file: file.name == self.stem + self._suffix)
+        """The main file is last: once it is in place, the document is complete.
+
+        Of numbered files, the first is the main one.
+        """
+        main = self.stem + self._suffix
+        if self.kind == "folder" and all(file.name != main for file in self._files):
+            return self._files[::-1]
+        return sorted(self._files, key=lambda file: file.name == main)
 
     def __enter__(self) -> Self:
         return self
@@ -81,39 +87,64 @@ class OverwriteGuard:
         self._inputs: set[tuple[int, int]] = set()
         self._written: dict[str, str] = {}
         """Whose output each path is. Case is folded, as some file systems do."""
+        self._doubtful: dict[str, Callable[[Path, Path], bool]] = {}
 
     def protect(self, inputs: Iterable[str]) -> None:
         self._unchecked += inputs
 
-    def check(self, target: Path) -> None:
-        """Refuse a target that is an input or a folder."""
-        identity = _identity(target)
+    def protect_unless(self, target: Path, is_earlier_output: Callable[[Path, Path], bool]) -> None:
+        """For a file that may be an input. The test is given that file and the staged one."""
+        self._doubtful[os.path.realpath(target)] = is_earlier_output
+
+    def is_input(self, path: Path) -> bool:
+        identity = _identity(path)
         if identity is None:
-            return
+            return False
         # Inputs are looked up only now, since most targets do not exist yet.
-        for path in self._unchecked:
-            if input_identity := _identity(path):
+        for input_ in self._unchecked:
+            if input_identity := _identity(input_):
                 self._inputs.add(input_identity)
         self._unchecked.clear()
-        if identity in self._inputs:
-            raise StandoffError(
-                "is an input, and is not overwritten; give the output another name", str(target)
-            )
-        if target.is_dir():
+        return identity in self._inputs
+
+    def is_output(self, path: Path) -> bool:
+        return str(path).casefold() in self._written
+
+    def check(self, target: Path) -> None:
+        """Refuse a target that is an input or a folder."""
+        if self.is_input(target):
+            raise _refusal(target)
+        if os.path.isdir(target):
             raise StandoffError("is a folder", str(target))
+
+    def keep(self, target: Path, owner: str) -> None:
+        """Take a file that an earlier run wrote for an output of this one."""
+        self._check_is_free(target, owner)
+        self._written[str(target).casefold()] = owner
 
     def commit(self, moves: list[tuple[str, Path]], owner: str) -> None:
         """Move each staged file to its target, once all the targets have been checked."""
-        for _, target in moves:
+        for staged, target in moves:
             self.check(target)
-            if other := self._written.get(str(target).casefold()):
-                raise StandoffError(
-                    f"is already the output of {other}; {owner} is not written", str(target)
-                )
+            self._check_is_free(target, owner)
+            is_earlier_output = self._doubtful.get(str(target))
+            with blaming(str(target)):
+                if is_earlier_output and not is_earlier_output(target, Path(staged)):
+                    raise _refusal(target)
         for staged, target in moves:
             with blaming(str(target)):
                 _move_into_place(staged, target)
             self._written[str(target).casefold()] = owner
+
+    def _check_is_free(self, target: Path, owner: str) -> None:
+        if other := self._written.get(str(target).casefold()):
+            message = f"is already the output of {other}; {owner} is not written"
+            raise StandoffError(message, str(target))
+
+
+def _refusal(target: Path) -> StandoffError:
+    message = "is an input, and is not overwritten; give the output another name"
+    return StandoffError(message, str(target))
 
 
 def _move_into_place(staged: str, target: Path) -> None:

@@ -42,7 +42,7 @@ def _work_through(batch: Batch, messages: Console) -> Counter[str]:
             messages.show(result.problems)
             if result.failures:
                 outcomes["failed"] += result.failures
-            elif result.was_finished:
+            elif result.finished:
                 outcomes["skipped as finished"] += 1
             elif result.files:
                 outcomes["written"] += 1

@@ -60,6 +60,7 @@ class Writer(ABC):
     frame: Frame | None
     """For documents that share a file; None if each needs its own."""
     several_files = False
+    numbers_files = False
 
     @abstractmethod
     def write(self, document: Document, out: Output, id_prefix: str = "") -> None:
@@ -87,6 +88,7 @@ class _FormatWriter(Writer):
         self.suffix = format_.suffix
         self.frame = Frame() if format_.concatenates else None
         self.several_files = format_.several_files
+        self.numbers_files = format_.numbers_files
         self._write = write
         self._options = options
 

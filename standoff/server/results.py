@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from standoff.batch.job import Result
+from standoff.batch.naming import RECORD
 from standoff.batch.run import Batch, RunOptions
 from standoff.formats._shared.names import file_part
 from standoff.handlers.registry import HANDLERS
@@ -54,7 +55,8 @@ class Conversion:
         self.problems += digest.take()
 
     def files(self) -> list[Path]:
-        return sorted(path for path in (self.scratch / _RESULTS).rglob("*") if path.is_file())
+        paths = (self.scratch / _RESULTS).rglob("*")
+        return sorted(path for path in paths if path.is_file() and path.name != RECORD)
 
     def zip_files(self) -> Path:
         path = self.scratch / f"{_RESULTS}.zip"

@@ -9,6 +9,7 @@ native    reads the graphs that `writer` wrote, which need none of the last thre
 """
 
 from standoff.formats.contract import Format
+from standoff.formats.graf.graph import GRAF
 from standoff.formats.graf.reader import claims, detect, read
 from standoff.formats.graf.writer import write
 
@@ -20,4 +21,5 @@ FORMAT = Format(
     write=write,
     suffix=".hdr",
     several_files=True,
+    is_our_layer=GRAF.is_our_layer,
 )

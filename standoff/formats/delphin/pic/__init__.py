@@ -4,4 +4,6 @@ from standoff.formats.contract import Format
 from standoff.formats.delphin.pic.reader import detect, read
 from standoff.formats.delphin.pic.writer import SUFFIX, write
 
-FORMAT = Format(detect=detect, read=read, write=write, suffix=SUFFIX, several_files=True)
+FORMAT = Format(
+    detect=detect, read=read, write=write, suffix=SUFFIX, several_files=True, numbers_files=True
+)

@@ -5,5 +5,11 @@ from standoff.formats.delphin.smaf.reader import claims, detect, read
 from standoff.formats.delphin.smaf.writer import SUFFIX, write
 
 FORMAT = Format(
-    detect=detect, read=read, claims=claims, write=write, suffix=SUFFIX, several_files=True
+    detect=detect,
+    read=read,
+    claims=claims,
+    write=write,
+    suffix=SUFFIX,
+    several_files=True,
+    numbers_files=True,
 )

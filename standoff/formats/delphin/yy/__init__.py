@@ -5,5 +5,11 @@ from standoff.formats.delphin.yy.reader import detect, read
 from standoff.formats.delphin.yy.writer import SUFFIX, write
 
 FORMAT = Format(
-    detect=detect, read=read, write=write, suffix=SUFFIX, several_files=True, concatenates=True
+    detect=detect,
+    read=read,
+    write=write,
+    suffix=SUFFIX,
+    several_files=True,
+    numbers_files=True,
+    concatenates=True,
 )

@@ -1,0 +1,266 @@
+"""A run among what an earlier one wrote: it reads none of it, and leaves nothing stale."""
+
+import json
+import os
+import resource
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import run, spawn, xces_layer
+
+import standoff
+
+WORDS = "Owls hunt at night."
+TOKENS = [("tok", 0, 4), ("tok", 5, 9), ("tok", 10, 12), ("tok", 13, 19)]
+
+
+@pytest.fixture(autouse=True)
+def corpus(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in (("owls", WORDS), ("bats", "Bats fly, at dusk..")):
+        put(f"corpus/{name}.txt", text)
+        put(f"corpus/{name}.ann", f"T1\tAnimal 0 4\t{text[:4]}\n")
+        xces_layer(Path(f"corpus/{name}-tok.xml"), TOKENS)
+
+
+def put(name, text):
+    Path(name).parent.mkdir(parents=True, exist_ok=True)
+    Path(name).write_text(text)
+
+
+def contents(folder):
+    return {path.name: path.read_text() for path in Path(folder).iterdir()}
+
+
+def make_newer(path):
+    later = Path(path).stat().st_mtime + 60
+    os.utime(path, (later, later))
+
+
+def put_sentences(count):
+    put("calls.conllu", "".join(f"1\tHoot{n}\t_\t_\t_\t_\t_\t_\t_\t_\n\n" for n in range(count)))
+
+
+INLINE = ["xml", "tei", "urs", "html", "tagged", "wordsmith", "conll", "conllu"]
+STAND_OFF = ["jsonl", "gate", "glozz", "smaf", "pic", "yy"]
+
+
+@pytest.mark.parametrize("to", INLINE + STAND_OFF)
+def test_twice_into_the_input_folder(to):
+    command = ["merge" if to in INLINE else "convert", "corpus", "-t", to, "-o", "corpus/"]
+    assert run(*command).exit_code == 0
+    first = contents("corpus")
+    second = run(*command)
+    assert second.exit_code == 0
+    assert "2 documents: 2 written" in second.stderr
+    assert contents("corpus") == first
+
+
+@pytest.mark.parametrize(
+    ("command", "output"),
+    [
+        ("merge corpus -t html -o corpus/", "owls.html"),
+        ("merge corpus -t xml -o corpus/", "owls.xml"),
+        ("merge corpus -t tei -o corpus/", "owls.xml"),
+        ("convert corpus -t jsonl -o corpus/", "owls.jsonl"),
+        ("convert corpus -t jsonl -o corpus/all.jsonl", "all.jsonl"),
+        ("merge corpus -o corpus/all.xml", "all.xml"),
+        ("merge corpus/owls.txt -t urs -o corpus/owls-all.xml", "owls-all.xml"),
+    ],
+)
+def test_an_earlier_output_is_brought_up_to_date(command, output):
+    run(*command.split())
+    names = contents("corpus").keys()
+    for name in ("owls", "bats"):
+        put(f"corpus/{name}.ann", f"T1\tHunter 0 4\t{name.title()}\n")
+    result = run(*command.split())
+    assert result.exit_code == 0
+    assert f"{output}: is an output of this command" in result.stderr
+    assert contents("corpus").keys() == names
+    assert "Hunter" in contents("corpus")[output]
+    assert "Animal" not in contents("corpus")[output]
+
+
+@pytest.mark.parametrize("is_named", [False, True])
+@pytest.mark.parametrize(
+    ("to", "name", "content"),
+    [
+        ("html", "owls.html", f"<html><body><p>{WORDS}</p></body></html>"),
+        ("xml", "owls.xml", f"<note><b>{WORDS}</b></note>"),
+        ("xml", "owls.xml", "<document><p>Voles hide by day.</p></document>"),
+        ("xml", "owls.xml", f"<document>{'<lb/>' * 20}{WORDS}</document>"),
+        ("jsonl", "owls.jsonl", json.dumps({"id": "owls", "text": WORDS, "label": [[0, 4, "X"]]})),
+        ("conllu", "owls.conllu", "1\tOwls\towl\tNOUN\t_\t_\t_\t_\t_\t_\n\n"),
+        ("text", "owls.txt", WORDS),
+    ],
+)
+def test_a_file_of_the_user_is_not_overwritten(to, name, content, is_named):
+    put(f"corpus/{name}", content)
+    command = "convert" if to == "jsonl" else "merge"
+    result = run(command, "corpus", "-t", to, "-o", f"corpus/{name}" if is_named else "corpus/")
+    assert result.exit_code != 0
+    assert contents("corpus")[name] == content
+
+
+def test_a_pattern_that_takes_in_the_output():
+    for name in ("one", "two"):
+        put(f"{name}.jsonl", json.dumps({"id": name, "text": name}))
+    for _ in range(2):
+        assert run("convert", *Path().glob("*.jsonl"), "-t", "jsonl", "-o", "all.jsonl").stderr
+        assert Path("all.jsonl").read_text().count("\n") == 2
+    refused = run("convert", "one.jsonl", "all.jsonl", "-t", "jsonl", "-o", "all.jsonl")
+    assert "is an input" in refused.stderr
+    assert Path("all.jsonl").read_text().count("\n") == 2
+
+
+def spawn_with_little_room(*arguments, **options):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
+
+    return spawn(*arguments, preexec_fn=limit, **options)
+
+
+@pytest.mark.parametrize(
+    ("command", "output"),
+    [
+        ("convert corpus -t jsonl", "zoo.jsonl"),
+        ("merge corpus/owls.txt", "owls-inline.xml"),
+        ("merge corpus/owls.txt -t conllu", "owls.conllu"),
+        ("check corpus -q", "report.txt"),
+    ],
+)
+def test_a_redirected_stream_is_no_input(command, output):
+    expected = run(*command.split()).stdout
+    with open(f"corpus/{output}", "w") as out, open("corpus/log.txt", "w") as log:
+        streams = {"capture_output": False, "stdout": out, "stderr": log}
+        assert spawn_with_little_room(*command.split(), **streams).returncode == 0
+    assert contents("corpus")[output] == expected
+
+
+def test_appending_to_the_only_input_is_refused():
+    put("one.jsonl", '{"text": "one"}\n')
+    with open("one.jsonl", "a") as out:
+        streams = {"capture_output": False, "stdout": out, "stderr": subprocess.PIPE}
+        result = spawn_with_little_room("convert", "one.jsonl", "-t", "jsonl", **streams)
+    assert result.returncode == 1
+    assert Path("one.jsonl").read_text() == '{"text": "one"}\n'
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_failed_write_keeps_a_shared_file(jobs):
+    put("corpus/night.txt", "Dark. " * 10_000)
+    put("all.xml", "older")
+    assert spawn_with_little_room("merge", "corpus", "-o", "all.xml", "-j", jobs).returncode == 1
+    assert Path("all.xml").read_text() == "older"
+
+
+def test_an_input_keeps_its_name_when_others_come_and_go():
+    def merge(*folders):
+        for folder in folders:
+            if not Path(folder).exists():
+                put(f"{folder}/log.txt", folder)
+        inputs = [f"{folder}/log.txt" for folder in folders]
+        return run("merge", *inputs, "-t", "text", "-o", "out/", "--resume").stderr
+
+    merge("b")
+    assert contents("out") == {"log.txt": "b"}
+    assert "2 written" in merge("a", "b")
+    assert "1 written" in merge("0", "a", "b")
+    assert "2 skipped" in merge("b", "0")
+    written = contents("out")
+    assert json.loads(written.pop(".standoff-names.json"))["log-3.txt"] == "../0/log.txt"
+    assert written == {"log.txt": "a", "log-2.txt": "b", "log-3.txt": "0"}
+
+
+def test_names_that_clash_only_as_outputs():
+    for name in ("a:b", "a?b", "a_b-2"):
+        put(f"odd/{name}.txt", name)
+    assert run("merge", "odd", "-t", "text", "-o", "out/").exit_code == 0
+    written = contents("out")
+    del written[".standoff-names.json"]
+    assert written == {"a_b.txt": "a:b", "a_b-3.txt": "a?b", "a_b-2.txt": "a_b-2"}
+
+
+@pytest.mark.parametrize("changed", ["owls.txt", "owls.ann", "owls-tok.xml"])
+@pytest.mark.parametrize("to", ["jsonl", "xces", "smaf", "pic", "yy"])
+def test_resume_redoes_what_is_older_than_a_source(to, changed):
+    command = ["convert", "corpus", "-t", to, "-o", "out/", "--resume"]
+    run(*command)
+    assert "2 skipped as finished" in run(*command).stderr
+    make_newer(f"corpus/{changed}")
+    assert "1 skipped as finished, 1 written" in run(*command).stderr
+
+
+@pytest.mark.parametrize("missing", ["001", "002"])
+def test_resume_redoes_a_series_with_a_gap(missing):
+    put_sentences(3)
+    run("convert", "calls.conllu", "-t", "yy", "-o", "out/")
+    whole = contents("out")
+    Path(f"out/calls.{missing}.yy").unlink()
+    run("convert", "calls.conllu", "-t", "yy", "-o", "out/", "--resume")
+    assert contents("out") == whole
+
+
+@pytest.mark.parametrize("suffix", ["smaf.xml", "pic.xml", "yy"])
+def test_stale_sentences_are_removed_or_named(suffix):
+    command = ["convert", "calls.conllu", "-t", suffix.removesuffix(".xml"), "-o", "out/"]
+    put_sentences(4)
+    run(*command)
+    make_newer(f"out/calls.003.{suffix}")
+    put(f"out/calls.2024.{suffix}", "mine")
+    put_sentences(1)
+    result = run(*command)
+    kept = [f"calls.003.{suffix}", f"calls.2024.{suffix}"]
+    assert sorted(contents("out")) == [f"calls.001.{suffix}", *kept]
+    assert all(f"{name}: is left over" in result.stderr for name in kept)
+
+
+@pytest.mark.parametrize(("to", "header"), [("xces", "owls.anc"), ("graf", "owls.hdr")])
+def test_stale_layers_are_removed_or_named(to, header):
+    def write(*layers):
+        standoff.write(standoff.load("corpus/owls.txt", layers), "out/", to)
+
+    write("ann", "tok")
+    write("tok")
+    assert set(contents("out")) == {header, "owls.txt", "owls-tok.xml"}
+    make_newer("out/owls-tok.xml")
+    with pytest.warns(standoff.StandoffWarning, match="owls-tok.xml: is left over"):
+        write("ann")
+    assert "owls-tok.xml" in contents("out")
+
+
+@pytest.mark.parametrize("leader", ["text", "header"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "<letter><p>{}</p></letter>",
+        "<document>{}</document>",
+        '<TEI xmlns="http://www.tei-c.org/ns/1.0"><text><body><p>{}</p></body></text></TEI>',
+    ],
+)
+def test_a_document_that_is_named_like_a_layer(form, leader):
+    if leader == "header":
+        run("convert", "corpus", "-t", "xces", "-o", "headed/")
+    folder = "headed" if leader == "header" else "corpus"
+    put(f"{folder}/owls-1911.xml", form.format("Voles hide by day."))
+    result = run("merge", folder, "-t", "text")
+    assert result.exit_code == 0
+    assert "3 documents: 3 written" in result.stderr
+    assert "Voles hide by day." in result.stdout
+
+
+def test_no_file_is_passed_over_without_a_word():
+    run("convert", "corpus/owls.txt", "-t", "xces", "-o", "mixed/")
+    put("mixed/owls.ann", "T1\tAnimal 0 4\tOwls\n")
+    put("mixed/LICENSE.txt", "Take it.")
+    put("mixed/prices.csv", "fruit,price\nfig,2\n")
+    put("mixed/.draft.txt", "Not yet.")
+    put("mixed/readme-posts.jsonl", '{"text": "Read me."}')
+    put("mixed/licensees.txt", "Two inns.")
+    result = run("merge", "mixed", "-t", "text", "-o", "out/")
+    assert set(contents("out")) == {"owls.txt", "readme-posts-1.txt", "licensees.txt"}
+    assert "as no document: LICENSE.txt, owls.ann, prices.csv\n" in result.stderr
+    assert "as hidden: .draft.txt\n" in result.stderr
+    only_brat = run("merge", "corpus", "-f", "brat").stderr
+    assert "as no document: bats-tok.xml, owls-tok.xml\n" in only_brat
