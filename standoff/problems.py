@@ -21,10 +21,12 @@ _PARTICULARS = re.compile(
     r"""
       (?<!\w) '(?:[^'\\]|\\.)*' | (?<!\w) "(?:[^"\\]|\\.)*"  # a quoted string
     | (?<!\S) \S*\w[./\\]\w(?:\S*\w)?  # the name of a file
-    | (?<!\w) -?[^\W\d]*\d\w*(?:,\d+)*  # a number, or an id with one
+    | (?<![\w-]) (?:[^\W\d]|-)*\d[\w-]*(?:,\d+)*  # a number, or an id with one
     """,
     re.VERBOSE,
 )
+# A message may open with the place of an annotation: its type, and its offsets or its id.
+_ANNOTATION = re.compile(r"^(?:\S+ ){1,3}?(?=-?\d+--?\d+ |points at )|^\S+ (?=[^\W\d]\S*\d )")
 _LIST_OF_PARTICULARS = re.compile(r"#(?:,? [#…])+")
 _PLURAL_ENDING = re.compile(r"s\b")
 
@@ -202,7 +204,7 @@ class _Likeness(NamedTuple):
 
 
 def _likeness(problem: Problem) -> _Likeness:
-    wording = _PARTICULARS.sub("#", problem.message)
+    wording = _PARTICULARS.sub("#", _ANNOTATION.sub("", problem.message))
     wording, _, _details = wording.partition(". ")
     wording = _LIST_OF_PARTICULARS.sub("#", wording)
     return _Likeness(problem.level, problem.kind, _PLURAL_ENDING.sub("", wording))
@@ -216,10 +218,11 @@ class Repeats(StandoffWarning):
     files: set[str]
 
     @classmethod
-    def of(cls, example: Problem, count: int, files: set[str]) -> "Repeats":
+    def of(cls, example: Problem, count: int, files: set[str], shown: int) -> "Repeats":
         where = f" in {counted(len(files), 'file')}" if files else ""
         only_file = next(iter(files)) if len(files) == 1 else None
-        repeats = cls(f"… and {count:,} more{where}, such as: {example.message}", only_file)
+        how_many = f"{count:,} more{where} ({shown + count:,} in all)"
+        repeats = cls(f"… and {how_many}, such as: {example.message}", only_file)
         repeats.kind = example.kind
         repeats.is_note = example.level == "note"
         repeats.example = example
@@ -264,7 +267,7 @@ class Tally:
     def take_repeats(self) -> list[Problem]:
         """One message for each group of which some were counted since the last call."""
         repeats: list[Problem] = [
-            Repeats.of(self._examples[group], count, self._files[group])
+            Repeats.of(self._examples[group], count, self._files[group], self._admitted[group])
             for group, count in self._cut.items()
         ]
         self._cut.clear()

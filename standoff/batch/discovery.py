@@ -86,7 +86,7 @@ class _Search:
         self._candidates: list[FileName] = []
         self._skipped: list[FileName] = []
         """Files that are passed over, unless they turn out to be part of a document."""
-        self._no_documents: list[FileName] = []
+        self._no_documents: set[FileName] = set()
         """Files that their own format says are none, such as the header of a corpus."""
         self._hidden: list[FileName] = []
         self._claimed: set[str] = set()
@@ -97,14 +97,15 @@ class _Search:
                 names = self._only_of_format(format_, folder, names)
             self._sort_out(folder, names)
         self.files |= self._claimed
-        unclaimed = [name for name in self._skipped if _absolute(name) not in self._claimed]
-        if skipped := sorted(unclaimed + self._no_documents):
+        passed_over = sorted(self._no_documents.union(self._skipped))
+        if skipped := [name for name in passed_over if _absolute(name) not in self._claimed]:
             self._note(skipped, f"{counted(len(skipped), 'file')} skipped, as no document")
         if self._hidden:
             self._note(self._hidden, f"{counted(len(self._hidden), 'name')} skipped, as hidden")
 
     def inputs(self) -> list[Input]:
-        own = [name for name in self._candidates if _absolute(name) not in self._claimed]
+        unclaimed = [name for name in self._candidates if _absolute(name) not in self._claimed]
+        own = [name for name in unclaimed if name not in self._no_documents]
         if not own:
             return [Input(self._root)]  # which fails when it is read, as any bad input does
         return [Input(name, self._root) for name in own]
@@ -267,9 +268,10 @@ class _Search:
                 return False
             if claims := registry.FORMATS[format_].claims:
                 claimed = set(map(os.path.abspath, claims(source)))
-                self._claimed |= claimed
-                if _absolute(file) in claimed:
-                    self._no_documents.append(file)
+                if claimed == {_absolute(file)}:
+                    self._no_documents.add(file)
+                else:
+                    self._claimed |= claimed
         return True
 
     def _may_be(self, format_: str, file: FileName) -> bool:

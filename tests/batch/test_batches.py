@@ -81,7 +81,7 @@ def test_strict_quiet_and_json(corpus):
     assert strict.stdout == ""
     _, _, sixth = lenient.stderr.splitlines()[0].partition(".xml:2: ")
     assert lenient.stderr.splitlines()[5:] == [
-        f"warning: {corpus}/a/doc00-x.xml: … and 3 more in 1 file, such as: {sixth}"
+        f"warning: {corpus}/a/doc00-x.xml: … and 3 more in 1 file (8 in all), such as: {sixth}"
     ]
     assert run("merge", corpus / "b", "-q").stderr == ""
     first = json.loads(run("merge", corpus / "a", "--json").stderr.splitlines()[0])

@@ -38,6 +38,10 @@ def corpus(tmp_path):
         ("has no text (oak.txt)", "has no text (trees/elm.txt)", True),
         ("T1 has no 'a'", "fe80a has no 'b', 'c', …", True),
         ("needs tokens. The layers are: np", "needs tokens. The layers are: s", True),
+        ("Place 9-2 is reversed", "Job title -1--4 is reversed", True),
+        ("obj points at 'a'", "chain c-one points at 'b'", True),
+        ("token t-1 has no place", "pos p-tag-2 has no place", True),
+        ("has 2 columns", "lacks 2 columns", False),
         ("2 spans left out", "2 links left out", False),
         ("a span's id isn't kept", "a span's type isn't kept", False),
     ],
@@ -59,7 +63,7 @@ def test_counts_add_up_across_processes():
         shown += sum(map(whole.admit, pickle.loads(pickle.dumps(digest.take()))))
     (repeats,) = whole.take_repeats()
     assert shown == 5
-    assert str(repeats) == "… and 11 more in 2 files, such as: 5 spans left out"
+    assert str(repeats) == "… and 11 more in 2 files (16 in all), such as: 5 spans left out"
 
 
 def test_memory_does_not_grow_with_the_messages():

@@ -7,7 +7,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import run, spawn, xces_layer
+from support import SAMPLES, run, spawn, xces_layer
 
 import standoff
 
@@ -262,5 +262,6 @@ def test_no_file_is_passed_over_without_a_word():
     assert set(contents("out")) == {"owls.txt", "readme-posts-1.txt", "licensees.txt"}
     assert "as no document: LICENSE.txt, owls.ann, prices.csv\n" in result.stderr
     assert "as hidden: .draft.txt\n" in result.stderr
+    assert "skipped" not in run("merge", SAMPLES / "tei/nkjp").stderr
     only_brat = run("merge", "corpus", "-f", "brat").stderr
     assert "as no document: bats-tok.xml, owls-tok.xml\n" in only_brat

@@ -301,8 +301,10 @@ def test_democrat(corpora, name, mentions, chains):
 def test_fr_litbank_has_its_dangling_targets_summed_up(corpora):
     result = run("merge", corpora / "fr-litbank")
     assert result.exit_code == 0
-    assert "2,695" in result.stderr
-    assert len(result.stderr.splitlines()) < 15
+    *_, members, chains, _summary = result.stderr.splitlines()
+    assert "1,350 in all" in members
+    assert "1,345 in all" in chains
+    assert len(result.stderr.splitlines()) == 3 * (5 + 1) + 2  # three warnings, and two notes
 
 
 def test_nkjp_style(corpora):
