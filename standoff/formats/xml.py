@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from standoff.formats.contract import Draft, Format
+from standoff.inputs.expansions import parts_of
 from standoff.inputs.primary import is_xml, xml_primary
 from standoff.inputs.source import Source
 
@@ -15,4 +16,4 @@ def read(source: Source) -> Iterator[Draft]:
     yield Draft(source.stem, xml_primary(source.parse_xml(), source))
 
 
-FORMAT = Format(detect=detect, read=read)
+FORMAT = Format(detect=detect, read=read, claims=parts_of)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Self, TypeVar
 
 from more_itertools import last
 
-from standoff.inputs import encoding, folders, limits, xmlfile
+from standoff.inputs import encoding, folders, limits, xinclude, xmlfile
 from standoff.inputs.file import STANDARD_INPUT, InputFile
 from standoff.inputs.options import PathLike, ReadOptions
 from standoff.model import FileName
@@ -232,6 +232,14 @@ class Source:
             self._check_size(size)
         return "".join(parts)
 
+    def text_in(self, encoding: str) -> str:
+        """The text, in an encoding that another file states for it."""
+        data = xmlfile.join(self._file.chunks(), self.name)
+        try:
+            return data.decode(encoding).removeprefix("\ufeff")
+        except (LookupError, ValueError):
+            raise self.error(f"cannot be read as {encoding!r}") from None
+
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number and without its end, which may be LF, CRLF or CR."""
         newlines = io.IncrementalNewlineDecoder(None, translate=True)
@@ -268,8 +276,8 @@ class Source:
         return self._tree
 
     def parse_xml(self) -> "etree._ElementTree":
-        """A tree that is the caller's own. No DTD or external entity is fetched."""
-        return xmlfile.parse(self.xml_chunks(), self.name)
+        """A tree that is the caller's own, with its entities and includes. Nothing is fetched."""
+        return xinclude.parse(self)
 
     @cached_property
     def _tree(self) -> "etree._ElementTree":

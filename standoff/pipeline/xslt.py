@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from lxml import etree
 
+from standoff.inputs import xinclude
 from standoff.inputs.source import Source
 from standoff.model import FileName
 from standoff.model.xmltext import FORBIDDEN, xml_name
@@ -27,7 +28,7 @@ class Stylesheet:
     def __init__(self, path: FileName, params: Mapping[str, str], *, saxon: bool = False) -> None:
         self._file = path
         self._params = params
-        self._tree = Source(path).parse_xml()
+        self._tree = xinclude.parse_alone(Source(path))  # an include is for its result
         self._tree.docinfo.URL = os.path.abspath(path.path)  # for its includes
         root = self._tree.getroot()
         version = root.get(f"{XSL}version") or root.get("version") or "1.0"

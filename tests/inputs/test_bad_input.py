@@ -93,13 +93,15 @@ def test_a_misspelt_layer_lists_the_real_ones():
     assert "'hepel'; its layers are: logical, s, emphasis, np, vp, hepple" in result.stderr
 
 
-def test_internal_entities_serve_and_external_ones_are_not_read(tmp_path):
+def test_internal_entities_serve_and_those_outside_the_corpus_are_not_read(tmp_path):
     (tmp_path / "secret").write_text("hidden")
+    (tmp_path / "corpus").mkdir()
     (tmp_path / "in.xml").write_text('<!DOCTYPE a SYSTEM "none.dtd" [<!ENTITY e "é">]><a>&e;</a>')
-    (tmp_path / "ex.xml").write_text('<!DOCTYPE a [<!ENTITY e SYSTEM "secret">]><a>&e;</a>')
+    external = tmp_path / "corpus" / "ex.xml"
+    external.write_text('<!DOCTYPE a [<!ENTITY e SYSTEM "../secret">]><a>&e;</a>')
     assert standoff.load(tmp_path / "in.xml").text == "é"
-    result = run("merge", tmp_path / "ex.xml")
-    assert result.exit_code == 1
+    result = run("merge", external)
+    assert "'../secret' is outside the corpus" in result.stderr
     assert "hidden" not in result.output
 
 

@@ -9,18 +9,21 @@ from pathlib import Path
 from lxml import etree
 
 from standoff.formats.contract import Draft, LayerDraft
-from standoff.formats.tei import companions, nkjp
+from standoff.formats.tei import companions, corpus, nkjp
 from standoff.formats.tei.annotations import has_text
 from standoff.formats.tei.extents import Resolver
 from standoff.formats.tei.features import FeatureReader
 from standoff.formats.tei.files import DocumentFiles, FileElement, TeiFile
 from standoff.formats.tei.layers import layer_drafts, our_stand_off, read_annotations
 from standoff.formats.tei.locate import find_text_file, names_pointed_at
+from standoff.inputs import xinclude
+from standoff.inputs.expansions import parts_of
 from standoff.inputs.primary import Primary, XmlPrimary, xml_primary
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
 from standoff.model.vocabulary import tei
 from standoff.model.xmltext import element_name
+from standoff.problems import StandoffError
 
 _ROOTS = ("TEI", "teiCorpus", "TEI.2", "standOff", "spanGrp", "linkGrp", "listAnnotation")
 _SCAFFOLDING = ("text", "body", "ab", "w", "anchor")
@@ -40,6 +43,7 @@ def claims(source: Source) -> Iterator[Path]:
         names = companions.nkjp_names(source)
         yield from (source.path.with_name(name) for name in names if name != text.path.name)
         return
+    yield from parts_of(source)
     files = DocumentFiles()
     if partner := _urs_file(source, files):
         yield partner.source.path
@@ -52,12 +56,27 @@ def claims(source: Source) -> Iterator[Path]:
         yield from (other.source.path for other in files if other is not file)
 
 
-def read(source: Source) -> Iterator[Draft]:
+def read(source: Source) -> Iterator[Draft | StandoffError]:
+    return _read_file(source, ())
+
+
+def _read_file(source: Source, corpora: tuple[Path, ...]) -> Iterator[Draft | StandoffError]:
+    """`corpora` are the files through whose includes this one was reached."""
+    if source.path.resolve() in corpora:
+        raise source.error("its includes form a circle, which leads back to it")
     if text := companions.nkjp_text(source):
         yield _read_nkjp_folder(source, text)
         return
-    tree = source.parse_xml()
+    tree = xinclude.parse_alone(source)
     root = tree.getroot()
+    if members := corpus.included_members(root, source):
+        for file in members:
+            try:
+                yield from _read_file(file, (*corpora, source.path.resolve()))
+            except StandoffError as error:
+                yield error
+        return
+    xinclude.follow_all(tree, source)
     if element_name(root) == "teiCorpus" and root.get("type") == tei.CORPUS_TYPE:
         for number, member in enumerate(root.iterchildren("{*}TEI", "{*}teiCorpus"), 1):
             alone = deepcopy(member)

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from lxml import etree
 
-from standoff.inputs import xmlfile
+from standoff.inputs import entities, xinclude, xmlfile
 from standoff.inputs.folders import shorter_stems
 from standoff.inputs.primary import tei
 from standoff.inputs.primary.markup import markup_nodes
@@ -132,7 +132,8 @@ def xml_primary(tree: etree._ElementTree, source: Source) -> XmlPrimary:
 
 def embedded_xml_primary(xml: str, container: Source) -> XmlPrimary:
     """A primary from XML that is no file of its own. Messages name its container."""
-    tree = xmlfile.parse(xmlfile.parser_input(iter([xml])), container.name)
+    tree = entities.parse(b"".join(xmlfile.parser_input(iter([xml]))), container.name, None)
+    xinclude.report_all(tree, container.name)
     return replace(xml_primary(tree, container), source=None, embedded_xml=xml)
 
 

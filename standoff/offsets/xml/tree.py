@@ -1,19 +1,38 @@
 """An XML file as a tree whose nodes know where they stand, in the file and in the text."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
-from xml.parsers import expat
 
 from lxml import etree
-from more_itertools import chunked
 
+from standoff.inputs import xinclude
+from standoff.inputs.dtd import end_of_doctype
+from standoff.inputs.expansions import holders_in, holders_of
 from standoff.inputs.primary import XmlPrimary
+from standoff.model.xmltext import element_name
 from standoff.problems import StandoffError
 
 _TEXT = "text()"
 _COMMENT = "comment()"
 _INSTRUCTION = "processing-instruction()"
+
+# These are for XML that a parser has accepted. Only XML's white space parts names.
+_TOKEN = re.compile(
+    r"""(?P<characters>[^<&]+)
+    | &(?P<reference>[^;]+);
+    | (?P<comment><!--.*?-->)
+    | (?P<instruction><\?.*?\?>)
+    | <!\[CDATA\[(?P<cdata>.*?)\]\]>
+    | (?P<end_tag></[^>]+>)
+    | <(?P<start_tag>[^\s/>]+)(?:[^"'>]+|"[^"]*"|'[^']*')*+>""",
+    re.ASCII | re.DOTALL | re.VERBOSE,
+)
+_ATTRIBUTE = re.compile(r"""\s([^\s=]+)\s*=\s*("[^"]*"|'[^']*')""", re.ASCII)
+_CHANGES_IN_ATTRIBUTE = re.compile(r"&(?P<reference>[^;]+);|\r\n|[\t\n\r]")
+_PIECE_OF_TEXT = re.compile(r"[^\r]+|\r\n?")
+_PREDEFINED = {"lt": "<", "gt": ">", "amp": "&", "quot": '"', "apos": "'"}
 
 
 @dataclass(eq=False, slots=True)
@@ -73,7 +92,8 @@ class SourceTree:
         self.runs: list[TextRun] = []
         self.markup_boundaries = {0, len(raw)}
         """The points of the file that are next to markup in the text, and not inside any."""
-        _TreeBuilder(self, primary).parse()
+        self.holders = holders_of(primary.source) if primary.source else holders_in(raw, "")
+        _TreeBuilder(self, primary).build()
         root = self.document.children[0]
         self.document.content_start = root.start
         self.document.content_end = root.end
@@ -90,18 +110,37 @@ class SourceTree:
             before = reference
         elif raw[point - 1 : point + 1] == "\r\n":
             before -= 1
-        # The parser does not report the parts of a value, so it is shown the value's beginning.
-        found: dict[str, str] = {}
-        parser = expat.ParserCreate("utf-8")
-        parser.StartElementHandler = lambda _, attributes: found.update(attributes)
-        prolog = raw[: self.document.content_start].lstrip()
-        quote = raw[start - 1]
-        parser.Parse(f"{prolog}<_ a={quote}{raw[start:before]}{quote}/>".encode(), True)
-        return min(len(found["a"]), attribute.length), before == point
+        length = len(self.attribute_value(raw[start:before]))
+        return min(length, attribute.length), before == point
+
+    def attribute_value(self, spelling: str) -> str:
+        """What a parser makes of the characters between an attribute's quotes."""
+
+        def replace(match: re.Match[str]) -> str:
+            name = match["reference"]
+            if name is None:
+                return " "
+            if name in self.holders.entities:
+                return re.sub(r"[\t\n\r]", " ", self.holders.entities[name].text or "")
+            return _character(name)
+
+        return _CHANGES_IN_ATTRIBUTE.sub(replace, spelling)
+
+
+def _character(reference: str) -> str:
+    """For `amp`, `#38` or `#x26`."""
+    if reference.startswith("#x"):
+        return chr(int(reference[2:], 16))
+    if reference.startswith("#"):
+        return chr(int(reference[1:].lstrip("0")))
+    return _PREDEFINED[reference]
 
 
 class _TreeBuilder:
-    """Fills a tree from the events of Expat, which tells their places, as lxml does not."""
+    """Fills a tree from the file's characters, since lxml does not tell where a node stands.
+
+    All that an entity or an include stands for has the place of that reference or that element.
+    """
 
     def __init__(self, tree: SourceTree, primary: XmlPrimary) -> None:
         self._tree = tree
@@ -109,48 +148,46 @@ class _TreeBuilder:
         self._file = primary.file
         elements = primary.tree.getroot().iter(etree.Element)
         self._counted: Iterator[bool] = (element in primary.counted for element in elements)
-        self._data = self._raw.lstrip().encode()  # nothing may stand before a declaration
-        # The place of the latest event, in the bytes of `_data` and in the characters of `_raw`.
-        self._byte = 0
-        self._char = len(self._raw) - len(self._raw.lstrip())
+        self._tokens = _TOKEN.finditer(self._raw, end_of_doctype(self._raw))
+        self._includes = iter(tree.holders.includes)
+        self._kept_include: SourceNode | None = None
+        """The open include that was not followed, if there is one."""
         self._open = tree.document
         self._text = primary.text
         self._text_at = 0
-        self._in_cdata = False
-        self._parser = expat.ParserCreate("utf-8")
 
-    def parse(self) -> None:
-        parser = self._parser
-        parser.ordered_attributes = parser.specified_attributes = True
-        parser.StartElementHandler = self._start
-        parser.EndElementHandler = self._end
-        parser.CharacterDataHandler = self._characters
-        parser.CommentHandler = lambda _: self._add_leaf(_COMMENT, "<!--", "-->")
-        parser.ProcessingInstructionHandler = lambda *_: self._add_leaf(_INSTRUCTION, "<?", "?>")
-        parser.StartCdataSectionHandler = lambda: self._cdata("<![CDATA[")
-        parser.EndCdataSectionHandler = lambda: self._cdata("]]>")
-        try:
-            parser.Parse(self._data, True)
-        except expat.ExpatError as error:
-            message = f"cannot be pointed into: {expat.ErrorString(error.code)}"
-            raise StandoffError(message, self._file, error.lineno) from None
+    def build(self) -> None:
+        for token in self._tokens:
+            if token.lastgroup == "start_tag":
+                self._start_tag(token)
+            elif self._open is not self._tree.document:
+                self._content(token)
         if self._text_at != len(self._text):
             raise self._text_differs_error()
+
+    def _content(self, token: re.Match[str]) -> None:
+        start, end = token.span()
+        match token.lastgroup:
+            case "characters":
+                self._literal_text(start, end)
+            case "reference" if token["reference"] in self._tree.holders.entities:
+                self._expansion(self._tree.holders.entities[token["reference"]], start, end)
+            case "reference":
+                self._characters(_character(token["reference"]), start, end, is_literal=False)
+            case "comment":
+                self._add_leaf(_COMMENT, start, end)
+            case "instruction":
+                self._add_leaf(_INSTRUCTION, start, end)
+            case "cdata":
+                self._literal_text(*token.span("cdata"))
+                if self._open.is_counted:
+                    self._tree.markup_boundaries.update((start, end, *token.span("cdata")))
+            case "end_tag":
+                self._end_element(start, end)
 
     def _text_differs_error(self) -> StandoffError:
         message = "cannot be pointed into: its text is rebuilt, and not the characters of the file"
         return StandoffError(message, self._file)
-
-    def _here(self) -> int:
-        """Where the current event begins. All that an entity holds begins at its reference."""
-        byte = self._parser.CurrentByteIndex
-        self._char += len(self._data[self._byte : byte].decode())
-        self._byte = byte
-        return self._char
-
-    def _past(self, delimiter: str, start: int) -> int:
-        """The point after the next `delimiter`."""
-        return self._raw.index(delimiter, start) + len(delimiter)
 
     def _add_child(self, name: str, start: int, end: int) -> SourceNode:
         parent = self._open
@@ -174,91 +211,119 @@ class _TreeBuilder:
         if siblings and siblings[-1].name == _TEXT:
             siblings[-1].end = max(siblings[-1].end, at)
 
-    def _start(self, name: str, attributes: list[str]) -> None:
-        at = self._here()
-        node = self._add_child(name, at, at)
-        node.is_counted = next(self._counted, False)
-        self._open = node
-        is_from_entity = self._raw[at] == "&"
-        if not is_from_entity:
-            for key, value in chunked(attributes, 2):
-                at = self._add_attribute(key, value, at)
-            at = self._past(">", at)
-        node.content_start = node.content_end = at
+    def _start_tag(self, tag: re.Match[str]) -> None:
+        is_include = self._kept_include is None and self._is_include(tag)
+        if is_include and (holder := next(self._includes, None)) is not None:
+            end = self._skip_element(tag)
+            self._expansion(holder, tag.start(), end)
+            if self._open.is_counted:
+                self._tree.markup_boundaries.update((tag.start(), end))
+            return
+        node = self._start_element(tag["start_tag"], *tag.span())
+        if is_include:
+            self._kept_include = node
+        for attribute in _ATTRIBUTE.finditer(self._raw, *tag.span()):
+            self._add_attribute(attribute)
+        if _is_empty_tag(tag):
+            self._end_element(tag.end(), tag.end())
 
-    def _add_attribute(self, name: str, value: str, at: int) -> int:
-        """Add the attribute that comes next in the start tag, and return the point after it."""
-        at = self._past("=", at)
-        while self._raw[at].isspace():
-            at += 1
-        quote = self._raw[at]
-        start = at + 1
-        end = self._raw.index(quote, start)
+    def _is_include(self, tag: re.Match[str]) -> bool:
+        prefix, _, local = tag["start_tag"].rpartition(":")
+        if local != "include":
+            return False
+        declaration = f"xmlns:{prefix}" if prefix else "xmlns"
+        for name, quoted in _ATTRIBUTE.findall(tag[0]):
+            if name == declaration:
+                return self._tree.attribute_value(quoted[1:-1]) == xinclude.NAMESPACE
+        node = self._open
+        while node.parent:
+            for attribute in node.attributes:
+                if attribute.name == f"@{declaration}":
+                    return attribute.value == xinclude.NAMESPACE
+            node = node.parent
+        return prefix == "xi"  # an attribute default has declared it
+
+    def _skip_element(self, tag: re.Match[str]) -> int:
+        """Pass over the rest of the element that a tag starts, and return its end."""
+        depth = 0 if _is_empty_tag(tag) else 1
+        token = tag
+        while depth:
+            token = next(self._tokens)
+            if token.lastgroup == "end_tag":
+                depth -= 1
+            elif token.lastgroup == "start_tag" and not _is_empty_tag(token):
+                depth += 1
+        return token.end()
+
+    def _start_element(self, name: str, start: int, content_start: int) -> SourceNode:
+        node = self._add_child(name, start, start)
+        node.is_counted = next(self._counted, False)
+        node.content_start = node.content_end = content_start
+        self._open = node
+        return node
+
+    def _add_attribute(self, match: re.Match[str]) -> None:
+        name, quoted = match.groups()
+        start, end = match.span(2)
         attribute = SourceNode(
             f"@{name}",
             self._open,
-            start,
-            end,
+            start + 1,
+            end - 1,
             text_start=self._text_at,
             text_end=self._text_at,
-            value=value,
+            value=self._tree.attribute_value(quoted[1:-1]),
         )
         self._open.attributes.append(attribute)
-        return end + 1
 
-    def _end(self, _: str) -> None:
+    def _end_element(self, content_end: int, end: int) -> None:
         node = self._open
-        at = self._here()
-        if self._raw[node.start] == "&":  # the element comes from an entity
-            node.end = node.content_end = self._past(";", node.start)
-        elif self._raw[node.content_start - 2] == "/":  # it has one tag, such as <lb/>
-            node.end = node.content_end = node.content_start
-        else:
-            node.content_end = at
-            node.end = self._past(">", at)
-        self._end_text(node.content_end)
+        node.content_end = content_end
+        node.end = end
+        self._end_text(content_end)
         node.text_end = self._text_at
         self._open = node.parent or node
+        if node is self._kept_include:
+            self._kept_include = None
         if node.is_counted:
             self._tree.markup_boundaries.update((node.content_start, node.content_end))
         if node.is_counted or self._open.is_counted:
             self._tree.markup_boundaries.update((node.start, node.end))
 
-    def _add_leaf(self, name: str, opening: str, closing: str) -> None:
-        """Add a comment or an instruction, unless it stands outside the root."""
-        if self._open is self._tree.document:
-            return
-        start = self._here()
-        is_from_entity = self._raw[start] == "&"
-        end = (
-            self._past(";", start) if is_from_entity else self._past(closing, start + len(opening))
-        )
-        node = self._add_child(name, start, end)
-        if node.is_counted:
+    def _add_leaf(self, name: str, start: int, end: int) -> None:
+        """Add a comment or an instruction."""
+        if self._add_child(name, start, end).is_counted:
             self._tree.markup_boundaries.update((start, end))
 
-    def _cdata(self, delimiter: str) -> None:
-        at = self._here()
-        if self._raw[at] != "&":
-            self._in_cdata = not self._in_cdata
-            if self._open.is_counted:
-                self._tree.markup_boundaries.update((at, at + len(delimiter)))
+    def _expansion(self, holder: etree._Element, start: int, end: int) -> None:
+        """Add the content of `holder`, for which the file has a reference or an include here."""
+        for event, node in etree.iterwalk(holder, events=("start", "end", "comment", "pi")):
+            if node is holder:
+                characters = holder.text if event == "start" else None
+            elif event == "start":
+                prefix = f"{node.prefix}:" if node.prefix else ""
+                self._start_element(prefix + element_name(node), start, start)
+                characters = node.text
+            elif event == "end":
+                self._end_element(end, end)
+                characters = node.tail
+            else:
+                self._add_leaf(_COMMENT if event == "comment" else _INSTRUCTION, start, end)
+                characters = node.tail
+            if characters:
+                self._characters(characters, start, end, is_literal=False)
 
-    def _characters(self, data: str) -> None:
-        start = self._here()
-        is_reference = self._raw[start] == "&" and not self._in_cdata
-        if is_reference:
-            end = self._past(";", start)
-        elif self._raw.startswith("\r\n", start):  # the parser reports it as one character
-            end = start + len(data) + 1
-        else:
-            end = start + len(data)
+    def _literal_text(self, start: int, end: int) -> None:
+        for piece in _PIECE_OF_TEXT.finditer(self._raw, start, end):
+            data = "\n" if piece[0].startswith("\r") else piece[0]
+            self._characters(data, *piece.span(), is_literal=piece[0] != "\r\n")
+
+    def _characters(self, data: str, start: int, end: int, *, is_literal: bool) -> None:
         node = self._text_node(start, end)
         if node.is_counted:
             if not self._text.startswith(data, self._text_at):
                 raise self._text_differs_error()
             self._text_at += len(data)
-        is_literal = not is_reference and end - start == len(data)
         self._add_run(TextRun(start, end, node, node.length, len(data), is_literal))
         node.end = end
         node.text_end = self._text_at
@@ -281,7 +346,11 @@ class _TreeBuilder:
         self._tree.runs.append(run)
 
 
+def _is_empty_tag(tag: re.Match[str]) -> bool:
+    return tag[0].endswith("/>")
+
+
 def _continues(last: TextRun, run: TextRun) -> bool:
-    """Whether two runs are one, which the parser has reported in pieces."""
+    """Whether two runs are pieces of one."""
     is_same_reference = last.start == run.start
     return is_same_reference or (last.is_literal and run.is_literal and last.end == run.start)
