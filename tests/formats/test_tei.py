@@ -316,7 +316,7 @@ def test_nkjp_style(corpora):
     assert len(segments) == 407
     assert len(document.layer("mentions").spans) == 118
     assert len(document.layer("coreference").links) == 9
-    assert not warnings
+    assert {warning.kind for warning in warnings} == {"include"}  # the sample lacks its headers
 
 
 @pytest.mark.parametrize(
