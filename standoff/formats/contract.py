@@ -85,7 +85,9 @@ class LayerDraft:
 
     name: str
     read: Callable[[], Iterable[Span | Link]]
-    """What it reads from an element of an XML primary gets its `origin` from that primary."""
+    """What it reads from an element of an XML primary gets its `origin` from that primary.
+    A warning of something that it cannot read ends in "skipped". If it gives nothing but such
+    warnings, the loader makes the layer an error."""
     file: str | None = None
     _: KW_ONLY
     convention: Convention | Stated | Pooled | None = field(default_factory=Convention)

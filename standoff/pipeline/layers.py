@@ -1,6 +1,8 @@
 """Reads the layers that a format has drafted."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 
@@ -10,7 +12,7 @@ from standoff.model import Content, Link, Span
 from standoff.model.store import SpanStore
 from standoff.offsets.aligner import Aligner, RawLayer
 from standoff.offsets.convention import Convention
-from standoff.problems import blaming, note, warn
+from standoff.problems import StandoffError, StandoffWarning, blaming, note, report, reporting, warn
 
 
 class LayerReader:
@@ -23,6 +25,7 @@ class LayerReader:
         self._draft = draft
         self._is_named = is_named
         self._read: tuple[RawLayer, list[Link]] | None = None
+        self._first_skip: StandoffWarning | None = None
 
     def raw(self) -> RawLayer:
         raw, _ = self._read_once()
@@ -34,8 +37,15 @@ class LayerReader:
         with blaming(draft.file):
             raw, links = self._read_once()
             spans = aligner.aligned(raw)
+            has_annotations = bool(raw.spans or links)
             if draft.build:
-                spans, links = _spans_and_links(draft.build(spans, aligner.text))
+                with self._watching_for_skips():
+                    spans, links = _spans_and_links(draft.build(spans, aligner.text))
+                has_annotations = bool(spans or links)
+        if self._first_skip and not has_annotations:
+            cause = self._first_skip.message.removesuffix("; skipped")
+            message = f"nothing of layer {draft.name} could be read: {cause}"
+            raise StandoffError(message, self._first_skip.file, self._first_skip.line)
         if self._is_named and raw.spans and draft.build and not (spans or links):
             message = f"layer {draft.name} has only regions for other layers, and no annotations"
             note(message, draft.file, kind="empty-layer")
@@ -50,7 +60,7 @@ class LayerReader:
 
     def _read_file(self) -> tuple[SpanStore, list[Link]]:
         try:
-            with blaming(self._draft.file):
+            with blaming(self._draft.file), self._watching_for_skips():
                 return _spans_and_links(self._draft.read())
         except MissingDependency as problem:
             if self._is_named:
@@ -58,6 +68,18 @@ class LayerReader:
             message = f"{problem.message}; layer {self._draft.name} is left out"
             warn(message, problem.file, problem.line, kind="missing-layer")
             return SpanStore(), []
+
+    def _watching_for_skips(self) -> AbstractContextManager[None]:
+        """Keep the reader's first warning that it skipped something. All are reported as usual."""
+        outside = copy_context()
+
+        def listen(warning: StandoffWarning) -> None:
+            is_skip = not warning.is_note and warning.message.endswith("skipped")
+            if is_skip and self._first_skip is None and warning.file == self._draft.file:
+                self._first_skip = warning
+            outside.run(report, warning)
+
+        return reporting(listen)
 
 
 def layers_onto(primary: Primary, guest: Draft) -> list[LayerDraft]:
