@@ -5,10 +5,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Self
 
-from standoff.model import Document, Layer
+from standoff.model import Document, Layer, peek_at_spans
+from standoff.model.vocabulary.types import PHRASE, tier
+from standoff.model.xmltext import local_name
 from standoff.problems import StandoffError, counted, note, shortened, warn
 
 _FURTHEST = 1e18
+_DIVISIONS_OF_TOOLS = ("paragraph", "SpaceToken", "Split")  # Glozz and GATE add these
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,13 +54,21 @@ class Annotations:
 
     @classmethod
     def of(cls, document: Document, feature: str | None = None) -> Self:
-        """Each layer is an annotator. A category is a span's type, or the value of `feature`."""
-        annotators = {
-            layer.name: layer_units(layer, document.text, feature) for layer in document.layers
-        }
-        if len(annotators) < len(document.layers):
-            raise StandoffError("two layers have one name, and cannot be told apart")
+        """Each layer is an annotator. A category is a span's type, or the value of `feature`.
+
+        Beside two annotators or more, a layer of nothing but tokens or sentences is no further one.
+        """
         file = document.sources[0] if document.sources else None
+        layers = [layer for layer in document.layers if not is_segmentation(layer)]
+        if feature is not None or len(layers) < 2:
+            layers = list(document.layers)
+        for layer in document.layers:
+            if not any(layer is each for each in layers):
+                message = f"layer {layer.name} only divides the text, and is not compared"
+                note(message, layer.file or file, kind="segmentation")
+        annotators = {layer.name: layer_units(layer, document.text, feature) for layer in layers}
+        if len(annotators) < len(layers):
+            raise StandoffError("two layers have one name, and cannot be told apart")
         return cls(annotators, document.text, document.id, file)
 
     @property
@@ -101,6 +112,17 @@ def _usable_units(annotator: str, units: Iterable[Unit]) -> list[Unit]:
 
 def _describe(annotator: str, unit: Unit) -> str:
     return f"{shortened(unit.category)} {unit.start}-{unit.end} of {shortened(annotator)}"
+
+
+def divides_text(type_: str) -> bool:
+    """Whether a type is one of tokens, of sentences or of a document's structure."""
+    return tier(local_name(type_)) != PHRASE or type_ in _DIVISIONS_OF_TOOLS
+
+
+def is_segmentation(layer: Layer) -> bool:
+    """Whether a layer has spans, and they all only divide the text."""
+    spans = peek_at_spans(layer)
+    return bool(spans) and all(divides_text(span.type) for span in spans)
 
 
 def layer_units(layer: Layer, text: str, feature: str | None) -> Iterator[Unit]:

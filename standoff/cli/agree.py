@@ -104,8 +104,9 @@ def _compare(
         raise StandoffError("there are warnings, which --strict makes an error")
     outputs.write(report.alignments, guard)
     if messages.as_json:
-        return json.dumps(scores.as_json_object(report, measure))
-    return scores.as_text(report, measure, details=options["breakdown"] == "documents")
+        return json.dumps(scores.as_json_object(report, measure, reader.left_out))
+    details = options["breakdown"] == "documents"
+    return scores.as_text(report, measure, reader.left_out, details=details)
 
 
 def _chance(options: dict[str, Any]) -> "Chance | None":

@@ -1,5 +1,6 @@
 """An agreement report as text and as JSON."""
 
+from collections import Counter
 from dataclasses import asdict
 from typing import Any
 
@@ -7,12 +8,14 @@ from rich.cells import cell_len
 
 from standoff.agreement import Measure, Report, Score
 from standoff.cli.console import printable
-from standoff.problems import counted
+from standoff.problems import counted, first_few
 
+_MOST_NAMES = 8
 _Table = list[list[str]]  # a row of headings, and then a row for each score
 
 
-def as_json_object(report: Report, measure: Measure) -> dict[str, Any]:
+def as_json_object(report: Report, measure: Measure, left_out: Counter[str]) -> dict[str, Any]:
+    """`left_out` counts by their types the spans that no annotator made."""
     documents = report.documents or [report]
     return {
         **_scores(report),
@@ -23,6 +26,8 @@ def as_json_object(report: Report, measure: Measure) -> dict[str, Any]:
         "position": measure.position,
         "exact": not measure.fast,
         "chance": report.chance,
+        "compared": dict(_count_categories(report).most_common()),
+        "left_out": dict(left_out.most_common()),
         "documents": [{"id": _document_id(each), **_scores(each)} for each in documents],
     }
 
@@ -45,7 +50,11 @@ def _annotators(report: Report) -> list[str]:
     return sorted({name for each in report.alignments for name in each.annotations.annotators})
 
 
-def as_text(report: Report, measure: Measure, details: bool) -> str:
+def _count_categories(report: Report) -> Counter[str]:
+    return Counter(unit.category for each in report.alignments for unit in each.annotations.units)
+
+
+def as_text(report: Report, measure: Measure, left_out: Counter[str], *, details: bool) -> str:
     """With `details`, each document of a corpus has its own categories and pairs too."""
     method = "greedy alignment" if measure.fast else "exact alignment"
     chance = f"chance by {report.chance}" if report.chance else "no chance correction"
@@ -58,7 +67,20 @@ def as_text(report: Report, measure: Measure, details: bool) -> str:
         for document in report.documents:
             tables += _tables(document, headings)
     tables += _tables(report, headings)
-    return "\n\n".join([title, *_lay_out(tables)])
+    return "\n\n".join([title, *_lay_out(tables), _describe_compared(report, left_out)])
+
+
+def _describe_compared(report: Report, left_out: Counter[str]) -> str:
+    annotators = first_few([printable(name) for name in _annotators(report)], _MOST_NAMES)
+    lines = [f"compared: {_list_counts(_count_categories(report))}, by {annotators}"]
+    if left_out:
+        lines.append(f"left out as tokens, sentences or structure: {_list_counts(left_out)}")
+    return "\n".join(lines)
+
+
+def _list_counts(counts: Counter[str]) -> str:
+    items = [f"{printable(name) or '(none)'} ({count:,})" for name, count in counts.most_common()]
+    return first_few(items, _MOST_NAMES)
 
 
 def _tables(report: Report, headings: list[str]) -> list[_Table]:

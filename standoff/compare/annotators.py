@@ -1,7 +1,7 @@
 """From the inputs of `agree` to what is compared: for each text, the units of each annotator."""
 
 import os
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,13 +10,19 @@ from typing import NamedTuple
 from standoff.agreement import Annotations, Unit
 from standoff.agreement.annotations import layer_units
 from standoff.batch.discovery import discover, documents
+from standoff.compare.segmentation import (
+    AnnotatedCopies,
+    leave_out_segmentation,
+    take_annotators_layers,
+    without_root,
+)
 from standoff.compare.tables import Annotators, is_unit_table, read_units
 from standoff.formats import registry
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import ReadOptions
 from standoff.inputs.primary import read_primary, text_beside
 from standoff.inputs.source import ReadContext, Source
-from standoff.model import Document, FileName
+from standoff.model import Document, FileName, peek_at_spans
 from standoff.model.ids import UniqueIds
 from standoff.model.markup import with_markup_as_layer
 from standoff.pipeline.load import read_documents
@@ -24,9 +30,6 @@ from standoff.problems import StandoffError, UsageError, blaming, note, shortene
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")
 _ANNOTATOR_KEYS = ("_annotator_id", "_session_id", "annotator")  # in a record's metadata
-
-AnnotatedCopies = dict[str, Document]
-"""One text as each annotator has it, by the annotator's name."""
 
 
 class _TableDocument(NamedTuple):
@@ -49,6 +52,8 @@ class AnnotatorReader:
     """One for each document that cannot be compared."""
     files: set[str] = field(default_factory=set)
     """All that was read, and that no output may replace."""
+    left_out: Counter[str] = field(default_factory=Counter)
+    """How many spans of each type were not compared, since no annotator made them."""
 
     def read(self, paths: Sequence[str]) -> None:
         """One input holds all the annotators. Of several, each is one annotator."""
@@ -109,7 +114,7 @@ class AnnotatorReader:
         if self.options.offsets or self.feature:
             raise UsageError("--offsets and --feature do not apply to a table of annotators")
         text = self._read_named_text()
-        found = _table_documents(sources)
+        found = _table_documents(sources, text)
         wanted = self._choose_annotators(found, sources[0])
         for id_, annotators, source in found:
             present = [name for name in wanted if name in annotators]
@@ -144,17 +149,35 @@ class AnnotatorReader:
         if by_annotator := _group_by_named_annotator(loaded):
             self._add_annotators(by_annotator)
             return
-        if loaded and all(len(document.layers) < 2 for document in loaded):
+        by_layer = [self._copies_by_layer(each) for each in loaded if self._is_readable(each)]
+        if by_layer and all(len(copies) < 2 for copies in by_layer):
             raise StandoffError(
                 "has only one annotator or none, and agreement needs two: name a file or a folder"
                 " for each, or a document with a layer for each",
                 path,
             )
-        for document in loaded:
-            try:
-                self.corpus.append(Annotations.of(document, self.feature))
-            except StandoffError as error:
-                self.errors.append(error)
+        for copies in by_layer:
+            if len(copies) < 2:
+                message = "agreement needs two annotators or more; a document has one or none"
+                self.errors.append(StandoffError(message, path))
+        self._add_texts([copies for copies in by_layer if len(copies) > 1])
+
+    def _copies_by_layer(self, document: Document) -> AnnotatedCopies:
+        """A tool's tokens or sentences are no annotator, unless the user says so."""
+        layers = list(document.layers)
+        if self.feature is None and not self.options.layers:
+            layers = take_annotators_layers(document, self.left_out)
+        return {layer.name: replace(document, layers=[layer], markup=None) for layer in layers}
+
+    def _is_readable(self, document: Document) -> bool:
+        """Read its layers now, so that a fault in one costs this document only."""
+        try:
+            for layer in document.layers:
+                peek_at_spans(layer)
+        except StandoffError as error:
+            self.errors.append(error)
+            return False
+        return True
 
     def _add_annotators(self, annotators: dict[str, list[Document]]) -> None:
         """From the documents of each annotator, add those that two or more have."""
@@ -163,11 +186,23 @@ class AnnotatorReader:
             raise StandoffError(
                 "the annotators have no document in common: their texts differ, and their names too"
             )
+        shared = []
         for copies in matched:
             first = _first_copy(copies)
             _report_missing(first.id, list(annotators), list(copies), first.sources[0])
-            if len(copies) < 2:
-                continue
+            if len(copies) > 1 and all(map(self._is_readable, copies.values())):
+                shared.append(copies)
+        self._add_texts(shared)
+
+    def _add_texts(self, texts: list[AnnotatedCopies]) -> None:
+        """An annotator's layers count as one."""
+        for copies in texts:
+            for name, document in copies.items():
+                copies[name] = self._with_elements_as_layer(document)
+        if self.feature is None:
+            texts = leave_out_segmentation(texts, self.left_out, self.options.layers or ())
+        for copies in texts:
+            first = _first_copy(copies)
             try:
                 text = _common_text(copies)
                 units = {name: self._units(document) for name, document in copies.items()}
@@ -175,11 +210,14 @@ class AnnotatorReader:
             except StandoffError as error:
                 self.errors.append(error)
 
+    def _with_elements_as_layer(self, document: Document) -> Document:
+        """Without layers, inline markup is the annotation. Nobody marked its root."""
+        if document.layers or not document.markup:
+            return document
+        note("has no layers, so its elements are compared", document.sources[0], kind="markup")
+        return without_root(with_markup_as_layer(document), self.left_out)
+
     def _units(self, document: Document) -> list[Unit]:
-        """An annotator's layers count as one. Without layers, inline markup is the annotation."""
-        if document.markup and not document.layers:
-            document = with_markup_as_layer(document)
-            note("has no layers, so its elements are compared", document.sources[0], kind="markup")
         units: list[Unit] = []
         for layer in document.layers:
             units += layer_units(layer, document.text, self.feature)
@@ -245,11 +283,11 @@ def _annotator_names(paths: Sequence[str]) -> list[str]:
     return [unique.claim(path) for path in paths]
 
 
-def _table_documents(sources: list[Source]) -> list[_TableDocument]:
+def _table_documents(sources: list[Source], text: str | None) -> list[_TableDocument]:
     found = []
     for source in sources:
         with blaming(source.name):
-            for id_, annotators in read_units(source).items():
+            for id_, annotators in read_units(source, text).items():
                 found.append(_TableDocument(id_, annotators, source))
     if len(sources) > 1 and all(len(document.annotators) == 1 for document in found):
         return _join_tables(found)
@@ -284,7 +322,8 @@ def _group_by_named_annotator(loaded: list[Document]) -> dict[str, list[Document
     """None unless the metadata of each document names its annotator, and there are several."""
     groups: dict[str, list[Document]] = {}
     for document in loaded:
-        names = [document.metadata[key] for key in _ANNOTATOR_KEYS if key in document.metadata]
+        values = [document.metadata.get(key, "null") for key in _ANNOTATOR_KEYS]
+        names = [value for value in values if value != "null"]
         if not names:
             return None
         groups.setdefault(str(names[0]), []).append(document)

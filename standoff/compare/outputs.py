@@ -18,6 +18,7 @@ from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.xces.writer import layer_lines
 from standoff.inputs.encoding import protect_leading_mark
 from standoff.inputs.limits import WHOLE_FILE
+from standoff.inputs.table import guard_cell
 from standoff.model import Document, Layer, Span
 from standoff.model.losses import Losses
 from standoff.pipeline.write import WriteOptions, make_writer
@@ -103,16 +104,8 @@ def _as_csv(rows: Iterable[Iterable[str | float]]) -> bytes:
     table = io.StringIO()
     writer = csv.writer(table)
     for row in rows:
-        writer.writerow(_escape_formula(cell) for cell in row)
+        writer.writerow(guard_cell(cell) if isinstance(cell, str) else cell for cell in row)
     return table.getvalue().encode(errors="replace")
-
-
-def _escape_formula(cell: str | float) -> str | float:
-    """A spreadsheet takes a cell that begins with an apostrophe for text."""
-    is_formula = isinstance(cell, str) and (
-        cell.startswith(("\t", "\r")) or cell.lstrip().startswith(("=", "+", "-", "@"))
-    )
-    return f"'{cell}" if is_formula else cell
 
 
 def _alignment_rows(alignments: Sequence[Alignment]) -> list[list[str | float]]:

@@ -2,15 +2,16 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple, TypeAlias
 from unicodedata import normalize
 
 from standoff.agreement import Unit
-from standoff.inputs.headings import UNIT_HEADINGS, column_key
+from standoff.inputs.headings import UNIT_HEADINGS, WHOLE_UNIT_HEADINGS, column_key
 from standoff.inputs.source import Source
-from standoff.inputs.table import TableRow, first_rows, rows
-from standoff.problems import StandoffError, note, shortened, silence
+from standoff.inputs.table import TableRow, first_rows, rows, rows_below
+from standoff.problems import StandoffError, first_few, note, shortened, silence
 
 Annotators: TypeAlias = dict[str, list[Unit]]
 
@@ -33,7 +34,8 @@ class _UnitRow(NamedTuple):
 
     annotator: str
     start: str
-    end: str
+    end: str = ""
+    length: str = ""
     category: str = ""
     text: str = ""
     document: str = ""
@@ -41,17 +43,20 @@ class _UnitRow(NamedTuple):
 
 def is_unit_table(source: Source) -> bool:
     with suppress(StandoffError):
-        sample = first_rows(source, 5)
+        sample = first_rows(source.for_a_look(), 5)
         with silence():  # how the columns are read is reported when they are
             _find_columns(sample, source)
         return True
     return False
 
 
-def read_units(source: Source) -> dict[str, Annotators]:
+def read_units(source: Source, text: str | None = None) -> dict[str, Annotators]:
     """Each document's annotators, with their units. Without a column for it, there is one."""
+    if text is not None:
+        source = source.with_code_page_of(_quotes(source, text))
     table = list(rows(source))
     places, header = _find_columns(table, source)
+    _report_other_columns(table, _UnitColumns(places, header), source)
     body = table[1:] if header else table
     width = len(header) if header else places["end"] + 1
     _check_commas(body, width, source)
@@ -70,6 +75,27 @@ def read_units(source: Source) -> dict[str, Annotators]:
     return dict(documents)
 
 
+def _quotes(source: Source, text: str) -> Iterator[tuple[str, str]]:
+    for row in rows_below(source.for_a_look(), header_line=0):
+        yield " ".join(row.cells), text
+
+
+def _report_other_columns(table: list[TableRow], columns: _UnitColumns, source: Source) -> None:
+    """Without a column for the category, one of these may have been meant for it."""
+    places, header = columns
+    filled = {place for row in table for place, cell in enumerate(row.cells) if cell}
+    headings = TableRow(table[0].line, header)
+    others = sorted(filled - set(places.values()))
+    names = [headings.cell(place) or f"column {place + 1}" for place in others]
+    if not names:
+        return
+    message = f"the columns that are not compared are: {first_few(names)}"
+    if "category" in places:
+        note(message, source.name, headings.line, kind="columns")
+    else:
+        source.warn(f"has no column named category; {message}", headings.line, kind="columns")
+
+
 def _cells_by_role(row: TableRow, places: dict[str, int]) -> _UnitRow:
     cells = {role: normalize("NFC", row.cell(place)) for role, place in places.items()}
     return _UnitRow(**cells)
@@ -81,14 +107,17 @@ def _units_of(cells: _UnitRow, row: TableRow, source: Source) -> list[Unit] | No
     if is_total or not cells.annotator:
         source.warn("the row names no annotator; skipped", row.line, kind="malformed")
         return None
-    is_bare_name = len(row.cells) > 1 and not (cells.start or cells.end or cells.category)
+    second = cells.end or cells.length
+    is_bare_name = len(row.cells) > 1 and not (cells.start or second or cells.category)
     if is_bare_name:
         return []
-    start, end = _number(cells.start), _number(cells.end)
+    start, end = _number(cells.start), _number(second)
     if start is None or end is None:
-        found = f"{shortened(cells.start)} and {shortened(cells.end)}"
+        found = f"{shortened(cells.start)} and {shortened(second)}"
         source.warn(f"start and end, {found}, are no numbers; skipped", row.line, kind="malformed")
         return None
+    if cells.length:
+        end = round(start + end, 9)
     return [Unit(start, end, cells.category, text=cells.text, file=source.name, line=row.line)]
 
 
@@ -97,26 +126,37 @@ def _find_columns(table: list[TableRow], source: Source) -> _UnitColumns:
     if not table:
         raise source.error("is empty")
     line, first = table[0]
-    named = _match_headings(first)
-    if named.keys() >= {"annotator", "start", "end"}:
-        return _UnitColumns(named, header=first)
-
     margin = _count_empty_columns(table)
-    places = {role: place for place, role in enumerate(_USUAL_ORDER, margin)}
-    begins_with_category = named.get("category") == margin
-    if begins_with_category or not _has_offsets(table[:5], places):
+    usual = {role: place for place, role in enumerate(_USUAL_ORDER, margin)}
+    named = _match_headings(first)
+    if "start" in named and named.keys() & {"end", "length"}:
+        return _UnitColumns(_with_usual_places(named, usual, table[0], source), header=first)
+    if _is_header(first[margin : margin + 4]) or not _has_offsets(table[:5], usual):
         found = shortened(", ".join(first), 70)
         message = f"needs the columns annotator, category, start and end; its first row is {found}"
         raise source.error(message, line)
-    headings = first[margin : margin + 4]
-    if not _is_header(headings):
-        return _UnitColumns(places, header=[])
-    has_other_columns = len(first) > margin + 4
-    if has_other_columns and "start" in named and "annotator" not in named:
-        raise source.error("has no column named annotator", line)
-    message = f"the columns {shortened(', '.join(headings), 70)} are read as"
-    note(f"{message} annotator, category, start, end", source.name, line, kind="columns")
-    return _UnitColumns(places, header=first)
+    return _UnitColumns(usual, header=[])
+
+
+def _with_usual_places(
+    named: dict[str, int], usual: dict[str, int], header: TableRow, source: Source
+) -> dict[str, int]:
+    """In a table of just the usual four columns, the first two may have any headings."""
+    places = dict(named)
+    has_four_columns = sum(1 for cell in header.cells if cell) == 4
+    is_in_usual_order = all(
+        usual.get("end" if role == "length" else role) == place for role, place in named.items()
+    )
+    if has_four_columns and is_in_usual_order:
+        for role in ("annotator", "category"):
+            if role not in places:
+                places[role] = usual[role]
+                message = f"the column {shortened(header.cell(usual[role]))} is read as the {role}"
+                note(message, source.name, header.line, kind="columns")
+    if "annotator" not in places:
+        message = "needs the columns annotator, category, start and end; none is named annotator"
+        raise source.error(message, header.line)
+    return places
 
 
 def _count_empty_columns(table: list[TableRow]) -> int:
@@ -156,15 +196,24 @@ def _match_headings(header: list[str]) -> dict[str, int]:
         if place is not None:
             places[role] = place
             del free[place]
+    _place_offset(places, free)
+    if "end" in places:
+        places.pop("length", None)
     return places
+
+
+def _place_offset(places: dict[str, int], free: dict[int, str]) -> None:
+    """An offset is the end after an onset, and the start before a length."""
+    role = "end" if "start" in places else "start"
+    for place, key in free.items():
+        if key.startswith("offset"):
+            places.setdefault(role, place)
 
 
 def _find_heading(role: str, keys: dict[int, str]) -> int | None:
     """The place of a heading that is a word for the role, or else of one that begins with one."""
     words = UNIT_HEADINGS[role]
-    # "to" counts only by itself, since "token" and "topic" begin with it.
-    whole_words = [*words, "to"] if role == "end" else words
-    for word in whole_words:
+    for word in [*words, *WHOLE_UNIT_HEADINGS.get(role, [])]:
         for place, key in keys.items():
             if key == word:
                 return place
@@ -223,7 +272,8 @@ def _check_thousands(body: list[TableRow], places: dict[str, int], source: Sourc
     """Where every number with a mark looks like 1,250, the mark may be one for thousands."""
     doubtful = []
     for row in body:
-        for cell in (row.cell(places["start"]), row.cell(places["end"])):
+        for role in ("start", "end", "length"):
+            cell = row.cell(places.get(role))
             if _MAYBE_THOUSANDS.fullmatch(cell):
                 doubtful.append((row.line, cell))
             elif "," in cell or "." in cell:

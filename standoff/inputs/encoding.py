@@ -1,4 +1,4 @@
-"""Tells a file's encoding: from its marks, else from its bytes."""
+"""Tells a file's encoding: from its marks, else from what it quotes, else from its bytes."""
 
 import codecs
 from collections.abc import Iterable
@@ -20,6 +20,8 @@ _CODE_PAGES = [
     *(f"cp{number}" for number in (*range(1250, 1259), 874, 932, 949, 850, 866)),
     *("gb18030", "big5", "euc_jp", "koi8_r", "iso8859_2", "mac_roman"),
 ]
+_MOST_QUOTED_WORDS = 100
+_FEWEST_MATCHING_BYTES = 3  # a letter or two may be in the text by chance
 _PUNCTUATION = "’‘“”«»–—…·´\xa0\xad"
 _SIGNATURES = {
     b"\x89PNG": "a picture",
@@ -123,6 +125,40 @@ def guess(sample: bytes) -> str | None:
     # The likeliest match comes first. One that has signs inside words is the last resort.
     best = min(matches, key=lambda match: _has_signs_in_words(str(match)), default=None)
     return codecs.lookup(best.encoding).name if best else None
+
+
+def code_pages_by_quotes(quotes: Iterable[tuple[str, str]], read_as: str) -> list[str]:
+    """The code pages in which more of a file's quotes are found than in `read_as`, the best first.
+
+    Each quote comes with the text that it is from. It is looked for anywhere in that, since how
+    the file counts its offsets is not known yet.
+    """
+    words: dict[bytes, str] = {}
+    for quote, text in quotes:
+        for word in quote.encode(read_as, "ignore").split():
+            if not word.isascii():
+                words[word] = text
+        if len(words) >= _MOST_QUOTED_WORDS:
+            break
+
+    def count_matching_bytes(name: str) -> int:
+        return sum(len(word) for word, text in words.items() if _is_in_text(word, name, text))
+
+    to_beat = count_matching_bytes(read_as)
+    if to_beat == sum(map(len, words)):
+        return []
+    counts = {codecs.lookup(name).name: count_matching_bytes(name) for name in _CODE_PAGES}
+    needed = max(to_beat + 1, _FEWEST_MATCHING_BYTES)
+    better = [name for name, count in counts.items() if count >= needed]
+    # Of equals, the most widely used comes first.
+    return sorted(better, key=lambda name: (-counts[name], name != "cp1252"))
+
+
+def _is_in_text(word: bytes, encoding: str, text: str) -> bool:
+    try:
+        return word.decode(encoding) in text
+    except UnicodeDecodeError:
+        return False
 
 
 def _reads_as_western(text: str) -> bool:

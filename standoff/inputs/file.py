@@ -1,9 +1,9 @@
 """The bytes of one input, and the encoding that they are in."""
 
 import sys
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from standoff.inputs import encoding, folders, raw
 from standoff.inputs.options import ReadOptions
@@ -11,6 +11,14 @@ from standoff.model import FileName
 from standoff.problems import StandoffError, blaming, note
 
 STANDARD_INPUT = "-"
+_ANY_BYTES = "latin-1"  # every file is valid in it
+
+
+class _Guess(NamedTuple):
+    code_page: str | None
+    """None if no code page is likely."""
+    line: int
+    """The first that is not UTF-8."""
 
 
 class InputFile:
@@ -22,6 +30,7 @@ class InputFile:
         self.memo: dict[Hashable, Any] = {}
         """What readers have worked out from the file, through `Source.once`."""
         self._options = options
+        self._named_code_pages: set[str] = set()
         self._pipe: raw.Replayable | None = None
         if given == STANDARD_INPUT:
             self.name = FileName.of("<stdin>")
@@ -73,6 +82,24 @@ class InputFile:
             return known or encoding.declared(self.head) or self._given_code_page or "utf-8"
         return self._checked(known) if known else self._unmarked_encoding
 
+    @cached_property
+    def trial_encoding(self) -> str | None:
+        """For a look at annotations whose code page is still open. None if it needs no guess."""
+        self.refuse_binary()
+        is_marked = encoding.marked(self.head) or encoding.unmarked_utf16(self.head)
+        if self.is_pipe or is_marked or self._known_unmarked_encoding:
+            return None
+        return self._guess.code_page or _ANY_BYTES
+
+    def encoding_by_quotes(self, quotes: Iterable[tuple[str, str]]) -> str:
+        """For annotations. Each quote is in the trial encoding, and comes with its text."""
+        if self.trial_encoding:
+            for name in encoding.code_pages_by_quotes(quotes, self.trial_encoding):
+                if encoding.is_valid(self.chunks(), name):
+                    self._name_code_page(name, "in which its quotes match the text")
+                    return name
+        return self.encoding_as_annotations
+
     def undecodable(self, name: str, line: int) -> StandoffError:
         message = f"is not valid {name}: it is damaged, or needs --encoding"
         return StandoffError(message, self.name, line)
@@ -88,8 +115,18 @@ class InputFile:
             raise self.undecodable(name, line)
         return name
 
-    @cached_property
+    @property
     def _unmarked_encoding(self) -> str:
+        if self._known_unmarked_encoding:
+            return self._known_unmarked_encoding
+        code_page, line = self._guess
+        if code_page is None:
+            raise self.undecodable("utf-8", line)
+        self._name_code_page(code_page, "which is a guess")
+        return code_page
+
+    @cached_property
+    def _known_unmarked_encoding(self) -> str | None:
         declared = encoding.declared(self.head)
         if encoding.is_valid(self.chunks(), "utf-8"):
             if declared and declared.startswith("iso2022"):  # all its bytes are ASCII
@@ -99,10 +136,20 @@ class InputFile:
         for name in (declared, self._given_code_page):
             if name and encoding.is_valid(self.chunks(), name):
                 return name
+        return None
+
+    @cached_property
+    def _guess(self) -> _Guess:
         line, sample = encoding.first_fault(self.chunks(), "utf-8")
-        guessed = None if encoding.is_damaged_utf8(sample) else encoding.guess(sample)
-        if not guessed or not encoding.is_valid(self.chunks(), guessed):
+        if encoding.is_damaged_utf8(sample):
             raise self.undecodable("utf-8", line)
-        message = f"is not UTF-8; read as {guessed}, which is a guess (--encoding sets another)"
-        note(message, self.name, line, kind="encoding")
-        return guessed
+        code_page = encoding.guess(sample)
+        if code_page and encoding.is_valid(self.chunks(), code_page):
+            return _Guess(code_page, line)
+        return _Guess(None, line)
+
+    def _name_code_page(self, name: str, reason: str) -> None:
+        if name not in self._named_code_pages:
+            self._named_code_pages.add(name)
+            message = f"is not UTF-8; read as {name}, {reason} (--encoding sets another)"
+            note(message, self.name, self._guess.line, kind="encoding")

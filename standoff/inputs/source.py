@@ -2,7 +2,7 @@
 
 import codecs
 import io
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
@@ -58,7 +58,7 @@ class Source:
     """A file, plain or gzipped, or standard input for "-".
 
     A source is never changed. What is learnt about the file makes a new one: `with_primary`,
-    `as_text`, `as_addition`, `without_suffix`.
+    `as_text`, `as_addition`, `without_suffix`, `with_encoding`.
     """
 
     def __init__(
@@ -68,6 +68,7 @@ class Source:
         self._context = context or ReadContext()
         self._file = InputFile(given, self._context.options)
         self._primary = primary
+        self._encoding: str | None = None
         self._is_text = False
         self._is_addition = False
         self._host_id: str | None = None
@@ -151,13 +152,32 @@ class Source:
         derived._suffix = ""
         return derived
 
+    def with_encoding(self, name: str) -> Self:
+        derived = copy(self)
+        derived._encoding = name
+        return derived
+
+    def for_a_look(self) -> Self:
+        """For a look at annotations before they are read. It reports no guess of a code page."""
+        trial = self._file.trial_encoding
+        return self.with_encoding(trial) if trial else self
+
+    def with_code_page_of(self, quotes: Iterable[tuple[str, str]]) -> Self:
+        """Annotations in the code page that their quotes show, if that has to be guessed.
+
+        Each quote is as `for_a_look` gives it, and comes with the text that it is from.
+        """
+        if self._file.trial_encoding is None:
+            return self
+        return self.with_encoding(self._file.encoding_by_quotes(quotes))
+
     def once(self, compute: Callable[..., T], *arguments: Hashable) -> T:
         """`compute(self, *arguments)`, worked out once for all sources derived from this file.
 
         An added file is read for each document of the input in turn. The result must not depend
         on the primary, and must not be changed.
         """
-        key = compute, arguments
+        key = compute, arguments, self._encoding
         if key not in self._file.memo:
             self._file.memo[key] = compute(self, *arguments)
         result: T = self._file.memo[key]
@@ -201,6 +221,8 @@ class Source:
     @property
     def encoding(self) -> str:
         """The first use of this looks through the file, and reports a guess."""
+        if self._encoding:
+            return self._encoding
         if self._is_text:
             return self._file.encoding_as_text
         return self._file.encoding_as_annotations

@@ -1,13 +1,17 @@
 """The rows of a CSV or TSV file, however a spreadsheet or a script has saved it."""
 
 import csv
+import importlib.util
 import io
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import chain, islice
+from types import ModuleType
 from typing import NamedTuple
 
+from standoff.inputs import limits
 from standoff.inputs.source import Source
 from standoff.problems import StandoffError, counted, note
 
@@ -17,6 +21,7 @@ _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?([eE][-+]?\d+)?")
 # Three zeros are left out: 1.000 is one or a thousand, by the country.
 _WHOLE_NUMBER = re.compile(r"([-+]?\d{1,18})([.,](00?|0{4,}))?")
 _WITH_EXPONENT = re.compile(r"\d([.,]\d+)?[eE]\+?0?\d")  # R writes 100000 so
+_PAIR = re.compile(r"[\[(]? ?(\d{1,18})(?: ?(?:[-–:,;]|\.\.) ?| )(\d{1,18}) ?[\])]?")
 _SEPARATOR_LINE = re.compile(r'"?sep=([^"\w])"?[\s,;]*', re.IGNORECASE)
 
 
@@ -34,19 +39,51 @@ class TableRow(NamedTuple):
 def rows(source: Source) -> Iterator[TableRow]:
     """The header, if there is one, and each row that is not empty.
 
-    The cells are trimmed. A title above the table is skipped, with a note.
+    The cells are trimmed and unguarded. A title above the table is skipped, with a note.
     """
-    titles, table = _titles_and_table(source)
-    if titles:
-        message = f"{counted(len(titles), 'row')} above the table skipped"
-        note(message, source.name, titles[0].line, kind="title")
+    titles, table = titles_and_table(source)
+    note_titles(titles, source)
     yield from table
 
 
 def first_rows(source: Source, count: int) -> list[TableRow]:
     """For a look at a table. A title is passed over here, and reported by `rows`."""
-    _, table = _titles_and_table(source)
+    _, table = titles_and_table(source)
     return list(islice(table, count))
+
+
+def rows_below(source: Source, header_line: int) -> Iterator[TableRow]:
+    """For a reader that has reported what is above them."""
+    _, table = titles_and_table(source)
+    return (row for row in table if row.line > header_line)
+
+
+def note_titles(titles: list[TableRow], source: Source) -> None:
+    if titles:
+        message = f"{counted(len(titles), 'row')} above the table skipped"
+        note(message, source.name, titles[0].line, kind="title")
+
+
+def guard_cell(cell: str) -> str:
+    """For writing: an apostrophe makes a spreadsheet take for text what looks like a formula."""
+    return f"'{cell}" if _needs_guard(cell) else cell
+
+
+def unguard_cell(cell: str) -> str:
+    """The inverse of `guard_cell`."""
+    return cell[1:] if cell.startswith("'") and _needs_guard(cell) else cell
+
+
+def _needs_guard(cell: str) -> bool:
+    # A cell that only looks guarded gets a guard too, and so keeps its own apostrophe.
+    bare = cell.lstrip("'")
+    return bare.startswith(("\t", "\r")) or bare.lstrip().startswith(("=", "+", "-", "@"))
+
+
+def number_pair(cell: str) -> tuple[int, int] | None:
+    """4 and 9 for `[4, 9]`, `(4, 9)`, `4-9`, `4:9` and `4 9`."""
+    match = _PAIR.fullmatch(cell)
+    return (int(match[1]), int(match[2])) if match else None
 
 
 def whole_number(cell: str) -> int | None:
@@ -61,13 +98,26 @@ def whole_number(cell: str) -> int | None:
     return None
 
 
-def _titles_and_table(source: Source) -> tuple[list[TableRow], Iterator[TableRow]]:
+def titles_and_table(source: Source) -> tuple[list[TableRow], Iterator[TableRow]]:
+    """The rows above the table, and those that `rows` gives. Nothing is reported."""
     delimiter = _find_delimiter(source)
     is_quoted = delimiter != "\t" or _is_quoted_tsv(source)
     all_rows = _parse(source, source.lines(), delimiter, is_quoted=is_quoted)
     sample = list(islice(all_rows, _SAMPLE))
     title_count = _count_titles(sample)
     return sample[:title_count], chain(sample[title_count:], all_rows)
+
+
+@cache
+def _own_csv_module() -> ModuleType:
+    """The limit on a cell's size belongs to the module, so we raise it in a copy of our own."""
+    spec = importlib.util.find_spec("_csv")
+    if spec is None or spec.loader is None:
+        raise ImportError("this Python has no module _csv")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.field_size_limit(limits.WHOLE_FILE)
+    return module
 
 
 def _parse(
@@ -84,7 +134,8 @@ def _parse(
                 yield f"{text}\n"
         has_ended = True
 
-    reader = csv.reader(
+    parser = _own_csv_module()
+    reader = parser.reader(
         texts(),
         delimiter=delimiter,
         quoting=csv.QUOTE_MINIMAL if is_quoted else csv.QUOTE_NONE,
@@ -96,11 +147,11 @@ def _parse(
             # The reader asks for more than the last line only from inside a quoted cell.
             if has_ended:
                 raise source.error("is cut short: a quotation mark is never closed", line)
-            trimmed = [cell.strip() for cell in cells]
+            trimmed = [unguard_cell(cell.strip()) for cell in cells]
             if any(trimmed):
                 yield TableRow(line, trimmed)
             line = reader.line_num + 1
-    except csv.Error as error:
+    except parser.Error as error:
         raise source.error(f"is no table: {error}", line) from None
 
 
@@ -111,7 +162,7 @@ def _find_delimiter(source: Source) -> str:
     if lines and (declared := _SEPARATOR_LINE.fullmatch(lines[0])):
         return declared[1]
 
-    def merit(delimiter: str) -> tuple[int, int]:
+    def merit(delimiter: str) -> tuple[int, int, bool]:
         data_rows = split_rows = 0
         with suppress(StandoffError):
             for row in _parse(source, enumerate(lines, 1), delimiter, is_quoted=True):
@@ -119,7 +170,8 @@ def _find_delimiter(source: Source) -> str:
                     data_rows += 1
                 if len(row.cells) > 1:
                     split_rows += 1
-        return data_rows, split_rows
+        # The last counts where the first row has a cell that is longer than all that we see.
+        return data_rows, split_rows, f'{delimiter}"' in source.head
 
     return max(_DELIMITERS, key=merit)
 
@@ -139,7 +191,9 @@ def _is_quoted_tsv(source: Source) -> bool:
 def _is_data(row: TableRow) -> bool:
     """A row of data has two numbers at least: a start and an end."""
     numbers = filter(_NUMBER.fullmatch, row.cells)
-    return len(list(islice(numbers, 2))) == 2
+    if len(list(islice(numbers, 2))) == 2:
+        return True
+    return any(cell.startswith(("[", "(")) and number_pair(cell) for cell in row.cells)
 
 
 def _count_titles(sample: list[TableRow]) -> int:

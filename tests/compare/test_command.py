@@ -1,15 +1,17 @@
 import csv
 import json
 import random
+import re
 import shutil
 import subprocess
 import sys
 
 import pytest
 from lxml import etree
-from support import ENVIRONMENT, SAMPLES, run
+from support import ENVIRONMENT, SAMPLES, problems, run
 
 import standoff
+from standoff.agreement import Annotations
 
 FIRST, SECOND, TURNS = (SAMPLES / "agreement" / name for name in ("first", "second", "turns.csv"))
 TEXT = "Gulls followed the ferry to the quay."
@@ -131,8 +133,8 @@ def test_layers_files_of_any_format_and_folders_give_one_result(tmp_path):
     text, lines = one.with_suffix(".txt"), tmp_path / "other.jsonl"
     standoff.write(standoff.load(other), lines, "jsonl")
     inline = [
-        write(tmp_path / "one.xml", "<Bird>Gulls followed the <Boat>ferry</Boat></Bird>"),
-        write(tmp_path / "other.xml", "<Bird>Gulls followed the ferry</Bird>"),
+        write(tmp_path / "one.xml", "<d><Bird>Gulls</Bird> trail the <Boat>ferry</Boat></d>"),
+        write(tmp_path / "other.xml", "<d><Bird>Gulls</Bird> trail the ferry</d>"),
     ]
     for arguments in (
         [one, other],
@@ -308,3 +310,88 @@ def test_a_file_without_a_text_takes_that_of_the_others(tmp_path):
     record = write(tmp_path / "r.jsonl", json.dumps({"text": TEXT, "label": [[0, 5, "P"]]}))
     assert observed(first, table) == observed(table, record) == 0
     assert "A + x" in run("agree", first, second, table).stdout
+
+
+@pytest.mark.parametrize("header", ["offset,length", "Start (s),Duration (s)", "début,durée"])
+def test_a_length_is_no_end(tmp_path, header):
+    table = write(tmp_path / "t.csv", f"annotator,label,{header}\na,X,20,30.5\nb,X,20,30.5\n")
+    observed(table, "--consensus", tmp_path / "gold.csv")
+    assert (tmp_path / "gold.csv").read_text().splitlines()[1] == "20,50.5,X,2"
+
+
+@pytest.mark.parametrize("header", ["who,what,here,there", "file,label,start,end"])
+def test_a_column_with_a_heading_is_not_guessed(tmp_path, header):
+    message = failure(write(tmp_path / "t.csv", f"{header}\n{ROWS}"))
+    assert "t.csv:1: needs the columns" in message
+
+
+def test_a_column_that_may_be_the_category_is_not_passed_over(tmp_path):
+    table = write(tmp_path / "t.csv", "start,end,rater,verdict\n0,5,a,X\n0,5,b,Y\n")
+    message = failure(table, status=0)
+    assert "no column named category; the columns that are not compared are: verdict" in message
+
+
+def test_the_code_page_of_a_table_is_named_once(tmp_path):
+    rows = "a,река,0,5,Волга\nb,река,0,5,Волга\n"
+    table = write(tmp_path / "t.csv", rows, "cp1251")
+    assert failure(table, status=0).count("is not UTF-8") == 1
+    text = write(tmp_path / "text.txt", "Волга замёрзла.")
+    assert scores(table, "--text", text)["compared"] == {"река": 2}
+
+
+def test_labels_that_look_like_formulas_come_back_from_the_consensus(tmp_path):
+    labels = ["=", "-LRB-", "@user", "'+", "'tis"]
+    spans = [(label, at, at + 1) for at, label in enumerate(labels)]
+    inputs = [brat(tmp_path / name / "t", spans) for name in "ab"]
+    observed(*inputs, "--consensus", tmp_path / "gold.csv")
+    document = standoff.load(inputs[0].with_suffix(".txt"), add=tmp_path / "gold.csv")
+    assert [span.type for span in document.layers[0].spans] == labels
+
+
+def task(annotator, text, spans):
+    tokens = [{"start": each.start(), "end": each.end()} for each in re.finditer(r"\S+", text)]
+    record = {"text": text, "tokens": tokens, "spans": spans, "_annotator_id": None}
+    return json.dumps({**record, "_session_id": annotator})
+
+
+def test_the_tokens_of_a_tool_are_not_compared(tmp_path):
+    bird, boat = [0, 5, "Bird"], [19, 24, "Boat"]
+    tasks = [task("a", TEXT, [bird, boat]), task("b", TEXT, [bird])]
+    path = write(tmp_path / "t.jsonl", "\n".join(tasks))
+    found = scores(path, "--observed-only")
+    assert found["observed_disorder"] == pytest.approx(DISORDER)
+    assert found["compared"] == {"Bird": 2, "Boat": 1}
+    assert found["left_out"] == {"tok": 14}
+    assert run("agree", path).stdout.splitlines()[-2:] == [
+        "compared: Bird (2), Boat (1), by a, b",
+        "left out as tokens, sentences or structure: tok (14)",
+    ]
+    assert scores(path, "-l", "tokens,spans")["compared"]["tok"] == 14
+
+    write(path, "\n".join([*tasks, task("a", "No birds.", []), task("b", "No birds.", [])]))
+    assert scores(path, "--observed-only")["left_out"] == {"tok": 18}
+    assert "only one annotator" in failure(write(path, tasks[0]))
+
+
+def test_the_frame_of_a_document_is_not_compared(tmp_path):
+    frame = "<log>\n<entry><p><s>{}</s></p><p>Calm.</p></entry>\n</log>"
+    one = write(tmp_path / "a.xml", frame.format("<Bird>Gulls</Bird> and a <Boat>ferry</Boat>"))
+    other = write(tmp_path / "b.xml", frame.format("<Bird>Gulls</Bird> and a ferry"))
+    found = scores(one, other, "--observed-only")
+    assert found["observed_disorder"] == pytest.approx(DISORDER)
+    assert found["left_out"] == {"p": 4, "log": 2, "entry": 2, "s": 2}
+
+
+def test_sentences_in_which_annotators_differ_are_their_work(tmp_path):
+    one = brat(tmp_path / "a" / "t", [("p", 0, 37), ("s", 0, 24), ("s", 25, 37)])
+    other = brat(tmp_path / "b" / "t", [("p", 0, 37), ("s", 0, 24)])
+    assert observed(one, other) == pytest.approx(DISORDER)
+    assert "nothing but the same tokens" in failure(one, one, status=0)
+
+
+def test_a_layer_of_tokens_is_no_annotator_of_a_document():
+    layers = [standoff.Layer(name, [standoff.Span(0, 5, name)]) for name in ("tok", "A", "B")]
+    with problems() as found:
+        annotations = Annotations.of(standoff.Document(TEXT, layers))
+    assert list(annotations.annotators) == ["A", "B"]
+    assert [each.kind for each in found] == ["segmentation"]

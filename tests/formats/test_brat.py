@@ -190,3 +190,40 @@ def test_other_formats_become_what_brat_accepts(tmp_path):
     run("convert", HARBOUR, "-t", "brat", "-o", tmp_path)
     assert all(map(LEGAL.fullmatch, (tmp_path / "harbour.ann").read_text().splitlines()))
     assert run("check", tmp_path / "harbour.ann").exit_code == 0
+
+
+USUAL_LINES = """T1\tPER 0 3\tAnn
+T2\tPER 8 11;15 19\tBob Oban
+R1\tKnows Arg1:T1 Arg2:T2
+E1\tMeet:T1 With:T2
+*\tEquiv T1 T2
+A1\tSure T1 High
+N1\tRef T1 Db:7\tAnn Lee
+#1\tAnnotatorNotes T2\tlook again
+"""
+
+
+def test_tabs_may_part_all_fields(tmp_path):
+    expected = standoff.load(pair(tmp_path, USUAL_LINES)).layers[0]
+    assert len(expected.spans) == 2
+    lines = []
+    for line in USUAL_LINES.splitlines():
+        id_, data, *tail = line.split("\t")
+        lines.append("\t".join([id_, *data.split(), *tail]) + "\n")
+    assert standoff.load(pair(tmp_path, "".join(lines))).layers[0] == expected
+
+
+def test_spaces_may_part_all_fields(tmp_path):
+    lines = "T1 Day 0 7 12 2020\nT2 Level 1 8 10\n"
+    spans = standoff.load(pair(tmp_path, lines, "12 2020 up")).layers[0].spans
+    assert [(span.type, span.start, span.end) for span in spans] == [
+        ("Day", 0, 7),
+        ("Level 1", 8, 10),
+    ]
+
+
+def test_text_after_a_relation_is_reported(tmp_path):
+    with problems() as found:
+        document = standoff.load(pair(tmp_path, f"{ANN}R1\tIs Arg1:T1 Arg2:T1\tnot sure\n"))
+        assert len(document.layers[0].links) == 1
+    assert [each.message for each in found] == ["the text after R1, 'not sure', is left out"]

@@ -1,12 +1,15 @@
+import csv
 import json
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from support import SAMPLES, problems, run
 
 import standoff
 from standoff import Span, StandoffError
 from standoff.inputs.source import Source
-from standoff.inputs.table import rows, whole_number
+from standoff.inputs.table import guard_cell, rows, unguard_cell, whole_number
 
 TEXT = 'Ann met "Bob" in Oban.'
 SPANS = [Span(0, 3, "PER"), Span(17, 21, "LOC")]
@@ -42,6 +45,19 @@ def test_other_columns_are_features():
         "PER\t0\t3\tAnn\nLOC\t17\t21\tOban\n",
         "a,0,3,Ann,PER\nb,5,6,x,PER\na,17,21,Oban,LOC\n",
         SEVERAL,
+        "Type,Offset,Length\nPER,0,3\nLOC,17,4\n",
+        "start,len,label\n0,3,PER\n17,4,LOC\n",
+        "offset,end,label\n0,3,PER\n17,21,LOC\n",
+        "onset,offset,label\n0,3,PER\n17,21,LOC\n",
+        'label,span\nPER,"[0, 3]"\nLOC,"(17, 21)"\n',
+        "offsets;type;span\n0-3;PER;Ann\n17-21;LOC;Oban\n",
+        "Début;Fin;Étiquette\n0;3;PER\n17;21;LOC\n",
+        "alku,pituus,sanat,label\n0,3,Ann,PER\n17,4,Oban,LOC\n",
+        "start,end,label,2019,2020\n0,3,PER,,\n17,21,LOC,,\n",
+        "0,1,2\n0,3,PER\n17,21,LOC\n",
+        "V1,V2,V3\n0,3,PER\n17,21,LOC\n",
+        "0,3,PER,Ann\n17,4,LOC,Oban\n",
+        pytest.param("b,X,0,3,Sue\n" * 60 + "a,PER,0,3,Ann\na,LOC,17,21,Oban\n", id="late"),
     ],
 )
 @pytest.mark.parametrize(("name", "encoding"), [("t.csv", "utf-8"), ("table", "utf-16")])
@@ -89,6 +105,9 @@ def test_a_bad_row_is_a_warning(tmp_path, row, kind):
         ("start,end,label\n0,3,PER\n17,2", "cut short"),
         ('start,end,label\n0,3,"PE', "cut short"),
         ("<list/>", "is XML"),
+        ("alku,pituus,laji\n0,3,PER\n4,7,ACT\n", "needs the headings start and end"),
+        ("offset,width,label\n0,3,PER\n", "needs the headings start and end"),
+        ("start,end,label\n0.5,1.5,PER\n", ":2: nothing of layer t could be read: the start"),
     ],
 )
 def test_what_is_no_layer_is_an_error(tmp_path, table, cause):
@@ -128,3 +147,56 @@ def test_a_table_for_many_records_is_read_once(tmp_path):
     assert layers == [SPANS[:1], [], SPANS[1:]]
     # Each pass over the table reports its title.
     assert [each.kind for each in found] == ["title"]
+
+
+def test_a_header_alone_is_an_empty_layer(tmp_path):
+    assert spans(tmp_path, "start,end,label\n") == ([], [])
+
+
+def test_a_cell_may_be_long_and_the_limit_of_other_programs_stays(tmp_path):
+    limit = csv.field_size_limit()
+    remark = "so, " * limit + "long"
+    found, _ = spans(tmp_path, f'0,3,PER,"{remark}"\n')
+    assert found == [Span(0, 3, "PER", {"column4": remark})]
+    assert csv.field_size_limit() == limit
+
+
+@given(st.text("'=+-@\t a", max_size=4))
+def test_a_guarded_cell_is_no_formula_and_comes_back(cell):
+    assert not guard_cell(cell).lstrip().startswith(("=", "+", "-", "@"))
+    assert unguard_cell(guard_cell(cell)) == cell
+
+
+def test_quotes_that_miss_their_offsets_are_no_labels(tmp_path):
+    found, reported = spans(tmp_path, "PERSON,1,4,Ann\nVERB,6,9,met\nPLACE,15,19,Oban\n")
+    assert [span.type for span in found] == ["PERSON", "VERB", "PLACE"]
+    assert "quote" in [each.kind for each in reported]
+
+
+def corpus_table(folder, table, name):
+    (folder / f"{name}.txt").write_text(TEXT)
+    (folder / "all.csv").write_text(table)
+    with problems() as found:
+        document = standoff.load(folder / f"{name}.txt", add=folder / "all.csv")
+        return [span.type for span in document.layers[0].spans], [each.kind for each in found]
+
+
+@pytest.mark.parametrize("other", ["note12", "b.txt"])
+def test_a_table_with_no_header_may_have_no_rows_for_a_text(tmp_path, other):
+    found = corpus_table(tmp_path, f"{other},0,3,PER\n{other},4,7,ACT\n", "note7")
+    assert found == ([], ["columns", "no-rows"])
+
+
+@pytest.mark.parametrize("table", ["1,0,3,PER\n2,17,21,LOC\n", "2,0,3,PER,Ann\n5,17,21,LOC,Oban\n"])
+def test_the_number_of_a_row_or_a_sentence_names_no_document(tmp_path, table):
+    assert corpus_table(tmp_path, table, "2") == (["PER", "LOC"], ["columns"])
+
+
+def test_a_table_with_no_header_finds_its_texts(tmp_path):
+    (tmp_path / "a.txt").write_text(TEXT)
+    (tmp_path / "b.txt").write_text("Oban")
+    (tmp_path / "all.tsv").write_text("a\tPER\t0\t3\tAnn\nb\tLOC\t0\t4\tOban\n")
+    for path in (tmp_path / "all.tsv", tmp_path):
+        with problems():
+            found = {each.id: list(each.layers[0].spans) for each in standoff.load_all(path)}
+        assert found == {"a": SPANS[:1], "b": [Span(0, 4, "LOC")]}

@@ -203,3 +203,157 @@ def test_a_prodigy_span_may_give_only_its_tokens(tmp_path):
         "spans": [{"token_start": 0, "token_end": 1, "label": "GPE"}],
     }
     assert marked(loaded(tmp_path, record), "spans") == [("GPE", "Port Ellen")]
+
+
+PIER = "To Oban pier"
+
+
+@pytest.mark.parametrize(
+    "annotations",
+    [
+        {"entities": [{"span": [3, 7], "type": "LOC"}]},
+        {"entities": [{"span": {"start": 3, "end": 7}, "type": "LOC"}]},
+        {"entities": [{"span": "3-7", "category": "LOC"}]},
+        {"entities": [{"offsets": [[3, 7]], "type": "LOC"}]},
+        {"entities": [{"offset": 3, "length": 4, "type": "LOC"}]},
+        {"label": [{"start": 3, "end": 7, "labels": ["LOC"]}]},
+        {"places": [{"start": 3, "end": 7, "text": "Oban", "labels": ["LOC"]}]},
+    ],
+)
+def test_the_usual_forms_of_a_span(tmp_path, annotations):
+    with problems() as found:
+        [layer] = loaded(tmp_path, {"text": PIER, **annotations}).layers
+        assert list(layer.spans) == [Span(3, 7, "LOC")]
+    assert found == []
+
+
+def test_pubannotation(tmp_path):
+    pieces = [{"begin": 0, "end": 2}, {"begin": 8, "end": 12}]
+    record = {
+        "text": PIER,
+        "denotations": [
+            {"id": "T1", "span": {"begin": 3, "end": 7}, "obj": "Town"},
+            {"id": "T2", "span": pieces, "obj": "Way"},
+        ],
+        "relations": [{"id": "R1", "subj": "T2", "pred": "in", "obj": "T1"}],
+        "attributes": [{"id": "A1", "subj": "T1", "pred": "size", "obj": "small"}],
+        "modifications": [{"id": "M1", "pred": "Negation", "obj": "R1"}],
+        "tracks": [{"project": "a/piers", "denotations": [{"span": pieces[1], "obj": "Pier"}]}],
+    }
+    document = loaded(tmp_path, record, "in.json")
+    spans = [
+        Span(3, 7, "Town", {"size": "small"}, id="T1"),
+        Span(0, 12, "Way", id="T2", fragments=((0, 2), (8, 12))),
+    ]
+    assert document.layers == [
+        Layer("denotations", spans, [Link("in", ["T2", "T1"], {"Negation": "true"}, id="R1")]),
+        Layer("piers", [Span(8, 12, "Pier")]),
+    ]
+    assert document.metadata == {}
+
+
+@pytest.mark.parametrize(("offset_type", "words"), [("p", "ban."), ("j", "Oban")])
+def test_gatenlp_says_how_it_counts(tmp_path, offset_type, words):
+    annotation = {"type": "LOC", "start": 3, "end": 7, "id": 0, "features": {"size": "small"}}
+    record = {
+        "annotation_sets": {"": {"name": "", "annotations": [annotation], "next_annid": 1}},
+        "text": "🚢 Oban.",
+        "features": {"year": 1999},
+        "offset_type": offset_type,
+        "name": "log",
+    }
+    document = loaded(tmp_path, record, "in.bdocjs")
+    assert marked(document, "default") == [("LOC", words)]
+    assert document.layers[0].spans[0].features == {"size": "small"}
+    assert (document.id, document.metadata) == ("log", {"year": "1999"})
+
+
+def test_spacy_counts_code_points_whatever_its_spans_look_like(tmp_path):
+    text = "🚢 one two six ten far out"
+    extents = [(at, at + 3) for at in range(2, len(text), 4)]
+    tokens = [{"id": id_, "start": a, "end": b} for id_, (a, b) in enumerate([(0, 1), *extents])]
+    ents = [{"start": a + 1, "end": b + 1, "label": "X"} for a, b in extents[:-1]]
+    with problems() as found:
+        document = loaded(tmp_path, {"text": text, "ents": ents, "tokens": tokens})
+        assert marked(document, "ents")[0] == ("X", "ne ")
+    assert found == []
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        [{"start": 3, "end": 7}],
+        {"deep": [{"value": {"startPos": 3, "endPos": 7, "labels": ["LOC"]}}]},
+        [{"kind_class": "LOC", "where": {"start_pos": 3, "end_pos": 7}}],
+        [{"text": "Oban", "answer_start": 3}],
+        {"starts": [3], "ends": [7]},
+        [{"mention": "Oban", "type": "LOC"}],
+        [{"head": 0, "tail": 1, "label": "near"}],
+        [["LOC", 3, 7]],
+        [["Oban", "LOC"]],
+        {"LOC": {"Oban": [[3, 6]]}},
+        ["O", "B-LOC", "O"],
+        '[[3, 7, "LOC"]]',
+    ],
+)
+def test_annotations_that_are_not_read_are_a_warning(tmp_path, value):
+    records = GOOD + json.dumps({"text": PIER, "odd": value})
+    result = run("convert", "-", "-t", "jsonl", stdin=records)
+    assert "<stdin>:2: 'odd' looks like annotations" in result.stderr
+    assert "odd" in json.loads(result.stdout.splitlines()[1])["meta"]
+    assert "warning" not in run("convert", "-", "-t", "jsonl", stdin=result.stdout).stderr
+
+
+def test_annotations_inside_a_span_are_a_warning(tmp_path):
+    span = {"start": 3, "end": 12, "parts": [{"start": 3, "end": 7, "label": "LOC"}]}
+    with problems() as found:
+        loaded(tmp_path, {"text": PIER, "spans": [span]})
+    assert [each.message[:17] for each in found] == ["'parts' of a span"]
+
+
+def test_plain_metadata_is_no_warning(tmp_path):
+    metadata = {
+        "years": {"start": 1990, "end": 1995},
+        "author": {"name": "Iain", "type": "person"},
+        "options": [{"id": "1", "text": "Oban"}],
+        "links": [{"href": "next"}],
+        "size": [1, 2],
+        "labels": ["travel"],
+        "tokens": PIER.split(),
+    }
+    with problems() as found:
+        assert loaded(tmp_path, {"text": PIER, **metadata}).metadata.keys() == metadata.keys()
+    assert found == []
+
+
+@pytest.mark.parametrize(
+    ("record", "name"),
+    [
+        ({"data": {"text": PIER}, "annotations": [{"result": []}]}, "a full Label Studio task"),
+        ({"id": "1", "passages": [{"offset": 0, "text": PIER}]}, "BioC"),
+        ({"text": "a remark", "target": [{"selector": [{"exact": "Oban"}]}]}, "a Web Annotation"),
+        ({"%FEATURE_STRUCTURES": [{"begin": 3, "end": 7}]}, "a UIMA CAS"),
+    ],
+)
+def test_the_json_of_other_formats_is_refused_by_name(tmp_path, record, name):
+    (tmp_path / "in.txt").write_text(PIER)
+    with pytest.raises(standoff.StandoffError, match=f"in.jsonl:1: is {name}"):
+        loaded(tmp_path, record)
+
+
+def test_a_layer_of_which_nothing_is_read_costs_its_record():
+    records = GOOD + '{"text": "Oban", "spans": [{"at": 0}]}\n{"text": "a", "spans": []}\n'
+    result = run("convert", "-", "-t", "jsonl", stdin=records)
+    assert result.exit_code == 1
+    assert [json.loads(line)["id"] for line in result.stdout.splitlines()] == ["stdin-1", "stdin-3"]
+    assert "<stdin>:2: nothing of layer spans could be read" in result.stderr
+
+
+def test_a_list_of_spans_may_name_their_documents(tmp_path):
+    (tmp_path / "a.txt").write_text(PIER)
+    spans = [
+        {"doc_id": "b", "span": [0, 2], "labels": ["PER"], "text": "Al"},
+        {"doc_id": "a", "span": [3, 7], "labels": ["LOC"], "text": "Oban"},
+    ]
+    document = loaded(tmp_path, spans, "all.json", text=tmp_path / "a.txt")
+    assert marked(document, "all") == [("LOC", "Oban")]

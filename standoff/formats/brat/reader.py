@@ -6,7 +6,7 @@ each such feature's line, and the `type` or the `quote` where the file spells it
 
 import re
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -28,6 +28,14 @@ _LONGEST_QUOTE = 10_000  # of those that go on over several lines
 _LINE = re.compile(r"(\*|[TRENAM#][A-Za-z]*\d\S*)[\t ]+([^\t]+)\t?(.*)")
 _ID = re.compile(r"[TRE][A-Za-z]*\d\S*")
 _EXTENT = re.compile(r" *(-?\d{1,18}) +(-?\d{1,18}) *")
+_USUAL_OFFSETS = re.compile(r" \d{1,18} \d{1,18}$")
+_ARGUMENT = re.compile(rf"(\S+:)?{_ID.pattern}")
+# An entity whose fields are all parted by tabs, or all by spaces.
+_OFFSETS = r"\d{1,18}[\t ]\d{1,18}"
+_LOOSE_ENTITY = re.compile(
+    rf"([^\t]{{1,200}}?)[\t ]({_OFFSETS}(?:;{_OFFSETS})*)(?:\t(.*)| ([^\t]*))?"
+)
+_WORDS_BEFORE_TEXT = {"#": 2, "N": 3}  # of a note and of a normalisation
 
 
 class _Line(NamedTuple):
@@ -57,12 +65,16 @@ class _AnnFile:
     annotations: list[Span | Link] = field(default_factory=list)
     description_lines: list[_Line] = field(default_factory=list)
     bad_lines: list[_BadLine] = field(default_factory=list)
+    links_with_text: list[_Line] = field(default_factory=list)
 
 
 def read_annotations(source: Source, other_half: Source | None) -> list[Span | Link]:
     """`other_half` is the other file of a pair, whose lines may describe this one's annotations."""
+    source = source.with_code_page_of(_quotes(source))
     own = _parse(source)
-    other = _parse(other_half) if other_half else _AnnFile()
+    other = _AnnFile()
+    if other_half:
+        other = _parse(other_half.with_code_page_of(_quotes(other_half)))
     targets: dict[str, Span | Link] = {}
     for annotation in own.annotations + other.annotations:
         if annotation.id:
@@ -83,7 +95,17 @@ def read_annotations(source: Source, other_half: Source | None) -> list[Span | L
     _refuse_if_broken(own, source)
     for number, text in sorted(own.bad_lines):
         source.warn(f"{shortened(text)} is no brat annotation; skipped", number, kind="malformed")
+    for line in own.links_with_text:
+        message = f"the text after {line.id}, {shortened(line.tail)}, is left out"
+        source.warn(message, line.number, kind="malformed")
     return own.annotations
+
+
+def _quotes(source: Source) -> Iterator[tuple[str, str]]:
+    if source.primary:
+        for annotation in _parse(source.for_a_look()).annotations:
+            if isinstance(annotation, Span) and annotation.quote:
+                yield annotation.quote, source.primary.text
 
 
 def _parse(source: Source) -> _AnnFile:
@@ -98,16 +120,57 @@ def _parse(source: Source) -> _AnnFile:
         latest = None
         if match:
             id_, data, tail = match.groups()
-            line = _Line(number, id_, data.strip(), tail)
+            line = _regroup_fields(_Line(number, id_, data.strip(), tail))
             if id_[0] in "AMN#":
                 file.description_lines.append(line)
                 continue
             latest = _read_annotation(line)
+            if isinstance(latest, Link) and line.tail.strip():
+                file.links_with_text.append(line)
         if latest:
             file.annotations.append(latest)
         elif text.strip():
             file.bad_lines.append(_BadLine(number, text))
     return file
+
+
+def _regroup_fields(line: _Line) -> _Line:
+    """The line as brat parts it, where a tool has put tabs for spaces, or spaces for tabs."""
+    letter = line.id[0]
+    if letter == "T":
+        return _regroup_entity(line)
+    data, tail = line.data, line.tail
+    if letter in _WORDS_BEFORE_TEXT:
+        while tail and len(data.split()) < _WORDS_BEFORE_TEXT[letter]:
+            word, _, tail = tail.partition("\t")
+            data += f" {word}"
+    elif letter in "AM" or all(_ARGUMENT.fullmatch(word) for word in tail.split()):
+        data = " ".join([data, *tail.split()])
+        tail = ""
+    return line._replace(data=data, tail=tail)
+
+
+def _regroup_entity(line: _Line) -> _Line:
+    if line.tail and _USUAL_OFFSETS.search(line.data):
+        return line
+    fields = f"{line.data}\t{line.tail}" if line.tail else line.data
+    match = _LOOSE_ENTITY.fullmatch(fields)
+    if match is None:
+        return line
+    type_, offsets, after_tab, after_space = match.groups("")
+    data = " ".join([type_, *offsets.split()])
+    quote = after_tab or after_space
+    # In `Level 1 20 24` the type ends in a number, and in `Date 0 7 12 2020` the quote does.
+    _, extents = _split_type_and_extents(data)
+    is_whole_quote = len(quote) == sum(end - start for start, end in extents) + len(extents) - 1
+    if _has_extents(line.data) and not is_whole_quote:
+        return line
+    return line._replace(data=data, tail=quote)
+
+
+def _has_extents(data: str) -> bool:
+    _, extents = _split_type_and_extents(data)
+    return bool(extents)
 
 
 def _is_quote_short(span: Span) -> bool:

@@ -1,28 +1,31 @@
-"""A layer as a CSV or TSV table: a span a row, with its start, its end and its label."""
+"""A layer as a CSV or TSV table: a span a row, with its start, its end and its label.
+
+columns  what each column holds, by its heading
+values   the same where no heading says so
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 
+from standoff.formats._shared.documents import (
+    annotated_document,
+    choose_names,
+    document_name,
+    own_names,
+)
 from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import Draft, Format, LayerDraft
-from standoff.formats.csv.columns import (
-    SpanColumns,
-    columns_by_headings,
-    columns_by_values,
-    default_name,
-)
+from standoff.formats.csv.columns import SpanColumns, columns_by_headings, default_name, is_header
+from standoff.formats.csv.values import SAMPLE, columns_by_values, places_before_offsets
 from standoff.inputs.folders import split_name
 from standoff.inputs.primary import Primary, primary_of, read_primary, text_beside
 from standoff.inputs.source import TEXT_SUFFIXES, Source
-from standoff.inputs.table import TableRow, first_rows, rows, whole_number
+from standoff.inputs.table import TableRow, first_rows, note_titles, rows_below, titles_and_table
 from standoff.model import Features, Span
-from standoff.problems import StandoffError, counted, first_few, note, shortened
-
-_SAMPLE = 50  # rows
-_DOCUMENT_SUFFIXES = (".txt", ".text", ".xml", ".anc", ".hdr", ".ann")
+from standoff.problems import StandoffError, counted, note, shortened, silence
 
 
 def detect(source: Source) -> bool:
@@ -31,62 +34,98 @@ def detect(source: Source) -> bool:
     if source.suffix in TEXT_SUFFIXES or source.root:
         return False
     # A table with no header can be told from a text only if the user has named its own text.
-    if source.primary is None and "start" not in source.head[:1000].lower():
+    head = source.head[:1000].lower()
+    if source.primary is None and "start" not in head and "offset" not in head:
         return False
     with suppress(StandoffError):
-        sample = _sample(source)
-        if columns_by_headings(sample):
-            return True
-        if source.primary and columns_by_values(sample, source.primary):
-            return True
+        return _find_columns(source.for_a_look()) is not None
     return False
 
 
 def claims(source: Source) -> Iterator[Path]:
     """A table of something else is no document, and the texts that a table names are its own."""
-    columns = columns_by_headings(_sample(source))
-    if columns is None:
-        if not text_beside(source):
-            yield source.path
-    elif columns.document is not None and not text_beside(source):
-        for name in _rows_by_document(source, columns):
+    if text_beside(source):
+        return
+    look = source.for_a_look()
+    if columns := _columns_with_named_texts(look):
+        for name in _rows_by_document(look, columns):
             with suppress(StandoffError):
-                yield _text_named(name, source).path
+                yield _text_named(name, look).path
+    elif columns_by_headings(_sample(look)) is None:
+        yield source.path
 
 
 def read(source: Source) -> Iterator[Draft | StandoffError]:
     source.refuse_xml("a table")
-    sample = _sample(source)
-    if not sample:
+    look = source.for_a_look()
+    if not _sample(look):
         raise source.error("is empty")
-    columns = columns_by_headings(sample)
-    if columns and columns.document is not None and not (source.primary or text_beside(source)):
-        yield from _read_with_named_texts(source, columns)
-        return
-    primary = primary_of(source)
-    source = source.with_primary(primary)
-    yield from _read_over(primary, source, columns or _guess_columns(sample, primary, source))
+    has_one_text = source.primary or text_beside(source)
+    if not has_one_text and _columns_with_named_texts(look):
+        yield from _read_with_named_texts(source.with_code_page_of(_quotes_of_named_texts(look)))
+    else:
+        primary = primary_of(source)
+        yield _read_over(primary, source.with_primary(primary))
+
+
+# The columns
 
 
 def _sample(source: Source) -> list[TableRow]:
-    return source.once(first_rows, _SAMPLE)
+    return source.once(first_rows, SAMPLE)
 
 
-def _guess_columns(sample: list[TableRow], primary: Primary, source: Source) -> SpanColumns:
-    first = sample[0]
-    columns = columns_by_values(sample, primary)
-    if columns is None:
-        found = shortened(", ".join(first.cells), 70)
-        message = f"has no columns for a start and an end; its first row is {found}"
-        raise source.error(message, first.line)
-    if columns.names != ("start", "end", "label"):
-        message = f"has no header; its columns are read as {', '.join(columns.names)}"
-        note(message, source.name, first.line, kind="columns")
+def _find_columns(source: Source) -> SpanColumns | None:
+    sample = _sample(source)
+    columns = columns_by_headings(sample)
+    if columns is None and source.primary:
+        return columns_by_values(sample, source, source.primary.text)
     return columns
 
 
-def _read_with_named_texts(source: Source, columns: SpanColumns) -> Iterator[Draft | StandoffError]:
+def _columns_with_named_texts(source: Source) -> SpanColumns | None:
+    """The columns of a table that names its own texts; None for any other table."""
+    sample = _sample(source)
+    columns = columns_by_headings(sample)
+    if columns is None and (first_text := _first_named_text(sample, source)):
+        columns = _find_columns(source.with_primary(first_text))
+    return columns if columns and columns.document is not None else None
+
+
+def _first_named_text(sample: list[TableRow], source: Source) -> Primary | None:
+    for place in places_before_offsets(sample):
+        for row in sample:
+            with suppress(StandoffError), silence():
+                return read_primary(_text_named(document_name(row.cell(place)), source))
+    return None
+
+
+def _accept_columns(columns: SpanColumns | None, source: Source) -> SpanColumns:
+    """Say how the table is read, or why it cannot be."""
+    first = _sample(source)[0]
+    if columns is None:
+        found = shortened(", ".join(first.cells), 70)
+        message = f"has no columns for a start and an end; its first row is {found}"
+        if is_header(first):
+            message += ", and needs the headings start and end, or offset and length"
+        raise source.error(message, first.line)
+    source.once(_note_rows_above, columns.header_line)
+    if columns.explanation:
+        note(columns.explanation, source.name, columns.header_line or first.line, kind="columns")
+    return columns
+
+
+def _note_rows_above(source: Source, header_line: int) -> None:
+    titles, _ = titles_and_table(source)
+    note_titles(titles + [row for row in _sample(source) if row.line < header_line], source)
+
+
+# The documents
+
+
+def _read_with_named_texts(source: Source) -> Iterator[Draft | StandoffError]:
     """A document for each text that the table names."""
+    columns = _accept_columns(_columns_with_named_texts(source), source)
     for name, own_rows in _rows_by_document(source, columns).items():
         try:
             text = _text_named(name, source, own_rows[0].line)
@@ -95,16 +134,15 @@ def _read_with_named_texts(source: Source, columns: SpanColumns) -> Iterator[Dra
             yield error
 
 
-def _read_over(primary: Primary, source: Source, columns: SpanColumns) -> Iterator[Draft]:
+def _read_over(primary: Primary, source: Source) -> Draft:
     """The table as a layer over a text that is known."""
-    text = primary.source
-    if columns.document is None:
-        yield _draft(text.stem if text else "", primary, source, columns, own_rows=None)
-    elif text:
-        yield _draft(text.stem, primary, source, columns, _rows_of(text, source, columns))
-    else:  # the text is one record of another file
-        id_ = source.host_id or ""
-        yield _draft(id_, primary, source, columns, _rows_by_document(source, columns).get(id_, []))
+    source = _with_code_page(source, primary.text)
+    columns = _accept_columns(_find_columns(source), source)
+    own_rows = None
+    if columns.document is not None:
+        groups = _rows_by_document(source, columns)
+        own_rows = _rows_named(choose_names(groups, source, "rows"), groups)
+    return _draft(annotated_document(source), primary, source, columns, own_rows)
 
 
 def _text_named(name: str, source: Source, line: int | None = None) -> Source:
@@ -114,49 +152,67 @@ def _text_named(name: str, source: Source, line: int | None = None) -> Source:
     return source.follow(name, line)
 
 
-def _data_rows(source: Source, columns: SpanColumns) -> Iterator[TableRow]:
-    return (row for row in rows(source) if row.line > columns.header_line)
-
-
 def _rows_by_document(source: Source, columns: SpanColumns) -> dict[str, list[TableRow]]:
-    return source.once(_group_by_document, columns)
+    return source.once(_group_by_document, columns.document, columns.header_line)
 
 
-def _group_by_document(source: Source, columns: SpanColumns) -> dict[str, list[TableRow]]:
+def _group_by_document(source: Source, place: int, header_line: int) -> dict[str, list[TableRow]]:
     groups: defaultdict[str, list[TableRow]] = defaultdict(list)
-    for row in _data_rows(source, columns):
-        groups[_document_name(row.cell(columns.document))].append(row)
+    for row in rows_below(source, header_line):
+        groups[document_name(row.cell(place))].append(row)
     return dict(groups)
 
 
-def _document_name(cell: str) -> str:
-    if whole_number(cell) is not None:
-        return cell.removesuffix(".0")  # as pandas writes a number
-    return cell.removesuffix(".txt")
+def _rows_named(names: list[str], groups: dict[str, list[TableRow]]) -> list[TableRow]:
+    """In the order of the table."""
+    return sorted(row for name in names for row in groups[name])
 
 
-def _rows_of(text: Source, source: Source, columns: SpanColumns) -> list[TableRow]:
-    """The rows that name this text as their document, in the order of the table."""
-    groups = _rows_by_document(source, columns)
-    chosen = []
-    for name, own_rows in groups.items():
-        if _is_name_of(text, name):
-            chosen += own_rows
-    if chosen or not groups:
-        return sorted(chosen)
-    is_named_after_text = layer_name(source) != source.stem
-    if is_named_after_text and len(groups) == 1:
-        (all_rows,) = groups.values()
-        return all_rows
-    names = first_few(list(groups))
-    source.warn(f"has no rows for {text.stem!r}; its documents are {names}", kind="no-rows")
-    return []
+# The code page
 
 
-def _is_name_of(text: Source, name: str) -> bool:
-    file_name = PureWindowsPath(name).name  # without its folders, after either kind of slash
-    stem, suffix = split_name(file_name)
-    return file_name == text.stem or (stem == text.stem and suffix in _DOCUMENT_SUFFIXES)
+def _with_code_page(source: Source, text: str) -> Source:
+    """The table in the code page that the rows of this text show, if that has to be guessed."""
+    look = source.for_a_look()
+    if look is source:
+        return source
+    columns = _find_columns(look)
+    rows: Iterable[TableRow] = rows_below(look, header_line=0)
+    if columns and columns.document is not None:
+        groups = _rows_by_document(look, columns)
+        rows = _rows_named(own_names(groups, look), groups)
+        cells = [cell for row in rows for cell in row.cells]
+        if rows and all(cell.isascii() for cell in [*columns.names, *cells]):
+            return look  # this document is the same in every code page
+        rows = rows or _sample(look)
+    return source.with_code_page_of(_quotes(rows, columns, text))
+
+
+def _quotes_of_named_texts(look: Source) -> Iterator[tuple[str, str]]:
+    columns = _columns_with_named_texts(look)
+    if columns is None:
+        return
+    for name, own_rows in _rows_by_document(look, columns).items():
+        try:
+            with silence():
+                text = read_primary(_text_named(name, look)).text
+        except StandoffError:
+            continue  # it is reported when its document is read
+        yield from _quotes(own_rows, columns, text)
+
+
+def _quotes(
+    rows: Iterable[TableRow], columns: SpanColumns | None, text: str
+) -> Iterator[tuple[str, str]]:
+    """Each with its text. Where no column is known to hold them, any cell may be one."""
+    for row in rows:
+        if columns and columns.quote is not None:
+            yield row.cell(columns.quote), text
+        else:
+            yield " ".join(row.cells), text
+
+
+# The spans
 
 
 def _draft(
@@ -175,7 +231,7 @@ def _read_spans(
     source: Source, columns: SpanColumns, own_rows: list[TableRow] | None
 ) -> Iterator[Span]:
     is_whole_table = own_rows is None
-    table = _data_rows(source, columns) if own_rows is None else own_rows
+    table = rows_below(source, columns.header_line) if own_rows is None else own_rows
     row = None
     for row in table:
         if span := _read_span(row, columns, source):
@@ -185,13 +241,11 @@ def _read_spans(
 
 
 def _read_span(row: TableRow, columns: SpanColumns, source: Source) -> Span | None:
-    start_cell, end_cell = row.cell(columns.start), row.cell(columns.end)
-    start, end = whole_number(start_cell), whole_number(end_cell)
-    if start is None or end is None:
-        found = f"{shortened(start_cell)}, {shortened(end_cell)}"
-        message = f"the start and the end, {found}, are no whole numbers; skipped"
-        source.warn(message, row.line, kind="malformed")
+    extent = columns.offsets.extent_in(row)
+    if extent is None:
+        source.warn(f"{_describe_offsets(row, columns)}; skipped", row.line, kind="malformed")
         return None
+    start, end = extent
     _check_width(row, columns, source)
     return Span(
         start,
@@ -202,6 +256,14 @@ def _read_span(row: TableRow, columns: SpanColumns, source: Source) -> Span | No
         line=row.line,
         quote=row.cell(columns.quote) or None,
     )
+
+
+def _describe_offsets(row: TableRow, columns: SpanColumns) -> str:
+    first, second, form = columns.offsets
+    if form == "pair":
+        return f"{shortened(row.cell(first))} is no pair of a start and an end"
+    found = f"{shortened(row.cell(first))}, {shortened(row.cell(second))}"
+    return f"the start and the {form}, {found}, are no whole numbers"
 
 
 def _check_width(row: TableRow, columns: SpanColumns, source: Source) -> None:

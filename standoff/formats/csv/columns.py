@@ -1,14 +1,42 @@
-"""What each column of a table holds: by its heading, or else by its values."""
+"""What each column of a table holds, and how its heading tells that."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal, NamedTuple
 
-from standoff.inputs.headings import SPAN_HEADINGS, TOKEN_HEADINGS, column_key
-from standoff.inputs.primary import Primary
-from standoff.inputs.table import TableRow, whole_number
+from standoff.inputs.headings import (
+    LENGTH_HEADINGS,
+    PAIR_HEADINGS,
+    POSITION_HEADINGS,
+    SPAN_HEADINGS,
+    TOKEN_HEADINGS,
+    column_key,
+)
+from standoff.inputs.table import TableRow, number_pair, whole_number
 from standoff.model import Extent
 from standoff.model.ids import UniqueIds
+
+_PLACEHOLDER = re.compile(r"(v|x|c|col|column|field|unnamed)?\d+|")
+
+
+class OffsetColumns(NamedTuple):
+    """Where a row has its extent. A pair is in one cell, so both places are the same."""
+
+    first: int
+    second: int
+    form: Literal["end", "length", "pair"] = "end"
+
+    def extent_in(self, row: TableRow) -> Extent | None:
+        if self.form == "pair":
+            return number_pair(row.cell(self.first))
+        start = whole_number(row.cell(self.first))
+        second = whole_number(row.cell(self.second))
+        if start is None or second is None:
+            return None
+        end = start + second if self.form == "length" else second
+        return start, end
 
 
 @dataclass(frozen=True)
@@ -16,55 +44,104 @@ class SpanColumns:
     """The names of a table's columns, and the place of each one that has a role."""
 
     names: tuple[str, ...]
+    offsets: OffsetColumns
     header_line: int
     """0 if the table has no header."""
-    type: str
+    type: str = "span"
     """Of the rows that have no label."""
-    start: int
-    end: int
     label: int | None = None
     quote: int | None = None
     document: int | None = None
     id: int | None = None
+    explanation: str | None = None
+    """What the user is told, where the headings did not say it all."""
 
     @cached_property
     def with_roles(self) -> set[int]:
         """The places of the columns that are no features."""
-        places = (self.start, self.end, self.label, self.quote, self.document, self.id)
+        first, second, _ = self.offsets
+        places = (first, second, self.label, self.quote, self.document, self.id)
         return {place for place in places if place is not None}
 
     @cached_property
     def cells_needed(self) -> int:
         """The cells that a row must have. Spreadsheets leave empty ones off its end."""
-        return max(self.start, self.end, self.label or 0) + 1
+        return max(self.offsets.first, self.offsets.second, self.label or 0) + 1
 
 
 def columns_by_headings(sample: list[TableRow]) -> SpanColumns | None:
-    """The columns, if one of the rows above the data names a start and an end."""
-    for line, cells in sample:
-        numbers = [cell for cell in cells if whole_number(cell) is not None]
-        if len(numbers) > 1:
+    """The columns, if one of the rows above the data names those of the offsets."""
+    for at, row in enumerate(sample):
+        below = sample[at + 1 :]
+        offsets = _find_offsets(row.cells, below)
+        numbers = [cell for cell in row.cells if whole_number(cell) is not None]
+        may_be_data = len(numbers) > 1
+        if offsets and (not may_be_data or _has_extents(below, offsets)):
+            return columns_under(row, offsets)
+        if may_be_data:
             break
-        places = _match_headings(cells)
-        if "start" in places and "end" in places:
-            has_tokens = "quote" in places and column_key(cells[places["quote"]]) in TOKEN_HEADINGS
-            type_ = "tok" if has_tokens else "span"
-            return SpanColumns(_unique_names(cells), header_line=line, type=type_, **places)
     return None
 
 
-def _match_headings(header: list[str]) -> dict[str, int]:
-    """The place of each role that has a heading. A column has one role at most."""
-    free: dict[str, int] = {}
-    for place, cell in enumerate(header):
-        free.setdefault(column_key(cell), place)
+def columns_under(header: TableRow, offsets: OffsetColumns) -> SpanColumns:
+    """Each of the other columns has the role that its heading gives it, or none."""
+    free = _places_by_key(header.cells, taken=(offsets.first, offsets.second))
     places = {}
-    for role, headings in SPAN_HEADINGS.items():
-        for heading in headings:
-            if heading in free:
-                places[role] = free.pop(heading)
-                break
+    for role in ("label", "quote", "document", "id"):
+        place = _take_place(free, SPAN_HEADINGS[role])
+        if place is not None:
+            places[role] = place
+    has_tokens = "quote" in places and column_key(header.cells[places["quote"]]) in TOKEN_HEADINGS
+    explanation = None
+    if "label" not in places and not has_tokens and any(free):
+        explanation = "has no column named label, so its spans have the type 'span'"
+    return SpanColumns(
+        _unique_names(header.cells),
+        offsets,
+        header.line,
+        type="tok" if has_tokens else "span",
+        explanation=explanation,
+        **places,
+    )
+
+
+def _find_offsets(header: list[str], below: list[TableRow]) -> OffsetColumns | None:
+    free = _places_by_key(header)
+    start = _take_place(free, SPAN_HEADINGS["start"])
+    if start is None:
+        start = _take_place(free, POSITION_HEADINGS)
+    if start is not None:
+        end = _take_place(free, [*SPAN_HEADINGS["end"], "offset"])
+        if end is not None:
+            return OffsetColumns(start, end)
+        length = _take_place(free, LENGTH_HEADINGS)
+        if length is not None:
+            return OffsetColumns(start, length, "length")
+    for key, place in _places_by_key(header).items():
+        pair = OffsetColumns(place, place, "pair")
+        if key in PAIR_HEADINGS and _has_extents(below, pair):
+            return pair
+    return None
+
+
+def _has_extents(rows: list[TableRow], offsets: OffsetColumns) -> bool:
+    return any(offsets.extent_in(row) for row in rows)
+
+
+def _places_by_key(header: list[str], taken: tuple[int, ...] = ()) -> dict[str, int]:
+    places: dict[str, int] = {}
+    for place, cell in enumerate(header):
+        if place not in taken:
+            places.setdefault(column_key(cell), place)
     return places
+
+
+def _take_place(free: dict[str, int], headings: Iterable[str]) -> int | None:
+    """The place of the first of these headings. A column has one role at most."""
+    for heading in headings:
+        if heading in free:
+            return free.pop(heading)
+    return None
 
 
 def _unique_names(header: list[str]) -> tuple[str, ...]:
@@ -77,75 +154,17 @@ def default_name(place: int) -> str:
     return f"column{place + 1}"
 
 
-def columns_by_values(sample: list[TableRow], primary: Primary) -> SpanColumns | None:
-    """The offsets are two neighbours that hold extents, and the label stands next to them."""
-    starts = _best_places(sample, lambda row, place: _extent_at(row, place) is not None)
-    if not starts:
-        return None
-    # Of three numbers in a row, the first is an id or a class.
-    start = next(place for place in starts if place + 1 not in starts)
-    width = _width(sample)
-    candidates = {
-        "quote": _quote_places(sample, start, primary.text),
-        "document": _document_places(sample, start, primary),
-        "label": [*range(start + 2, width), *reversed(range(start))],
-    }
-    roles = {start: "start", start + 1: "end"}
-    for role, possible in candidates.items():
-        free = [place for place in possible if place not in roles]
-        if free:
-            roles[free[0]] = role
-    names = tuple(roles.get(place, default_name(place)) for place in range(width))
-    places = {role: place for place, role in roles.items()}
-    return SpanColumns(names, header_line=0, type="span", **places)
+def is_header(row: TableRow) -> bool:
+    """Whether a table's first row is a header, although its headings may be none that we know."""
+    return not any(whole_number(cell) is not None or number_pair(cell) for cell in row.cells)
 
 
-def _width(sample: list[TableRow]) -> int:
-    return max((len(row.cells) for row in sample), default=0)
-
-
-def _best_places(sample: list[TableRow], fits: Callable[[TableRow, int], bool]) -> list[int]:
-    """The columns that fit in the most rows, if that is in half of the rows at least."""
-    counts = [0] * _width(sample)
-    for row in sample:
-        for place in range(len(row.cells)):
-            if fits(row, place):
-                counts[place] += 1
-    best = max(counts, default=0)
-    if 2 * best < len(sample):
-        return []
-    return [place for place, count in enumerate(counts) if count == best]
-
-
-def _quote_places(sample: list[TableRow], start_place: int, text: str) -> list[int]:
-    """The columns that repeat what the text has between the offsets."""
-
-    def is_quote(row: TableRow, place: int) -> bool:
-        extent = _extent_at(row, start_place)
-        if extent is None or not row.cells[place]:
-            return False
-        start, end = extent
-        return row.cells[place] == text[start:end].strip()
-
-    return _best_places(sample, is_quote)
-
-
-def _document_places(sample: list[TableRow], start_place: int, primary: Primary) -> list[int]:
-    """The columns before the offsets in which a row names the file of the text."""
-    if primary.source is None:
-        return []
-    places = []
-    for row in sample:
-        for place, cell in enumerate(row.cells[:start_place]):
-            if cell.removesuffix(".txt") == primary.source.stem:
-                places.append(place)
-    return places
-
-
-def _extent_at(row: TableRow, place: int) -> Extent | None:
-    """The extent in this cell and the next, if they hold one."""
-    start = whole_number(row.cell(place))
-    end = whole_number(row.cell(place + 1))
-    if start is None or end is None or start > end:
-        return None
-    return start, end
+def only_numbers_columns(sample: list[TableRow]) -> bool:
+    """Whether the first row is the `0,1,2` of pandas or the `V1,V2,V3` of R, which say nothing."""
+    first, *below = sample
+    if is_header(first):
+        return all(_PLACEHOLDER.fullmatch(column_key(cell)) for cell in first.cells)
+    filled = [cell for cell in first.cells if cell]
+    counts_up = len(filled) > 2 and filled == [str(number) for number in range(len(filled))]
+    # In a table of nothing but numbers, it can be a row like any other.
+    return counts_up and any(whole_number(cell) is None for row in below for cell in row.cells)

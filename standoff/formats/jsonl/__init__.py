@@ -1,8 +1,11 @@
-"""JSON Lines and JSON: our neutral form, and what Prodigy, doccano and spaCy write.
+"""JSON Lines and JSON: our neutral form, and what Prodigy, doccano, spaCy and others write.
 
 records      the JSON values of a file
 documents    a record as a document
 annotations  the spans and links of a record
+fields       the keys for a span's place and its label
+tools        what is special about gatenlp, PubAnnotation and spaCy, and what is refused
+unread       what looks like annotations, and was not read
 writer       our neutral form
 """
 
@@ -13,12 +16,15 @@ from standoff.formats.jsonl.documents import read
 from standoff.formats.jsonl.writer import write
 from standoff.inputs.source import TEXT_SUFFIXES, Source
 
-_KNOWN_KEY = re.compile(r'"(text|data|start|start_offset|entities|standoff_version)"\s*:')
+_KNOWN_KEY = re.compile(
+    r'"(text|data|start|start_offset|begin|offset|span|entities'
+    r'|annotation_sets|standoff_version)"\s*:'
+)
 _OBJECT_LINE = re.compile(r'^\{ ?"\w+" ?:', re.MULTILINE)
 
 
 def detect(source: Source) -> bool:
-    if source.suffix in (".jsonl", ".ndjson", ".jsonlines", ".jl"):
+    if source.suffix in (".jsonl", ".ndjson", ".jsonlines", ".jl", ".bdocjs"):
         return True
     if source.suffix in (*TEXT_SUFFIXES, ".csv", ".tsv") or source.root:
         return False

@@ -2,17 +2,34 @@
 
 import json
 from collections import defaultdict
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
+from standoff.formats.contract import LayerDraft
+from standoff.formats.jsonl.fields import (
+    JsonObject,
+    as_extent,
+    as_fragments,
+    collect_features,
+    copy_fields,
+    take,
+    take_extents,
+    take_label,
+)
 from standoff.formats.jsonl.records import as_value
+from standoff.formats.jsonl.unread import unread_keys
 from standoff.inputs.source import Source
-from standoff.inputs.table import whole_number
 from standoff.model import Extent, Features, Link, Span
 from standoff.model.vocabulary.features import DEPENDENCY_ROLES, ROLES
 from standoff.model.xmltext import free_name
 from standoff.problems import shortened
 
-JsonObject = dict[str, Any]
+
+class _Warning(NamedTuple):
+    message: str
+    line: int
+    kind: str
+
 
 # A key that lists spans, with their layer and the type of those that have no label.
 SPAN_KEYS = {
@@ -26,78 +43,115 @@ SPAN_KEYS = {
     "annotations": ("spans", "span"),
     "tokens": ("tokens", "tok"),
 }
-STARTS = ("start", "start_offset", "start_char", "startOffset", "begin")
-ENDS = ("end", "end_offset", "end_char", "endOffset")
-LABELS = ("label", "type", "entity_group", "entity", "tag")
 
 
 class RecordLayers:
     """Takes the annotations out of a record. What it leaves there is the document's metadata."""
 
-    def __init__(self, source: Source, line: int) -> None:
+    def __init__(self, source: Source, line: int, text: str) -> None:
         self.layers: defaultdict[str, list[Span | Link]] = defaultdict(list)
         self.line = line
         self._source = source
+        self._text = text
+        self._warnings: defaultdict[str, list[_Warning]] = defaultdict(list)
         self._tokens_with_heads: list[Span] = []
         self._token_extents: dict[str, Extent | None] = {}
 
+    def drafts(self) -> list[LayerDraft]:
+        """The warnings of a layer that lost everything wait for the loader, which refuses it."""
+        for name, items in self.layers.items():
+            if items:
+                self._warn(self._warnings.pop(name, []))
+        file = self._source.name
+        return [LayerDraft(name, partial(self._read, name), file) for name in self.layers]
+
+    def _read(self, layer: str) -> list[Span | Link]:
+        self._warn(self._warnings[layer])
+        return self.layers[layer].copy()
+
+    def _warn(self, warnings: list[_Warning]) -> None:
+        for message, line, kind in warnings:
+            self._source.warn(message, line, kind=kind)
+
     def take_from(self, record: JsonObject) -> None:
         self._token_extents = _token_extents(record.get("tokens"))
-        if isinstance(record.get("spans"), dict):
-            self._add_span_groups(record.pop("spans"))
+        if isinstance(record.get("spans"), dict):  # spaCy's span groups
+            for name, group in record.pop("spans").items():
+                self.add_layer(name, group if isinstance(group, list) else [group])
         for key, (layer, default_type) in SPAN_KEYS.items():
             for item in _take_list(record, key):
                 self.add_span(item, layer, default_type)
+        for key in self._keys_proved_by_quotes(record):
+            self.add_layer(key, record.pop(key))
         for token in self._tokens_with_heads:
             self._link_head(token)
-        for item in _take_list(record, "links"):
-            self._add_link(item)
+        if _are_links(record.get("links")):
+            for item in record.pop("links"):
+                self._add_link(item)
         if relations := _take_list(record, "relations"):
-            self._add_relations(relations)
+            # They join the layer of their entities, whose ids another file may have too.
+            self.add_relations(relations, "entities" if "entities" in self.layers else "spans")
 
-    def _add_span_groups(self, groups: JsonObject) -> None:
-        """Each of spaCy's span groups is a layer."""
-        for name, group in groups.items():
-            self.layers[name] = []
-            items = group if isinstance(group, list) else [group]
-            for item in items:
-                self.add_span(item, name)
+    def _keys_proved_by_quotes(self, record: JsonObject) -> list[str]:
+        """A list under any key is one of spans, if an item quotes the text at its offsets."""
+        keys = []
+        for key, items in record.items():
+            if isinstance(items, list) and any(_is_quoted_span(each, self._text) for each in items):
+                keys.append(key)
+        return keys
+
+    def add_layer(self, name: str, spans: list[Any]) -> None:
+        self.layers.setdefault(name, [])
+        for item in spans:
+            self.add_span(item, name)
 
     def add_span(self, item: Any, default_layer: str, default_type: str = "span") -> None:
-        fields = _name_items(item) if isinstance(item, list) else _copy_fields(item)
+        fields = _name_items(item) if isinstance(item, list) else copy_fields(item)
+        is_neutral_form = "layer" in fields
+        layer = _take_layer(fields, default_layer)
         span = self._take_offsets(fields, default_type)
         if span is None:
-            self._skip(item, "has no whole numbers for a start and an end")
+            self._skip(item, "has no whole numbers for a start and an end", layer)
             return
-        span.id = _take(fields, "id") or None
-        span.parent = _take(fields, "parent")
-        span.quote = _take(fields, "text")
+        span.id = take(fields, "id") or None
+        span.parent = take(fields, "parent")
+        span.quote = take(fields, "text")
         if default_type == "tok":
             # A token's tag is no type, and an entity may have the same number as its id.
             span.id = _prefix_id("t", span.id)
             if span.id and "head" in fields and "dep" in fields:
                 self._tokens_with_heads.append(span)
         else:
-            span.type = _take_type(fields, default_type)
-        layer = _take_layer(fields, default_layer)
+            label = take_label(fields)
+            # In the neutral form, even an empty type is read back as it was written.
+            if label or (label == "" and is_neutral_form):
+                span.type = label
+        if not is_neutral_form:
+            self._report_nested(fields, layer)
         span.features = collect_features(fields, "features")
         self.layers[layer].append(span)
 
+    def _report_nested(self, fields: JsonObject, layer: str) -> None:
+        nested = {key: value for key, value in fields.items() if isinstance(value, list | dict)}
+        for key in unread_keys(nested, self._text):
+            message = f"{shortened(key)} of a span looks like annotations, and is only a feature"
+            self._warnings[layer].append(_Warning(message, self.line, "unread"))
+
     def _take_offsets(self, fields: JsonObject, type_: str) -> Span | None:
         """A span that has only its place and a type; None if the fields give no sound place."""
-        offsets = [_take(fields, *STARTS), _take(fields, *ENDS)]
-        extent = _extent(offsets) or self._extent_by_tokens(fields)
+        extents = take_extents(fields)
         if listed := fields.pop("fragments", None):
-            fragments = _fragments(listed)
-            if fragments is None:
-                return None
-            start = min(start for start, _ in fragments)
-            end = max(end for _, end in fragments)
-            return Span(start, end, type_, fragments=fragments, line=self.line)
-        if extent is None:
+            fragments = as_fragments(listed)
+        elif extents and len(extents) > 1:
+            fragments = extents
+        else:
+            extent = extents[0] if extents else self._extent_by_tokens(fields)
+            return Span(*extent, type_, line=self.line) if extent else None
+        if fragments is None:
             return None
-        start, end = extent
-        return Span(start, end, type_, line=self.line)
+        start = min(start for start, _ in fragments)
+        end = max(end for _, end in fragments)
+        return Span(start, end, type_, fragments=fragments, line=self.line)
 
     def _extent_by_tokens(self, fields: JsonObject) -> Extent | None:
         """From Prodigy's numbers of a span's first and last token."""
@@ -118,41 +172,53 @@ class RecordLayers:
             self.layers["tokens"].append(link)
 
     def _add_link(self, item: Any) -> None:
-        fields = _copy_fields(item)
+        fields = copy_fields(item)
+        layer = _take_layer(fields, "spans")
         targets = fields.pop("targets", None)
         if not isinstance(targets, list) or not all(isinstance(each, str) for each in targets):
-            self._skip(item, "has no list of ids as its targets")
+            self._skip(item, "has no list of ids as its targets", layer)
             return
-        label = _take(fields, "label", "type")
+        label = take(fields, "label", "type")
         if label is None:
             label = "link"
-        link = Link(label, targets, id=_take(fields, "id"), line=self.line)
+        link = Link(label, targets, id=take(fields, "id"), line=self.line)
         if fields.get("kind") in ("relation", "schema"):
             link.kind = fields.pop("kind")
-        layer = _take_layer(fields, "spans")
         link.features = collect_features(fields, "features")
         self.layers[layer].append(link)
 
-    def _add_relations(self, relations: list[Any]) -> None:
-        """They join the layer of their entities, whose ids another file may have too."""
-        layer = self.layers["entities" if "entities" in self.layers else "spans"]
+    def add_relations(self, relations: list[Any], layer_name: str) -> None:
+        layer = self.layers[layer_name]
         by_extent = {(each.start, each.end): each for each in layer if isinstance(each, Span)}
         for item in relations:
-            fields = _copy_fields(item)
+            fields = copy_fields(item)
             features: Features = {}
-            from_id = _take(fields, "from_id", "from")
-            to_id = _take(fields, "to_id", "to")
+            from_id = take(fields, "from_id", "from", "subj")
+            to_id = take(fields, "to_id", "to", "obj")
             if from_id is None and to_id is None:
                 from_id = self._take_prodigy_target(fields, "head", layer, by_extent)
                 to_id = self._take_prodigy_target(fields, "child", layer, by_extent)
                 features[ROLES] = list(DEPENDENCY_ROLES)
             if from_id is None or to_id is None:
-                self._skip(item, "names no two ends of a relation")
+                self._skip(item, "names no two ends of a relation", layer_name)
                 continue
-            label = _take(fields, "label", "type") or "relation"
-            id_ = _prefix_id("r", _take(fields, "id"))
+            label = take(fields, "label", "type", "pred") or "relation"
+            id_ = take(fields, "id")
+            if "subj" not in item:  # PubAnnotation's ids are unique, and attributes point at them
+                id_ = _prefix_id("r", id_)
             features.update(collect_features(fields, "features"))
             layer.append(Link(label, (from_id, to_id), features, id=id_, line=self.line))
+
+    def add_attributes(self, attributes: list[Any], layer: str) -> None:
+        """Each of PubAnnotation's attributes is a feature of the span or the link that it names."""
+        by_id = {each.id: each for each in self.layers[layer]}
+        for item in attributes:
+            match item:
+                case {"subj": str(target), "pred": str(name), "obj": value} if target in by_id:
+                    features = by_id[target].features
+                    features[free_name(name, features)] = as_value(value)
+                case _:
+                    self._skip(item, "is no attribute of an annotation that the record has", layer)
 
     def _take_prodigy_target(
         self, fields: JsonObject, key: str, layer: list[Span | Link], by_extent: dict[Extent, Span]
@@ -161,14 +227,14 @@ class RecordLayers:
 
         It is that of the layer's span with the same extent, or of a new span, or else of the token.
         """
-        token_id = _prefix_id("t", _take(fields, key))
-        given = _copy_fields(fields.pop(f"{key}_span", None))
-        extent = _extent([given.get("start"), given.get("end")]) or self._extent_by_tokens(given)
+        token_id = _prefix_id("t", take(fields, key))
+        given = copy_fields(fields.pop(f"{key}_span", None))
+        extent = as_extent([given.get("start"), given.get("end")]) or self._extent_by_tokens(given)
         if extent is None:
             return token_id
         start, end = extent
         if extent not in by_extent:
-            label = _take(given, "label")
+            label = take(given, "label")
             if token_id and not label and "tokens" in self.layers:
                 return token_id
             by_extent[extent] = Span(start, end, label or "span", line=self.line)
@@ -178,9 +244,18 @@ class RecordLayers:
             span.id = f"span{start}-{end}"
         return span.id
 
-    def _skip(self, item: Any, reason: str) -> None:
+    def _skip(self, item: Any, reason: str, layer: str) -> None:
         shown = shortened(json.dumps(as_value(item), ensure_ascii=False), 70)
-        self._source.warn(f"{shown} {reason}; skipped", self.line, kind="malformed")
+        self.layers.setdefault(layer, [])
+        message = f"{shown} {reason}; skipped"
+        self._warnings[layer].append(_Warning(message, self.line, "malformed"))
+
+
+def _are_links(items: Any) -> bool:
+    """A record from elsewhere may list its hyperlinks under the same key."""
+    if not isinstance(items, list):
+        return False
+    return not items or any(isinstance(each, dict) and "targets" in each for each in items)
 
 
 def _take_list(record: JsonObject, key: str) -> list[Any]:
@@ -201,19 +276,16 @@ def _token_extents(tokens: Any) -> dict[str, Extent | None]:
     extents = {}
     for number, token in enumerate(tokens):
         if isinstance(token, dict):
-            extents[str(token.get("id", number))] = _extent([token.get("start"), token.get("end")])
+            extents[str(token.get("id", number))] = as_extent(
+                [token.get("start"), token.get("end")]
+            )
     return extents
-
-
-def _copy_fields(item: Any) -> JsonObject:
-    """Fields are taken from a copy, so that a message can still show the item whole."""
-    return dict(item) if isinstance(item, dict) else {}
 
 
 def _name_items(items: list[Any]) -> JsonObject:
     """doccano's `[start, end, label]`, which may have an id before it."""
     names = ["start", "end", "label"]
-    if len(items) == 4 and _extent(items[1:3]):
+    if len(items) == 4 and as_extent(items[1:3]):
         names.insert(0, "id")
     fields = dict(zip(names, items, strict=False))
     if more := items[len(names) :]:
@@ -226,55 +298,15 @@ def _prefix_id(prefix: str, id_: str | None) -> str | None:
     return prefix + id_ if id_ else id_
 
 
-def _take(fields: JsonObject, *keys: str) -> str | None:
-    """Remove and return the first of these that is a string or a number. A null is dropped."""
-    for key in keys:
-        if key in fields and isinstance(fields[key], str | None):
-            value: str | None = fields.pop(key)
-            if value is not None:
-                return value
-    return None
-
-
-def _take_type(fields: JsonObject, default: str) -> str:
-    label = _take(fields, *LABELS)
-    if label is None:
-        return default
-    is_neutral_form = "layer" in fields  # where even an empty type is read back as it was written
-    return label if label or is_neutral_form else default
-
-
 def _take_layer(fields: JsonObject, default: str) -> str:
-    name = _take(fields, "layer")
+    name = take(fields, "layer")
     return default if name is None else name
 
 
-def _extent(pair: Any) -> Extent | None:
-    match pair:
-        case [str(first), str(second)]:
-            start, end = whole_number(first), whole_number(second)
-            if start is not None and end is not None:
-                return start, end
-    return None
-
-
-def _fragments(pairs: Any) -> tuple[Extent, ...] | None:
-    """In the order of the text; None unless each is a start and an end."""
-    if not isinstance(pairs, list):
-        return None
-    fragments = []
-    for pair in pairs:
-        extent = _extent(pair)
-        if extent is None:
-            return None
-        fragments.append(extent)
-    return tuple(sorted(fragments))
-
-
-def collect_features(fields: JsonObject, key: str) -> Features:
-    """The object under `key`, and all other fields after it."""
-    own = fields.pop(key) if isinstance(fields.get(key), dict) else {}
-    features = {name: as_value(value) for name, value in own.items()}
-    for name, value in fields.items():
-        features[free_name(name, features)] = as_value(value)
-    return features
+def _is_quoted_span(item: Any, text: str) -> bool:
+    fields = copy_fields(item)
+    extents = take_extents(fields)
+    if not extents:
+        return False
+    start, end = extents[0]
+    return start < end and fields.get("text") == text[start:end]

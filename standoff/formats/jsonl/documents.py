@@ -1,27 +1,34 @@
 """A record as a document."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
+from standoff.formats._shared.documents import choose_names, document_name
 from standoff.formats._shared.names import layer_name
-from standoff.formats.contract import Draft, LayerDraft
-from standoff.formats.jsonl.annotations import (
-    ENDS,
-    LABELS,
-    STARTS,
+from standoff.formats.contract import Draft
+from standoff.formats.jsonl import tools
+from standoff.formats.jsonl.annotations import SPAN_KEYS, RecordLayers
+from standoff.formats.jsonl.fields import (
     JsonObject,
-    RecordLayers,
     collect_features,
+    copy_fields,
+    has_offset_keys,
+    take_extents,
+    take_label,
 )
 from standoff.formats.jsonl.records import Record, read_records
+from standoff.formats.jsonl.unread import unread_keys
 from standoff.inputs import xmlfile
+from standoff.inputs.headings import SPAN_HEADINGS, column_key
 from standoff.inputs.primary import Primary, primary_of, text_beside
 from standoff.inputs.source import Source
 from standoff.offsets.convention import Convention, Stated
-from standoff.problems import StandoffError, note, shortened
+from standoff.problems import StandoffError, first_few, note, shortened
 
 VERSION = "1"
+_EXTRAS = ("layers", "markup", "root", "header")
 
 
 def read(source: Source) -> Iterator[Draft | StandoffError]:
@@ -29,7 +36,7 @@ def read(source: Source) -> Iterator[Draft | StandoffError]:
     first = next(records, None)
     if first is None:
         raise source.error("holds no documents")
-    if isinstance(first, Record) and _is_span(first.value):
+    if isinstance(first, Record) and _is_span(first.value, source):
         yield _read_bare_spans(chain([first], records), source)
         return
     for record in chain([first], records):
@@ -44,56 +51,122 @@ def read(source: Source) -> Iterator[Draft | StandoffError]:
             yield error
 
 
-def _is_span(value: Any) -> bool:
+def _is_span(value: Any, source: Source) -> bool:
     """Whether a record is one span, and no document with lists of them."""
-    if not isinstance(value, dict) or any(isinstance(each, list) for each in value.values()):
+    fields = copy_fields(value)
+    for key in SPAN_KEYS:
+        items = fields.get(key)
+        if isinstance(items, list) and not (items and isinstance(items[0], str)):
+            return False
+    if not has_offset_keys(fields):
         return False
-    return all(value.keys() & keys for keys in (STARTS, ENDS, LABELS))
+    has_no_text = "text" not in fields and "data" not in fields
+    return take_label(fields) is not None or has_no_text or source.is_addition
 
 
 def _read_bare_spans(records: Iterable[Record | StandoffError], source: Source) -> Draft:
     """A file whose records are the spans of one layer."""
     primary = primary_of(source)
     source = source.with_primary(primary)
-    annotations = RecordLayers(source, line=1)
+    name = layer_name(source)
+    annotations = RecordLayers(source, 1, primary.text)
+    for record in _own_records(records, source):
+        annotations.line = record.line
+        annotations.add_span(record.value, name)
+    if not annotations.layers:
+        annotations.add_layer(name, [])
+    return Draft((primary.source or source).stem, primary, annotations.drafts())
+
+
+def _own_records(records: Iterable[Record | StandoffError], source: Source) -> list[Record]:
+    """Spans may name their documents, as the rows of a table do."""
+    all_records = []
     for record in records:
         if isinstance(record, StandoffError):
             raise record
-        annotations.line = record.line
-        annotations.add_span(record.value, layer_name(source))
-    layers = [
-        LayerDraft(name, items.copy, source.name) for name, items in annotations.layers.items()
-    ]
-    return Draft((primary.source or source).stem, primary, layers)
+        all_records.append(record)
+    first_keys = {column_key(key): key for key in all_records[0].value}
+    keys = [first_keys[each] for each in SPAN_HEADINGS["document"] if each in first_keys]
+    if not keys:
+        return all_records
+    groups: defaultdict[str, list[Record]] = defaultdict(list)
+    for record in all_records:
+        groups[document_name(str(copy_fields(record.value).get(keys[0], "")))].append(record)
+    if len(groups) == 1 and source.primary and source.primary.source:
+        return all_records  # a tool may have called the one text anything
+    return [record for name in choose_names(groups, source, "spans") for record in groups[name]]
 
 
 def _read_document(record: Record, source: Source) -> Draft:
     fields = _fields(record.value)
     _check_version(fields.pop("standoff_version", VERSION))
-    id_ = _take_string(fields, "id")
+    tools.refuse_other_formats(fields)
+    id_ = _take_id(fields)
     if id_ is None:
         id_ = f"{source.stem}-{record.number}"
     text = _take_string(fields, "text", "data")
     extras = fields.pop("standoff") if isinstance(fields.get("standoff"), dict) else {}
+    is_ours = text is not None and _is_as_we_write(fields)
+    primary = _text_elsewhere(fields, source) if text is None else Primary(text)
     # Offsets that we wrote, into the text beside them, need no second look.
-    is_exact = text is not None and _is_as_we_write(fields)
-    layers = _take_layers(fields, extras, source, record.line, is_exact=is_exact)
-
-    if text is not None:
-        primary = Primary(text)
-    elif layers and (source.primary or text_beside(source)):
-        primary = primary_of(source)
-    else:
-        raise StandoffError('has no "text"; if that is in a file, name it with --text')
+    stated = Stated() if is_ours else tools.take_stated_convention(fields, primary.text)
+    annotations = RecordLayers(source, record.line, primary.text)
+    _take_annotations(fields, extras, annotations)
+    if text is None and not annotations.layers:
+        raise StandoffError(_describe_textless(fields, primary.text))
+    _report_unread(fields, extras, primary.text, source, record.line, is_ours=is_ours)
     _note_answer(fields, source, record.line)
 
-    draft = Draft(id_, primary, layers)
+    draft = Draft(id_, primary, annotations.drafts())
+    for layer in draft.layers:
+        layer.convention = stated or Convention()
+        layer.is_markup = layer.name == extras.get("markup")
     draft.metadata = collect_features(fields, "meta")
     draft.root = _require_string(extras.get("root", draft.root), "root")
     if "header" in extras:
         draft.header = _require_string(extras["header"], "header")
         _check_header(draft.header, source)
     return draft
+
+
+def _take_id(fields: JsonObject) -> str | None:
+    if "annotation_sets" in fields and "id" not in fields:
+        return _take_string(fields, "name") or None  # gatenlp's word for it
+    return _take_string(fields, "id")
+
+
+def _text_elsewhere(fields: JsonObject, source: Source) -> Primary:
+    if source.primary or text_beside(source):
+        return primary_of(source)
+    has_known_keys = fields.keys() & {*SPAN_KEYS, *tools.LAYER_KEYS}
+    if not has_known_keys and any(unread_keys(fields, text="")):  # --text would not help
+        raise StandoffError(_describe_textless(fields, text=""))
+    raise StandoffError('has no "text"; if that is in a file, name it with --text')
+
+
+def _describe_textless(fields: JsonObject, text: str) -> str:
+    """Why a record gives no layer over any text."""
+    keys = [shortened(key) for key in unread_keys(fields, text)]
+    if keys:
+        return f'has no "text", and the annotations under {first_few(keys)} are in no known form'
+    return 'has no "text" and no annotations'
+
+
+def _report_unread(
+    fields: JsonObject, extras: JsonObject, text: str, source: Source, line: int, *, is_ours: bool
+) -> None:
+    """`fields` is what is left of the record when its annotations have been taken."""
+    # The metadata that we wrote was looked through when it was first read.
+    left = {key: value for key, value in fields.items() if not (is_ours and key == "meta")}
+    for key in unread_keys(left, text):
+        message = f"{shortened(key)} looks like annotations in no known form; kept as metadata only"
+        source.warn(message, line, kind="unread")
+    if take_extents(dict(fields)) and take_label(dict(fields)) is not None:
+        message = "the record has a span's offsets and label among its keys; kept as metadata only"
+        source.warn(message, line, kind="unread")
+    for key in extras:
+        if key not in _EXTRAS:
+            source.warn(f'{shortened(key)} under "standoff" is left out', line, kind="unread")
 
 
 def _check_version(version: Any) -> None:
@@ -112,26 +185,15 @@ def _take_string(fields: JsonObject, *keys: str) -> str | None:
     return None
 
 
-def _take_layers(
-    fields: JsonObject, extras: JsonObject, source: Source, line: int, *, is_exact: bool
-) -> list[LayerDraft]:
+def _take_annotations(fields: JsonObject, extras: JsonObject, annotations: RecordLayers) -> None:
     """`extras` is what our writer put under "standoff", such as the order of the layers."""
-    annotations = RecordLayers(source, line)
     names = extras.get("layers")
     if isinstance(names, list):
         for name in names:
-            annotations.layers[_require_string(name, "layers")] = []
+            annotations.add_layer(_require_string(name, "layers"), [])
+    tools.take_gatenlp(fields, annotations)
+    tools.take_pubannotation(fields, annotations)
     annotations.take_from(fields)
-    return [
-        LayerDraft(
-            name,
-            items.copy,
-            source.name,
-            convention=Stated() if is_exact else Convention(),
-            is_markup=name == extras.get("markup"),
-        )
-        for name, items in annotations.layers.items()
-    ]
 
 
 def _note_answer(fields: JsonObject, source: Source, line: int) -> None:
