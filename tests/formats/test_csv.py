@@ -200,3 +200,10 @@ def test_a_table_with_no_header_finds_its_texts(tmp_path):
         with problems():
             found = {each.id: list(each.layers[0].spans) for each in standoff.load_all(path)}
         assert found == {"a": SPANS[:1], "b": [Span(0, 4, "LOC")]}
+
+
+def test_a_quote_in_another_normal_form_is_no_label(tmp_path):
+    (tmp_path / "a.txt").write_text("Zoé", encoding="utf-8")
+    (tmp_path / "a.csv").write_text("PER,0,3,Zoe\u0301\n", encoding="utf-8")
+    with problems():
+        assert list(standoff.load(tmp_path / "a.csv").layers[0].spans) == [Span(0, 3, "PER")]

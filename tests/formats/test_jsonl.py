@@ -357,3 +357,12 @@ def test_a_list_of_spans_may_name_their_documents(tmp_path):
     ]
     document = loaded(tmp_path, spans, "all.json", text=tmp_path / "a.txt")
     assert marked(document, "all") == [("LOC", "Oban")]
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+@pytest.mark.parametrize("form", ["```json\n{}\n```\n", "// saved today\n\n{}"])
+def test_a_fence_or_a_comment_before_the_records_is_skipped(tmp_path, form, indent):
+    with problems() as found:
+        document = loaded(tmp_path, form.format(json.dumps(json.loads(GOOD), indent=indent)))
+    assert marked(document, "spans") == [("GPE", "Oban")]
+    assert [(each.kind, each.line) for each in found] == [("malformed", 1)]

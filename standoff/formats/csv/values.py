@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
+from unicodedata import normalize
 
 from standoff.formats._shared.documents import (
     annotated_document,
@@ -152,9 +153,10 @@ def _count_quotes(rows: list[TableRow], offsets: OffsetColumns, text: str) -> di
     counts: defaultdict[int, int] = defaultdict(int)
     for row in rows:
         start, end = offsets.extent_in(row) or (0, 0)
-        words = text[start:end].strip()
+        words = normalize("NFC", text[start:end].strip())
         for place, cell in enumerate(row.cells):
-            if cell and cell == words and place not in (offsets.first, offsets.second):
+            is_offset = place in (offsets.first, offsets.second)
+            if cell and not is_offset and normalize("NFC", cell) == words:
                 counts[place] += 1
     return counts
 

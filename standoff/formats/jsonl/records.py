@@ -12,10 +12,12 @@ from typing import Any, NamedTuple
 from standoff.inputs import limits
 from standoff.inputs.source import Source
 from standoff.model import Value
-from standoff.problems import StandoffError, counted
+from standoff.problems import StandoffError, counted, shortened
 
 _DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
-_GAP = re.compile(r"[\s,\ufeff]*")
+_GAP = re.compile(r"[\s,\ufeff]*(```\s*)?")  # with the end of a block of Markdown
+_LINE_END = re.compile(r"\r\n?|\n")
+_PREAMBLES = ("```", "//", "#")
 _ARRAY_OF_RECORDS = re.compile(r"\[(?=\s*[\[\]{])")
 # The group is the lone one. An escaped backslash and a whole pair match only to be passed over.
 _LONE_SURROGATE = re.compile(r"\\\\|\\ud[89ab]\w\w\\ud[c-f]\w\w|(\\ud[89a-f]\w\w)", re.IGNORECASE)
@@ -32,19 +34,28 @@ def read_records(source: Source) -> Iterator[Record | StandoffError]:
     source.refuse_xml("JSON")
     lines: Iterator[tuple[int, str]]
     lines = ((number, line) for number, line in source.lines() if line.strip())
-    first = next(lines, None)
-    if first is None:
-        raise source.error("is empty")
-    first_number, first_line = first
+    first_number, first_line = _skip_preamble(lines, source)
     if _is_unfinished(first_line):
         second_number, second_line = next(lines, (0, ""))
         if not second_line or _is_pretty_printed(first_line, second_line):
-            yield from _records_in(source.text(), 1, source)
+            text = source.text()
+            if first_number > 1:
+                *_, text = _LINE_END.split(text, maxsplit=first_number - 1)
+            yield from _records_in(text, first_number, source)
             return
         lines = chain([(second_number, second_line)], lines)
     yield from _records_in(first_line, first_number, source)
     for number, line in lines:
         yield from _records_in(line, number, source)
+
+
+def _skip_preamble(lines: Iterator[tuple[int, str]], source: Source) -> tuple[int, str]:
+    """The first line after any comments, and after the fence of a block of Markdown."""
+    for number, line in lines:
+        if not line.lstrip().startswith(_PREAMBLES):
+            return number, line
+        source.warn(f"{shortened(line)} is no JSON; skipped", number, kind="malformed")
+    raise source.error("is empty")
 
 
 def _is_pretty_printed(first_line: str, second_line: str) -> bool:
