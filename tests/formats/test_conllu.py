@@ -169,8 +169,8 @@ def test_what_is_no_layer_of_the_text_is_an_error(tmp_path, content, cause):
     [
         ("2\tb\t_", "2\tb", "malformed"),
         ("b\t_\t_\t_\t_\t_", "b\t_\t_\t_\t_\t9", "dangling"),
-        ("_\n\n", "Entity=(e1\n\n", "malformed"),
-        ("_\n\n", "Entity=e1)\n\n", "malformed"),
+        ("_\n\n", "Entity=(e1(e2)\n\n", "malformed"),
+        ("_\n\n", "Entity=(e2)e1)\n\n", "malformed"),
     ],
 )
 def test_a_bad_row_is_a_warning(tmp_path, old, new, kind):
