@@ -1,12 +1,14 @@
 """The formats by name, and which of them a file is."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
+from standoff.formats import lookalikes
 from standoff.formats.contract import Draft, Format
 from standoff.formats.plug_in import as_format
 from standoff.inputs.source import Source
 from standoff.plugins import Registry
-from standoff.problems import StandoffError, UsageError
+from standoff.problems import StandoffError, UsageError, note, silence
 
 # In the order in which they are asked about a file, and in which the layers beside a text load.
 FORMATS = Registry(
@@ -57,6 +59,25 @@ def read(name: str, source: Source) -> Iterator[Draft | StandoffError]:
     if reader is None:
         raise UsageError(f"the format {name!r} cannot be read")
     return reader(source)
+
+
+def check_that_it_is_bare(name: str, source: Source) -> None:
+    """A file that was taken for a primary may be an annotation file, misnamed or unknown to us."""
+    if name == "xml":
+        lookalikes.refuse_stand_off_xml(source)
+    looks = lookalikes.describe(source)
+    if format_ := _format_by_content(source):
+        looks = f"an annotation file, which -f {format_} reads"
+    if looks:
+        what = "an XML primary" if name == "xml" else "a text"
+        note(f"is read as {what}, but looks like {looks}", source.name, kind="lookalike")
+
+
+def _format_by_content(source: Source) -> str | None:
+    with suppress(StandoffError), silence():
+        name = detect(source.without_suffix())
+        return None if name in BARE else name
+    return None
 
 
 def read_whole(name: str, source: Source) -> Iterator[Draft]:

@@ -61,6 +61,8 @@ def open_documents(
                 raise source.error("holds no documents")
             source = source.with_primary(_given_text(context))
             source, format_, format_of_additions = _formats(source, options)
+            if format_ in registry.BARE and format_ != options.format:
+                registry.check_that_it_is_bare(format_, source)
             additions = Additions(context, format_of_additions)
             for draft in read_drafts(format_, source):
                 if isinstance(draft, StandoffError):
