@@ -168,14 +168,21 @@ def _read_annotations(source: Source) -> Iterator[Span | Link]:
     report_unread(root, _ANNOTATIONS, source)
     pointed_at = {member.get("id") for member in root.iterfind("*/{*}positioning/*")}
     for element in root.iterchildren(etree.Element):
-        is_layout = element.findtext("{*}metadata/{*}author") == LAYOUT_AUTHOR
-        if is_layout and element.get("id") not in pointed_at:
+        if _is_untouched_layout(element) and element.get("id") not in pointed_at:
             continue
         name = element_name(element)
         if name in ("relation", "schema"):
             yield _read_link(element)
         elif name == "unit" and (unit := _read_unit(element, source)):
             yield unit
+
+
+def _is_untouched_layout(element: Element) -> bool:
+    """Whether it is a paragraph that we added, and of which nobody has said anything since."""
+    id_ = element.get("id", "")
+    if not id_.startswith(f"{LAYOUT_AUTHOR}_"):
+        return False
+    return _type(element) == "paragraph" and _features(element) == {STAMP: stamp_for(id_)}
 
 
 def _read_link(element: Element) -> Link:

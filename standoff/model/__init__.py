@@ -137,7 +137,7 @@ class Link(Traced):
     """A relation (ordered targets) or a schema (a set); with no targets, a bare annotation.
 
     A target is the id of a span or a link. It is looked up in the link's own layer, then in those
-    of the same file, then in the others; "layer#id" says which layer is meant.
+    of the same file, of the same folder, and in the others; "layer#id" or "file#id" says which.
     """
 
     type: str

@@ -36,20 +36,28 @@ class Directory:
             for item in items:
                 if item.id and item.id in wanted:
                     self._layers_by_id[item.id][layer.name] = None
-        self._file_stems = {layer.name: os.path.splitext(layer.file or "")[0] for layer in layers}
+        self._files = {layer.name: layer.file or "" for layer in layers}
+        self._file_stems = {name: os.path.splitext(file)[0] for name, file in self._files.items()}
+        self._folders = {name: os.path.dirname(file) for name, file in self._files.items()}
 
     def find(self, reference: str, own_layer: str) -> Key | None:
-        """In the own layer, in the one that "layer#id" names, in the same file, or in any."""
+        """In the own layer, in the one that "layer#id" or "file#id" names, or in the nearest."""
         having_it = self._layers_by_id.get(reference, {})
         if own_layer in having_it:
             return own_layer, reference
-        named_layer, _, id_ = reference.partition("#")
-        if named_layer in self._layers_by_id.get(id_, ()):
-            return named_layer, id_
-        # Two added files may use the same ids, and each means its own.
-        for layer in having_it:
-            if self._file_stems[layer] == self._file_stems[own_layer]:
-                return layer, reference
+        place, _, id_ = reference.partition("#")
+        having_id = self._layers_by_id.get(id_, {})
+        if place in having_id:
+            return place, id_
+        # The markup comes first, and has a copy of each annotation that stands in the text.
+        for layer in reversed(having_id):
+            if place and self._files[layer] == place:
+                return layer, id_
+        # Two added files or folders may use the same ids, and each means its own.
+        for places in (self._file_stems, self._folders):
+            for layer in having_it:
+                if places[layer] == places[own_layer]:
+                    return layer, reference
         return next(((layer, reference) for layer in having_it), None)
 
 

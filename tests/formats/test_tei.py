@@ -1,6 +1,7 @@
 """TEI stand-off: the dialects, the pointer schemes, and what is no stand-off at all."""
 
 import gzip
+import json
 import shutil
 from collections import Counter
 
@@ -183,7 +184,7 @@ def test_an_added_file_with_bare_ids(tmp_path, body):
     assert words(document) == ["grey seal"]
     assert links(document)[0].targets == ("x", "w1")
     assert own in standoff.render(document)
-    assert not warnings
+    assert len(warnings) == (1 if body else 0)  # the added file's own words are not read
     document, _ = loaded(edition, add=[added], layers=["own"])
     assert words(document) == ["The", "grey seal"]
     assert "spanGrp" not in standoff.render(document)
@@ -361,3 +362,55 @@ def test_two_anchors_in_a_target_enclose_a_stretch(tmp_path):
     body = '<p>A <anchor xml:id="a"/>seal<anchor xml:id="b"/> dives</p>'
     document, _ = loaded(tei(tmp_path / "in.xml", '<span target="#a #b"/>', body))
     assert [span.extents for span in spans(document)] == [((2, 6),)]
+
+
+def test_another_tools_layer_may_be_called_like_one_of_ours(tmp_path):
+    ours = '<spanGrp type="unit" n="names"><span type="unit" subtype="a" from="#w1"/></spanGrp>'
+    theirs = '<spanGrp type="names"><span from="#w3"/></spanGrp>'
+    path = tei(tmp_path / "a.xml", theirs)
+    our_stand_off = f'<standOff type="inline" subtype="standoff-1">{ours}</standOff>'
+    path.write_text(path.read_text().replace("</TEI>", f"{our_stand_off}</TEI>"))
+    document, warnings = loaded(path)
+    assert [layer.name for layer in document.layers] == ["names", "names-2"]
+    assert words(document) == ["The", "seal"]
+    assert not warnings
+
+
+def test_an_f_directly_inside_an_f_counts_towards_the_depth(tmp_path):
+    nested = '<f name="a">' * 150 + "</f>" * 150
+    path = tei(tmp_path / "a.xml", f'<span from="#w1">{nested}</span>')
+    with pytest.raises(standoff.StandoffError, match="nested past the limit of 100"):
+        loaded(path)
+
+
+def linked_words(document):
+    """For each link, the words of its targets as the output has them."""
+    record = json.loads(standoff.render(document, "jsonl"))
+    marked = {span["id"]: record["text"][span["start"] : span["end"]] for span in record["spans"]}
+    return [[marked[target] for target in link["targets"]] for link in record["links"]]
+
+
+def test_the_links_of_added_files_that_share_ids_stay_in_their_own_files(tmp_path):
+    def annotated(name, word):
+        units = f'<spanGrp type="names"><span xml:id="m1" from="#{word}"/></spanGrp>'
+        links = '<linkGrp type="chains"><link target="#m1 #m1"/></linkGrp>'
+        return tei(tmp_path / name, units + links)
+
+    first, second = annotated("first.xml", "w1"), annotated("second.xml", "w3")
+    document, _ = loaded(first, add=[second], layers=["names", "chains"])
+    assert linked_words(document) == [["The", "The"], ["seal", "seal"]]
+
+
+def test_the_links_of_an_added_nkjp_folder_stay_in_that_folder(tmp_path):
+    first = SAMPLES / "tei/nkjp/latarnia"
+    second = shutil.copytree(first, tmp_path / "second")
+    mentions = second / "ann_mentions.xml"
+    mentions.write_text(mentions.read_text().replace("morph5", "morph6"))
+    document, _ = loaded(first, add=[second / "text.xml"], layers=["mentions", "coreference"])
+    assert linked_words(document) == [["Stara latarnia", "Ona"], ["Stara latarnia", "czuwa"]]
+
+
+def test_a_plain_text_that_was_marked_up_after_we_wrote_it_keeps_that_markup(tmp_path):
+    urs = standoff.render(standoff.load(SAMPLES / "brat/mill.ann"), "urs")
+    (tmp_path / "a.xml").write_text(urs.replace("<ab>", '<ab rend="wide">'), encoding="utf-8")
+    assert 'rend="wide"' in standoff.render(standoff.load(tmp_path / "a.xml"))

@@ -197,7 +197,7 @@ def test_reading_in_bulk_equals_reading_struct_by_struct(tmp_path_factory, parts
         patch.setattr(store, "IN_MEMORY", 2)
         bulk, expected = read_in_bulk(Source(path)), list(read_structs(Source(path)))
     if bulk is None:
-        causes = ["<struct to", "<feat value", "again"]
+        causes = ["<struct to", "<feat value", "again", "CDATA"]
         assert unusual or any(cause in "".join(parts) for cause in causes)
     else:
         assert [(span, span.line) for span in bulk] == [(span, span.line) for span in expected]

@@ -15,6 +15,7 @@ from standoff.inputs.primary import Element, primary_of, read_primary
 from standoff.inputs.source import Source
 from standoff.model import Features
 from standoff.model.vocabulary.types import XCES_ROOT
+from standoff.model.xmltext import element_name
 from standoff.offsets.convention import Stated
 from standoff.problems import StandoffError
 
@@ -29,6 +30,7 @@ class Dialect:
     name: str
     version: str
     """The version of our additions to the format. Our headers have it in `standoff="…"`."""
+    header_roots: tuple[str, ...]
     layer_roots: tuple[str, ...]
     our_layer: re.Pattern[str]
     """What stands near the start of a layer file that we wrote."""
@@ -63,8 +65,13 @@ def claimed_by(header: Source) -> list[Path]:
     return [file.path for file in _listed_files(header)]
 
 
-def from_layer_file(source: Source, make_layer: LayerMaker) -> Draft:
+def from_layer_file(source: Source, dialect: Dialect, make_layer: LayerMaker) -> Draft:
     """A document of one layer file and its text."""
+    if source.root not in dialect.layer_roots:
+        root = source.xml().getroot()  # if it is not well-formed, that is the better message
+        if element_name(root) not in dialect.layer_roots:
+            message = f"is no {dialect.name} header or layer: its root is <{element_name(root)}>"
+            raise source.error(message, root.sourceline)
     primary = primary_of(source)
     source = source.with_primary(primary)
     layer = make_layer(layer_name(source), source)
@@ -74,6 +81,9 @@ def from_layer_file(source: Source, make_layer: LayerMaker) -> Draft:
 def from_header(source: Source, dialect: Dialect, make_layer: LayerMaker) -> Draft:
     """A document of the text and the layers that a header lists, and of the layers beside it."""
     root = source.xml().getroot()
+    if element_name(root) not in dialect.header_roots:
+        message = f"is no {dialect.name} header: its root is <{element_name(root)}>"
+        raise source.error(message, root.sourceline)
     version = root.get("standoff")
     dialect.check_version(version, source)
     if _is_of_corpus(root):

@@ -51,16 +51,21 @@ WHOLE = Shape([ANY], has_text=True)
 """An element that is not looked into, because all of it is kept or none of it matters."""
 
 
+_Thing = tuple[str, str, str]  # the kind of warning, a name, and the element that holds the thing
+
+
 class Unread:
     """Collects what a reader passes over, and reports each thing once, where it first stands."""
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._first: dict[tuple[str, str, str], tuple[str, int | None]] = {}
-        """The message and the line, by the kind of a thing, its name and its element's name."""
-        self._counts: Counter[tuple[str, str, str]] = Counter()
+        self._first: dict[_Thing, tuple[str, int | None]] = {}
+        """The message for each thing, and its line."""
+        self._counts: Counter[_Thing] = Counter()
 
-    def element(self, name: str, parent: str, line: int | None, *, keeps_text: bool) -> None:
+    def element(
+        self, name: str, parent: str, line: int | None, *, keeps_text: bool = False
+    ) -> None:
         outcome = "only its text is kept" if keeps_text else "ignored"
         message = f"<{name}> in <{parent}> is not understood; {outcome}"
         self._add(("unknown-element", name, parent), message, line)
@@ -70,8 +75,9 @@ class Unread:
         self._add(("repeated-element", name, parent), message, line)
 
     def attribute(self, name: str, element: str, line: int | None) -> None:
-        if not name.startswith(_FOR_THE_PARSER):
-            message = f"the attribute {local_name(name)!r} of <{element}> is not read"
+        if not is_for_the_parser(name):
+            spelt = name.replace(f"{{{XML_NAMESPACE}}}", "xml:")
+            message = f"the attribute {spelt!r} of <{element}> is not read"
             self._add(("unknown-attribute", name, element), message, line)
 
     def text(self, text: str, element: str, line: int | None) -> None:
@@ -89,7 +95,7 @@ class Unread:
                 message += f" (the first of {self._counts[key]:,} such places)"
             self._source.warn(message, line, kind=kind)
 
-    def _add(self, key: tuple[str, str, str], message: str, line: int | None) -> None:
+    def _add(self, key: _Thing, message: str, line: int | None) -> None:
         self._first.setdefault(key, (message, line))
         self._counts[key] += 1
 
@@ -149,6 +155,10 @@ def text_of(element: Element | None) -> str:
     if len(element):
         return etree.tostring(element, method="text", encoding="unicode", with_tail=False)
     return element.text or ""
+
+
+def is_for_the_parser(attribute: str) -> bool:
+    return attribute.startswith(_FOR_THE_PARSER)
 
 
 def _is_blank(text: str | None) -> bool:

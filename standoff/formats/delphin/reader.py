@@ -7,7 +7,7 @@ from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.delphin import surfaces
 from standoff.formats.delphin.completion import complete_nodes, complete_offsets, one_reading
-from standoff.inputs.primary import Element, Primary, RebuiltPrimary, read_primary, text_beside
+from standoff.inputs.primary import Primary, RebuiltPrimary, read_primary, text_beside
 from standoff.inputs.source import Source
 from standoff.lattice.edges import (
     DEPS,
@@ -25,7 +25,6 @@ from standoff.lattice.edges import (
 from standoff.model import Extent, Features, Link, Span
 from standoff.model.ids import UniqueIds
 from standoff.model.vocabulary.features import NODES
-from standoff.model.xmltext import element_name
 from standoff.offsets.convention import Convention
 from standoff.problems import shortened
 
@@ -33,15 +32,6 @@ SMAF_ROOT = "smaf"
 PIC_ROOT = "pet-input-chart"
 
 _OFFSET_LIMIT = 2**62  # what is less fits the 64 bits in which spans are stored
-
-
-def text_of(element: Element) -> str:
-    return str(element.xpath("string()"))
-
-
-def report_skipped(element: Element, source: Source) -> None:
-    message = f"<{element_name(element)}> has no place here; skipped"
-    source.warn(message, element.sourceline, kind="unknown-element")
 
 
 def read_offsets(start: str | None, end: str | None, source: Source, line: int | None) -> Extent:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from lxml import etree
 
-from standoff.formats._shared.headers import Dialect, listed_name, location
-from standoff.formats.graf.features import read_features
+from standoff.formats._shared.headers import CES_ROOTS, Dialect, listed_name, location
+from standoff.formats._shared.unread import Shape, report_unread
+from standoff.formats.graf.features import FEATURE_SHAPES, read_features
 from standoff.inputs.primary import Element, id_of
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features
@@ -18,9 +19,47 @@ from standoff.problems import blaming
 NAMESPACE = "http://www.xces.org/ns/GrAF/1.0/"
 OUR_NAMESPACE = "urn:standoff:graf"
 """The namespace of the attributes `version`, `parent` and `kind` in the graphs that we write."""
-GRAF = Dialect("GrAF", "1", ("graph",), re.compile(OUR_NAMESPACE))
-_OTHER_ELEMENTS = ("graphHeader", "header", "a", "as")
-"""What a graph may hold besides regions, nodes and edges."""
+GRAF = Dialect(
+    name="GrAF",
+    version="1",
+    header_roots=("documentHeader", "resourceHeader", *CES_ROOTS),
+    layer_roots=("graph",),
+    our_layer=re.compile(OUR_NAMESPACE),
+)
+_OUR_VERSION = f"{{{OUR_NAMESPACE}}}version"
+_OUR_PARENT = f"{{{OUR_NAMESPACE}}}parent"
+_OUR_KIND = f"{{{OUR_NAMESPACE}}}kind"
+
+# Of a graph's header only the dependencies are used. The rest repeats what the graph shows.
+_HEADER = Shape(
+    children={
+        "dependencies": Shape(children={"dependsOn": Shape(["f.id", "type", "loc", "ann.loc"])}),
+        "labelsDecl": Shape(children={"labelUsage": Shape(["label", "occurs"])}),
+        "tagsDecl": Shape(children={"tagUsage": Shape(["gi", "occurs"])}),
+        "roots": Shape(children={"root": Shape(["node.id"], has_text=True)}),
+        "annotationSpaces": Shape(
+            children={"annotationSpace": Shape(["as.id", "name", "type", "default"])}
+        ),
+        "annotationSets": Shape(children={"annotationSet": Shape(["name", "type", "default"])}),
+    }
+)
+_IDS = (XML_ID, "id")
+_A = Shape([*_IDS, "label", "ref", "as"], FEATURE_SHAPES)
+_ANNOTATIONS = {"a": _A, "as": Shape([*_IDS, "type", "ref"], {"a": _A})}
+_GRAPH = Shape(
+    ["version", _OUR_VERSION],
+    {
+        "graphHeader": _HEADER,
+        "header": _HEADER,
+        "region": Shape([*_IDS, "anchors"], _ANNOTATIONS),
+        "node": Shape(
+            [*_IDS, "root", _OUR_PARENT, _OUR_KIND],
+            {"link": Shape(["targets", "to"]), **_ANNOTATIONS},
+        ),
+        "edge": Shape([*_IDS, "from", "to"], _ANNOTATIONS),
+        **_ANNOTATIONS,
+    },
+)
 
 
 class GrafAnnotation(NamedTuple):
@@ -80,7 +119,8 @@ class Graph:
         if name != "graph":
             message = f"is no GrAF layer: its root is <{name}>, not <graph>"
             raise self.source.error(message, root.sourceline)
-        GRAF.check_version(root.get(f"{{{OUR_NAMESPACE}}}version"), self.source)
+        GRAF.check_version(root.get(_OUR_VERSION), self.source)
+        report_unread(root, _GRAPH, self.source)
         self.dependencies = [
             Dependency(listed_name(entry), location(entry), entry.sourceline)
             for entry in root.iterfind("*/{*}dependencies/{*}dependsOn")
@@ -100,9 +140,6 @@ class Graph:
                 self._add_node(element)
             elif name == "edge":
                 self._add_edge(element, edges)
-            elif name not in _OTHER_ELEMENTS:
-                message = f"<{name}> is no region, node, edge or annotation; skipped"
-                self.source.warn(message, element.sourceline, kind="unknown-element")
         self.edges = list(edges.values())
         for element in root.iter("{*}a"):
             self._add_annotation(element, edges)
@@ -141,8 +178,8 @@ class Graph:
         for link in element.iterchildren("{*}link"):
             targets = link.get("targets") or link.get("to", "")
             node.links += map(_reference, targets.split())
-        node.parent = element.get(f"{{{OUR_NAMESPACE}}}parent")
-        node.kind = element.get(f"{{{OUR_NAMESPACE}}}kind")
+        node.parent = element.get(_OUR_PARENT)
+        node.kind = element.get(_OUR_KIND)
 
     def _add_edge(self, element: Element, edges: dict[str, GrafEdge]) -> None:
         id_ = self._unique_id(element, edges)

@@ -16,8 +16,6 @@ from standoff.model import Link, Span
 from standoff.model.store import by_offset
 from standoff.offsets.convention import Stated
 
-_HEADER_ROOTS = ("documentHeader", "resourceHeader", *headers.CES_ROOTS)
-
 
 def detect(source: Source) -> bool:
     if source.root == "graph":  # many formats have such a root
@@ -25,18 +23,18 @@ def detect(source: Source) -> bool:
         return any(sign in source.head for sign in signs)
     if source.root in headers.CES_ROOTS:
         return headers.lists_graphs(source)
-    return source.root in _HEADER_ROOTS or (source.suffix == ".hdr" and source.root is None)
+    return source.root in GRAF.header_roots or (source.suffix == ".hdr" and source.root is None)
 
 
 def claims(source: Source) -> list[Path]:
-    return headers.claimed_by(source) if source.root in _HEADER_ROOTS else []
+    return headers.claimed_by(source) if source.root in GRAF.header_roots else []
 
 
 def read(source: Source) -> Iterator[Draft]:
-    if source.root in _HEADER_ROOTS or source.suffix in (".hdr", ".anc"):
+    if source.root in GRAF.header_roots or source.suffix in (".hdr", ".anc"):
         yield headers.from_header(source, GRAF, partial(_layer, Network(), is_listed=True))
     else:
-        yield headers.from_layer_file(source, partial(_layer, Network(), is_listed=False))
+        yield headers.from_layer_file(source, GRAF, partial(_layer, Network(), is_listed=False))
 
 
 def _layer(network: Network, name: str, file: Source, *, is_listed: bool) -> LayerDraft:

@@ -17,7 +17,7 @@ AnnotationKind = Literal["unit", "relation", "schema"]
 
 _KINDS: dict[str, AnnotationKind] = {"unit": "unit", "relation": "relation", "schema": "schema"}
 _CHAINS = ("coreference", "chain")
-_GROUPS = ("spanGrp", "linkGrp", "joinGrp", "annotationGrp")
+GROUPS = ("spanGrp", "linkGrp", "joinGrp", "annotationGrp")
 _SECTIONS = ("div", "annotations", "listAnnotation")
 _NAMESPACES = ("", TEI_NAMESPACE, "http://standoff.proposal")
 _TAGS = [f"{{{uri}}}{name}" for uri, name in product(_NAMESPACES, ANNOTATIONS)]
@@ -136,7 +136,7 @@ def _enter(element: Element, outer: Surroundings) -> Surroundings:
     if is_apart and name in _SECTIONS:
         section = element.get("type") or section
     return Surroundings(
-        group=element if name in _GROUPS else outer.group,
+        group=element if name in GROUPS else outer.group,
         section=section,
         is_apart=is_apart,
         in_stand_off=outer.in_stand_off or name in STAND_OFF,

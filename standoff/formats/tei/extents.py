@@ -22,12 +22,18 @@ PointerTarget = FileElement | Sequence[Extent]
 
 
 class Resolver:
-    """Follows the pointers of one document. `text_file` is the file that `primary` is made of."""
+    """Follows the pointers of one document. `text_file` is the file that `primary` is made of.
 
-    def __init__(self, files: DocumentFiles, text_file: TeiFile, primary: XmlPrimary) -> None:
+    `is_addition` says that the document's layers join those of another.
+    """
+
+    def __init__(
+        self, files: DocumentFiles, text_file: TeiFile, primary: XmlPrimary, *, is_addition: bool
+    ) -> None:
         self.files = files
         self.text_file = text_file
         self.primary = primary
+        self.is_addition = is_addition
         self._known: dict[Element, Sequence[Extent] | PointerError] = {}
 
     def target(self, pointer: str, holder: FileElement) -> PointerTarget:

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from lxml import etree
-
+from standoff.formats._shared.unread import text_of
 from standoff.formats.tei import pointers
 from standoff.formats.tei.annotations import TeiAnnotation
 from standoff.formats.tei.extents import Resolver
@@ -18,7 +17,9 @@ from standoff.model.xmltext import XML_NAMESPACE, element_name, local_name
 from standoff.problems import shortened
 
 _LISTS = ("vColl", "vAlt", "vMerge")
-_VALUES = (*_LISTS, "fs", "f", "string", "symbol", "binary", "numeric", "vNot", "vLabel")
+ATOMS = ("symbol", "binary", "numeric")
+"""The values that stand in an attribute."""
+VALUES = (*_LISTS, *ATOMS, "fs", "f", "string", "vNot", "vLabel")
 _NO_FEATURES = {"id", "base", "ana", "from", "to", "target", "targets", "targFunc"}
 _MOST_SHARED = 10_000  # values that one annotation may take in through `fVal` and its like
 
@@ -93,7 +94,7 @@ class FeatureReader:
             if type_ := element.get("type"):
                 features.setdefault("type", type_)
             return features
-        if name in ("symbol", "binary", "numeric"):
+        if name in ATOMS:
             value = element.get("value", "")
             upper = element.get("max")
             return f"{value}..{upper}" if upper else value
@@ -107,11 +108,11 @@ class FeatureReader:
     def _value_of_children(self, holder: FileElement, depth: int) -> Value:
         file, element = holder
         name = element_name(element)
-        if name != "f":  # an `f` and its value are one level
-            depth += 1
         values = []
-        for child in element.iterchildren(etree.Element):
-            values.append(self._value(FileElement(file, child), depth))
+        for child in values_in(element):
+            is_same_level = name == "f" and element_name(child) != "f"  # an `f` and its value
+            child_depth = depth if is_same_level else depth + 1
+            values.append(self._value(FileElement(file, child), child_depth))
         if name in _LISTS or len(values) > 1:
             return values
         if not values:
@@ -120,7 +121,7 @@ class FeatureReader:
 
     def _text(self, element: Element) -> str:
         """White space at the ends is layout, except in a `string` that starts on its tag's line."""
-        text = _content(element)
+        text = text_of(element)
         is_exact_string = element_name(element) == "string" and not text.startswith("\n")
         return text if self._is_ours or is_exact_string else text.strip()
 
@@ -134,7 +135,7 @@ class FeatureReader:
                 target = self._resolver.target(pointer, holder)
         if not isinstance(target, FileElement):
             return pointer
-        if element_name(target.element) not in _VALUES:
+        if element_name(target.element) not in VALUES:
             _, _, id_ = pointer.partition("#")
             return id_
         if target.element in self._followed:
@@ -154,12 +155,14 @@ class FeatureReader:
     def _check_limits(self, holder: FileElement, depth: int) -> None:
         if self._followed:
             self._shared += 1
-        if depth > limits.FEATURE_DEPTH:
-            message = f"features are nested past the limit of {limits.FEATURE_DEPTH}"
-            raise holder.file.source.error(message, holder.element.sourceline)
+        limits.check_feature_depth(depth, holder.file.source.name, holder.element.sourceline)
         if self._shared > _MOST_SHARED:
             message = f"shared features expand past the limit of {_MOST_SHARED:,} values"
             raise holder.file.source.error(message, holder.element.sourceline)
+
+
+def values_in(element: Element) -> list[Element]:
+    return [child for child in element if element_name(child) in VALUES]
 
 
 def _own_features(annotation: TeiAnnotation) -> Iterator[tuple[str, Value]]:
@@ -209,12 +212,6 @@ def _prose(element: Element) -> str:
     for child in element:
         is_element = isinstance(child.tag, str)
         if is_element and element_name(child) not in ("fs", "f"):
-            parts.append(_content(child))
+            parts.append(text_of(child))
         parts.append(child.tail or "")
     return " ".join("".join(parts).split())
-
-
-def _content(element: Element) -> str:
-    if len(element):
-        return "".join(element.itertext())
-    return element.text or ""

@@ -15,8 +15,14 @@ from standoff.formats.tei.companions import layer_named_by_file
 from standoff.formats.tei.pointers import Address, PointerError
 from standoff.inputs.primary import Element, id_of
 from standoff.inputs.source import Source
+from standoff.model.vocabulary.tei import DOCUMENT_TYPE, PLAIN_TYPE, is_ours
+from standoff.model.xmltext import XML_ID, element_name
 from standoff.problems import StandoffError, blaming
 
+UNNAMED_LAYER = "annotations"
+
+_SCAFFOLDING = ("body", "ab", "w", "anchor")
+"""The elements in which we write a plain text."""
 _PREFIXED = re.compile(r"(?P<prefix>[A-Za-z][\w+.-]*):(?!/)(?P<rest>.*)", re.DOTALL)
 _GROUP = re.compile(r"\$(?P<number>\d)")
 _HAS_BASE = etree.XPath("boolean(//@xml:base)")
@@ -39,6 +45,33 @@ class TeiFile:
         """The layer that this file is, if it is named like one of NKJP's and is no edition."""
         name = layer_named_by_file(self.source)
         return None if name is None or is_edition(self.root) else name
+
+    @cached_property
+    def our_stand_off(self) -> list[Element]:
+        """The `standOff` elements that we wrote."""
+        elements = self.root.iterchildren("{*}standOff")
+        return [each for each in elements if is_ours(each.get("subtype"))]
+
+    @cached_property
+    def our_groups(self) -> dict[str, list[Element]]:
+        """For each layer that we wrote, its groups and the `fs` that describes the document."""
+        groups = defaultdict(list)
+        for stand_off in self.our_stand_off:
+            descriptions = stand_off.findall(f"{{*}}fs[@type='{DOCUMENT_TYPE}']")
+            for group in stand_off.iterchildren("{*}spanGrp", "{*}linkGrp"):
+                groups[group.get("n", UNNAMED_LAYER)].extend([group, *descriptions])
+        return dict(groups)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether we wrote it around a plain text, and nobody has marked that text up since."""
+        text = self.root.find(f"{{*}}text[@type='{PLAIN_TYPE}']")
+        if text is None or not self.our_stand_off:
+            return False
+        for element in text.iterdescendants():
+            if element_name(element) not in _SCAFFOLDING or set(element.keys()) - {XML_ID}:
+                return False
+        return True
 
     @cached_property
     def ids(self) -> dict[str, Element]:

@@ -2,74 +2,70 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import cache, partial
 
 from lxml import etree
+from more_itertools import flatten
 
 from standoff.formats._shared.extents import as_fragments
 from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import LayerDraft
 from standoff.formats.tei import nkjp, pointers
+from standoff.formats.tei.accounting import report_file, report_stand_off
 from standoff.formats.tei.annotations import AnnotationKind, TeiAnnotation
 from standoff.formats.tei.extents import PointerTarget, Resolver
 from standoff.formats.tei.features import FeatureReader
-from standoff.formats.tei.files import FileElement, TeiFile
+from standoff.formats.tei.files import UNNAMED_LAYER, FileElement, TeiFile
 from standoff.formats.tei.pointers import NoSuchIdError, PointerError
 from standoff.inputs.primary import Element, id_of
 from standoff.model import Extent, Features, Link, Span
-from standoff.model.vocabulary.tei import DOCUMENT_TYPE, is_ours
+from standoff.model.ids import UniqueIds
 from standoff.model.xmltext import element_name
 from standoff.problems import shortened
-
-_UNNAMED = "annotations"
-
-
-def our_stand_off(file: TeiFile) -> list[Element]:
-    """The `standOff` elements of a file that we wrote."""
-    return [each for each in file.root.iterchildren("{*}standOff") if is_ours(each.get("subtype"))]
 
 
 def layer_drafts(file: TeiFile, resolver: Resolver) -> list[LayerDraft]:
     """A file's layers. In our own URS, those that the primary had before are not the default."""
-    groups = _our_groups(file)
-    ours: dict[str, list[TeiAnnotation]] = {name: [] for name in groups}
-    others: dict[str, list[TeiAnnotation]] = {}
+    layers: dict[str, list[TeiAnnotation]] = {name: [] for name in file.our_groups}
     for annotation in file.annotations.values():
-        layers = ours if annotation.surroundings.is_ours else others
         layers.setdefault(_layer_of(annotation, file, resolver), []).append(annotation)
-    layers = dict(ours)
-    for name, members in others.items():
-        layers.setdefault(name, members)
+    elements = _owned_elements(file, layers) if file is resolver.text_file else {}
+    for name, groups in file.our_groups.items():
+        elements.setdefault(name, []).extend(groups)
 
-    is_urs = any(each.get("type") == "urs" for each in our_stand_off(file))
-    owned = _owned_elements(file, layers) if file is resolver.text_file else {}
+    # An edition keeps its markup, and loses only what leaves with the layers that are loaded.
+    keeps_markup = file is resolver.text_file and not file.is_plain
+    if not keeps_markup:
+        report_file(file)
+    report_once = cache(partial(report_stand_off, file, list(flatten(elements.values()))))
+
+    def read(members: list[TeiAnnotation]) -> Iterator[Span | Link]:
+        if keeps_markup:
+            report_once()
+        return read_annotations(members, file, resolver)
+
+    is_urs = any(each.get("type") == "urs" for each in file.our_stand_off)
     return [
         LayerDraft(
             name,
-            partial(read_annotations, members, file, resolver),
+            partial(read, members),
             file.source.name,
             convention=None,
-            default=name in ours or not is_urs,
-            elements=[*owned.get(name, ()), *groups.get(name, ())],
+            default=not is_urs or all(each.surroundings.is_ours for each in members),
+            elements=elements.get(name, ()),
         )
         for name, members in layers.items()
     ]
 
 
-def _our_groups(file: TeiFile) -> dict[str, list[Element]]:
-    """For each layer that we wrote, its groups and the `fs` that describes the document."""
-    groups = defaultdict(list)
-    for stand_off in our_stand_off(file):
-        descriptions = stand_off.findall(f"{{*}}fs[@type='{DOCUMENT_TYPE}']")
-        for group in stand_off.iterchildren("{*}spanGrp", "{*}linkGrp"):
-            groups[group.get("n", _UNNAMED)].extend([group, *descriptions])
-    return groups
-
-
 def _layer_of(annotation: TeiAnnotation, file: TeiFile, resolver: Resolver) -> str:
-    if annotation.layer is not None:
-        return annotation.layer
-    return _UNNAMED if file is resolver.text_file else layer_name(file.source)
+    """Another tool's layer that is called like one of ours gets a name of its own."""
+    name = annotation.layer
+    if name is None:
+        name = UNNAMED_LAYER if file is resolver.text_file else layer_name(file.source)
+    if name in file.our_groups and not annotation.surroundings.is_ours:
+        return UniqueIds(file.our_groups).claim(name)
+    return name
 
 
 def _owned_elements(
@@ -178,7 +174,7 @@ def _read_targets(
         try:
             target = _link_target(pointer, holder, resolver)
             if isinstance(target, FileElement):
-                ids.append(_reference(target, _layer_of(annotation, file, resolver), resolver))
+                ids.append(_reference(target, annotation, file, resolver))
             else:
                 new_id = f"{_id(element) or number}.{place}"
                 new_spans.append(_span(target, "target", new_id, element.sourceline))
@@ -205,8 +201,10 @@ def _link_target(pointer: str, holder: FileElement, resolver: Resolver) -> Point
     return target
 
 
-def _reference(target: FileElement, own_layer: str, resolver: Resolver) -> str:
-    """How a link names its target: by its id, or as "layer#id" where the id alone is ambiguous."""
+def _reference(
+    target: FileElement, link: TeiAnnotation, link_file: TeiFile, resolver: Resolver
+) -> str:
+    """How a link names its target: by its id, and by its place too if the id is ambiguous."""
     file, element = target
     id_ = _id(element) or ""
     annotation = file.annotations.get(element)
@@ -215,11 +213,15 @@ def _reference(target: FileElement, own_layer: str, resolver: Resolver) -> str:
             raise PointerError(f"leads into {file.source.name}, which is not the text")
         return id_
     layer = _layer_of(annotation, file, resolver)
-    if layer == own_layer:
+    if file is link_file and layer == _layer_of(link, link_file, resolver):
         return id_
     stays_in_markup = file is resolver.text_file and not annotation.surroundings.in_stand_off
     is_in_other_file = any(id_ in other.ids for other in resolver.files if other is not file)
-    return f"{layer}#{id_}" if stays_in_markup or is_in_other_file else id_
+    if not stays_in_markup and not is_in_other_file:
+        return id_
+    # An added layer is renamed if the document has one of its name, so only its file is certain.
+    place = file.source.name if resolver.is_addition else layer
+    return f"{place}#{id_}"
 
 
 def _span(extents: Sequence[Extent], type_: str, id_: str | None, line: int | None) -> Span:

@@ -6,7 +6,6 @@ from itertools import islice
 from standoff.formats.tei import companions
 from standoff.formats.tei.annotations import TeiAnnotation, has_text, pointers_of
 from standoff.formats.tei.files import DocumentFiles, TeiFile
-from standoff.formats.tei.layers import our_stand_off
 from standoff.formats.tei.pointers import PointerError
 from standoff.inputs.primary import text_beside
 
@@ -78,7 +77,7 @@ def _annotates_itself(file: TeiFile) -> bool:
 
     That it has a text is not enough: this may be no more than a line that says what the file is.
     """
-    if our_stand_off(file) or not any(map(pointers_of, file.annotations)):
+    if file.our_stand_off or not any(map(pointers_of, file.annotations)):
         return True
     annotations = list(file.annotations.values())
     units = [annotation for annotation in annotations if annotation.kind == "unit"]

@@ -10,24 +10,23 @@ from lxml import etree
 
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.formats.tei import companions, corpus, nkjp
+from standoff.formats.tei.accounting import report_corpus, report_file, report_txm_words
 from standoff.formats.tei.annotations import has_text
 from standoff.formats.tei.extents import Resolver
 from standoff.formats.tei.features import FeatureReader
 from standoff.formats.tei.files import DocumentFiles, FileElement, TeiFile
-from standoff.formats.tei.layers import layer_drafts, our_stand_off, read_annotations
+from standoff.formats.tei.layers import layer_drafts, read_annotations
 from standoff.formats.tei.locate import find_text_file, names_pointed_at
 from standoff.inputs import xinclude
 from standoff.inputs.expansions import parts_of
-from standoff.inputs.primary import Primary, XmlPrimary, xml_primary
+from standoff.inputs.primary import Element, Primary, XmlPrimary, xml_primary
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
 from standoff.model.vocabulary import tei
-from standoff.model.xmltext import element_name
+from standoff.model.xmltext import TEI_NAMESPACE, element_name
 from standoff.problems import StandoffError
 
 _ROOTS = ("TEI", "teiCorpus", "TEI.2", "standOff", "spanGrp", "linkGrp", "listAnnotation")
-_SCAFFOLDING = ("text", "body", "ab", "w", "anchor")
-"""The elements in which we write a plain text."""
 _SIGNS_OF_OTHER_FILES = (".xml#", "xml:base")
 
 
@@ -69,6 +68,9 @@ def _read_file(source: Source, corpora: tuple[Path, ...]) -> Iterator[Draft | St
         return
     tree = xinclude.parse_alone(source)
     root = tree.getroot()
+    if not _may_be_tei(root):
+        message = f"is no TEI: its root is <{element_name(root)}>; -f xml reads any XML as a text"
+        raise source.error(message, root.sourceline)
     if members := corpus.included_members(root, source):
         for file in members:
             try:
@@ -78,6 +80,7 @@ def _read_file(source: Source, corpora: tuple[Path, ...]) -> Iterator[Draft | St
         return
     xinclude.follow_all(tree, source)
     if element_name(root) == "teiCorpus" and root.get("type") == tei.CORPUS_TYPE:
+        report_corpus(root, source)
         for number, member in enumerate(root.iterchildren("{*}TEI", "{*}teiCorpus"), 1):
             alone = deepcopy(member)
             alone.tail = None
@@ -86,12 +89,20 @@ def _read_file(source: Source, corpora: tuple[Path, ...]) -> Iterator[Draft | St
         yield _read_document(source, tree, source.stem)
 
 
+def _may_be_tei(root: Element) -> bool:
+    """With --from, any part of TEI will do as the root."""
+    if element_name(root) in (*_ROOTS, "text") or etree.QName(root).namespace == TEI_NAMESPACE:
+        return True
+    signs = root.iter("{*}teiHeader", "{*}standOff", "{*}spanGrp", "{*}linkGrp")
+    return next(signs, None) is not None
+
+
 def _read_document(source: Source, tree: etree._ElementTree, id_: str) -> Draft:
     files = DocumentFiles()
     file = files.open(source, tree)
     _check_version(file)
     text_file = find_text_file(file, files, _open_given_text(source, files))
-    resolver = Resolver(files, text_file, _primary(text_file, source.primary))
+    resolver = _resolver(source, files, text_file)
     draft = Draft(id_, resolver.primary, layer_drafts(file, resolver))
     if text_file is not file:
         if companions.text_partner(source):
@@ -120,10 +131,11 @@ def _read_nkjp_folder(source: Source, text: Source) -> Draft:
     files = DocumentFiles()
     _open_given_text(source, files)  # so that a text which the user named is not parsed again
     text_file = files.open(text)
-    resolver = Resolver(files, text_file, _primary(text_file, source.primary))
+    resolver = _resolver(source, files, text_file)
 
     def annotations(layer_source: Source) -> Iterator[Span | Link]:
         file = files.open(layer_source)
+        report_file(file)
         return read_annotations(list(file.annotations.values()), file, resolver)
 
     def sentences(layer_source: Source) -> Iterator[Span | Link]:
@@ -156,9 +168,15 @@ def _open_given_text(source: Source, files: DocumentFiles) -> TeiFile | None:
     return None
 
 
+def _resolver(source: Source, files: DocumentFiles, text_file: TeiFile) -> Resolver:
+    primary = _primary(text_file, source.primary)
+    return Resolver(files, text_file, primary, is_addition=source.is_addition)
+
+
 def _primary(text_file: TeiFile, given: Primary | None) -> XmlPrimary:
     if isinstance(given, XmlPrimary) and given.tree.getroot() is text_file.root:
         return given
+    report_txm_words(text_file)
     return xml_primary(text_file.tree, text_file.source)
 
 
@@ -172,7 +190,7 @@ def _urs_file(text: Source, files: DocumentFiles) -> TeiFile | None:
 
 
 def _check_version(file: TeiFile) -> None:
-    for stand_off in our_stand_off(file):
+    for stand_off in file.our_stand_off:
         version = stand_off.get("subtype", "").removeprefix(tei.STAND_OFF_MARK)
         if version != str(tei.VERSION):
             message = f"is in version {version} of our TEI; this release reads {tei.VERSION}"
@@ -181,11 +199,10 @@ def _check_version(file: TeiFile) -> None:
 
 def _restore_document(draft: Draft, file: TeiFile, resolver: Resolver) -> None:
     """Take over what our own URS says of a document: its id, its metadata, and if it is plain."""
-    for stand_off in our_stand_off(file):
+    for stand_off in file.our_stand_off:
         for description in stand_off.iterfind(f"{{*}}fs[@type='{tei.DOCUMENT_TYPE}']"):
             draft.id = description.get("n") or draft.id
             reader = FeatureReader(resolver, is_ours=True)
             draft.metadata = reader.structure(FileElement(file, description))
-        text = file.root.find(f"{{*}}text[@type='{tei.PLAIN_TYPE}']")
-        if text is not None and all(element_name(each) in _SCAFFOLDING for each in text.iter()):
-            draft.primary = Primary(resolver.primary.text)
+    if file.is_plain:
+        draft.primary = Primary(resolver.primary.text)

@@ -10,7 +10,8 @@ from functools import lru_cache
 from itertools import chain, repeat
 from typing import Any
 
-from standoff.formats.xces.structs import LAYER_ROOTS, id_among
+from standoff.formats._shared.unread import is_for_the_parser
+from standoff.formats.xces.structs import LAYER_ROOTS, ROOT_ATTRIBUTES, id_among
 from standoff.inputs import xmlfile
 from standoff.inputs.source import Source
 from standoff.model import Features, Span
@@ -41,6 +42,7 @@ def _parse(chunks: Iterator[bytes], file: str) -> Iterator[list[Struct]]:
     structs: list[Struct] = []
     feats: dict[str, Any] = {}  # of the last struct
     ended: list[str] = []  # the names of the elements, as they end
+    texts: set[str] = set()  # what stands between the tags
     parser = xmlfile.streaming_parser(file)
     parser.ordered_attributes = True  # names and values in turn, in one list
 
@@ -59,15 +61,23 @@ def _parse(chunks: Iterator[bytes], file: str) -> Iterator[list[Struct]]:
                 return
         raise _NotInBulk
 
-    def start_root(element: str, _: object) -> None:
+    def start_root(element: str, attributes: Any) -> None:
         if element not in LAYER_ROOTS:
             raise _NotInBulk
+        for name in attributes[::2]:
+            if name not in ROOT_ATTRIBUTES and not is_for_the_parser(name):
+                raise _NotInBulk
         parser.StartElementHandler = start
 
     parser.StartElementHandler = start_root
     parser.EndElementHandler = ended.append
+    parser.CharacterDataHandler = texts.add
+    parser.buffer_text = True
     for chunk in chain(chunks, [b""]):
         xmlfile.feed(parser, chunk, file)
+        if "".join(texts).strip():
+            raise _NotInBulk
+        texts.clear()
         # Until the file ends, the last struct may get more feats from the next chunk.
         complete = structs[:-1] if chunk else structs[:]
         if complete:

@@ -15,7 +15,7 @@ from standoff.model import Link, Span
 VERSION = "1"
 # Our layers have no mark of their own. But each struct has its id second, as no ANC file has.
 _OUR_LAYER = re.compile(r'<cesAna [^<]*>\s*<struct type="[^"]*" id="')
-XCES = headers.Dialect("XCES", VERSION, LAYER_ROOTS, _OUR_LAYER)
+XCES = headers.Dialect("XCES", VERSION, headers.CES_ROOTS, LAYER_ROOTS, _OUR_LAYER)
 
 
 def detect(source: Source) -> bool:
@@ -28,7 +28,7 @@ def read(source: Source) -> Iterator[Draft]:
     if source.root in headers.CES_ROOTS or source.suffix == ".anc":
         yield headers.from_header(source, XCES, _layer)
     else:
-        yield headers.from_layer_file(source, _layer)
+        yield headers.from_layer_file(source, XCES, _layer)
 
 
 def claims(source: Source) -> list[Path]:

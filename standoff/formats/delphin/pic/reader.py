@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from lxml import etree
 
+from standoff.formats._shared.unread import ANY, TEXT, Shape, report_unread, text_of
 from standoff.formats.contract import Draft
 from standoff.formats.delphin.reader import (
     PIC_ROOT,
@@ -11,8 +12,6 @@ from standoff.formats.delphin.reader import (
     known_text,
     link_edges,
     read_offsets,
-    report_skipped,
-    text_of,
 )
 from standoff.inputs.primary import Element
 from standoff.inputs.source import Source
@@ -27,6 +26,17 @@ FROM_ZERO = "<?standoff from0?>"
 
 _STRUCTURAL = ("id", "cstart", "cend")
 
+_PARTS = {
+    "surface": TEXT,
+    "stem": TEXT,
+    "path": Shape(["num", "name"]),
+    "infl": Shape(["num", "name"]),
+    "fsmod": Shape([ANY]),
+    "pos": Shape([ANY]),
+}
+_EDGE = Shape([ANY], {**_PARTS, "ref": Shape(["dtr", "id"]), "typeinfo": Shape([ANY], _PARTS)})
+_CHART = Shape(children={"w": _EDGE, "ne": _EDGE})
+
 
 def detect(source: Source) -> bool:
     return source.root == PIC_ROOT or (source.suffix == ".pic" and bool(source.root))
@@ -36,6 +46,7 @@ def read(source: Source) -> Iterator[Draft]:
     root = source.xml().getroot()
     if element_name(root) != PIC_ROOT:
         raise source.error(f"is no PIC: its root is <{element_name(root)}>", root.sourceline)
+    report_unread(root, _CHART, source)
     edges = _read_edges(root, source)
     usual = Convention(base=1 if _counts_from_1(root, edges) else 0, inclusive=True)
     yield draft_of(source, [Lattice(edges)], known_text(source), usual)
@@ -49,10 +60,7 @@ def _counts_from_1(root: Element, edges: list[Edge]) -> bool:
 def _read_edges(root: Element, source: Source) -> list[Edge]:
     edges: list[Edge] = []
     refs: dict[Edge, list[str]] = {}
-    for element in root.iterchildren(etree.Element):
-        if element_name(element) not in ("w", "ne"):
-            report_skipped(element, source)
-            continue
+    for element in root.iterchildren("{*}w", "{*}ne"):
         edge = _read_edge(element, source)
         refs[edge] = [_read_ref(ref, source) for ref in element.findall("{*}ref")]
         edges.append(edge)
@@ -84,15 +92,16 @@ def _attributes(element: Element) -> Features:
 
 
 def _read_features(element: Element, source: Source) -> Features:
-    """The attributes and the children of a `w`, an `ne` or a `typeinfo`."""
+    """The attributes and the children of a `w`, an `ne` or a `typeinfo`.
+
+    A `pos` is read as an edge, and a `ref` as one of the deps.
+    """
     is_typeinfo = element_name(element) == "typeinfo"
     pairs: list[tuple[str, Value]] = [("id", element.get("id", ""))] if is_typeinfo else []
     pairs += _attributes(element).items()
     for child in element.iterchildren(etree.Element):
         name = element_name(child)
         match name:
-            case "pos" | "ref":
-                pass  # they are read as edges and deps
             case "surface" | "stem":
                 pairs.append((name, text_of(child)))
             case "path" | "infl":
@@ -102,6 +111,4 @@ def _read_features(element: Element, source: Source) -> Features:
                 pairs.append((name, _attributes(child)))
             case "typeinfo" if not is_typeinfo:
                 pairs.append((name, _read_features(child, source)))
-            case _:
-                report_skipped(child, source)
     return features_of(pairs)

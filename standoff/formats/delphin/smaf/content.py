@@ -9,8 +9,8 @@ from contextlib import suppress
 
 from lxml import etree
 
+from standoff.formats._shared.unread import ANY, WHOLE, Shape, text_of
 from standoff.formats._shared.xml_writing import XmlWriter
-from standoff.formats.delphin.reader import report_skipped, text_of
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.primary import Element
 from standoff.inputs.source import Source
@@ -23,12 +23,18 @@ from standoff.problems import StandoffError
 _RESERVED = ("type",)  # in a structure, this feature holds the type of the structure itself
 
 
+_STRUCTURE: Shape = Shape(["type"], {"f": lambda _: _F})  # a function, since each holds the other
+_F: Shape = Shape(["name"], {"fs": _STRUCTURE}, has_text=True)
+_SLOT = Shape(["name"], has_text=True)
+EDGE = Shape([ANY], {"slot": _SLOT, "fs": _STRUCTURE, "rmrs": WHOLE}, has_text=True)
+
+
 def read_content(edge: Element, source: Source) -> Features:
     return features_of(_read_parts(edge, source))
 
 
 def _read_parts(edge: Element, source: Source) -> Iterator[tuple[str, Value]]:
-    if text := _own_text(edge).strip():
+    if text := _own_text(edge, *EDGE.children).strip():
         yield "content", text
     for child in edge.iterchildren(etree.Element):
         match element_name(child):
@@ -40,12 +46,16 @@ def _read_parts(edge: Element, source: Source) -> Iterator[tuple[str, Value]]:
                 yield "fs", _read_fs(child, source, 1)
             case "rmrs":
                 yield "rmrs", etree.tostring(child, encoding="unicode", with_tail=False)
-            case _:
-                report_skipped(child, source)
 
 
-def _own_text(element: Element) -> str:
-    return "".join([element.text or "", *(child.tail or "" for child in element)])
+def _own_text(element: Element, *parts: str) -> str:
+    """The text in an element, less that of the children which are read as `parts` of it."""
+    pieces = [element.text or ""]
+    for child in element:
+        if isinstance(child.tag, str) and element_name(child) not in parts:
+            pieces.append(text_of(child))
+        pieces.append(child.tail or "")
+    return "".join(pieces)
 
 
 def _read_fs(fs: Element, source: Source, depth: int) -> Features:
@@ -60,15 +70,12 @@ def _read_fs(fs: Element, source: Source, depth: int) -> Features:
 
 def _read_fs_features(fs: Element, source: Source, depth: int) -> Iterator[tuple[str, Value]]:
     limits.check_feature_depth(depth, source.name, fs.sourceline)
-    for f in fs.iterchildren(etree.Element):
-        if element_name(f) != "f":
-            report_skipped(f, source)
-            continue
+    for f in fs.iterchildren("{*}f"):
         name = f.get("name", "f")
         inner = f.findall("{*}fs")
         if not inner:
             yield name, text_of(f)
-        elif text := _own_text(f).strip():
+        elif text := _own_text(f, "fs").strip():
             yield name, text
         for each in inner:
             yield name, _read_fs(each, source, depth + 1)

@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 from lxml import etree
 
+from standoff.formats._shared.unread import ANY, Shape, text_of
 from standoff.formats._shared.xml_writing import XmlWriter
-from standoff.formats.delphin.reader import text_of
 from standoff.inputs.primary import Element
 from standoff.lattice.edges import values_of
 from standoff.model import Features
 from standoff.model.vocabulary.features import features_of
-from standoff.model.xmltext import element_name, flattened
+from standoff.model.xmltext import XML_NAMESPACE, element_name, flattened
 
 _OLAC = "http://www.language-archives.org/OLAC/1.0/"
+_CODE = f"{{{_OLAC}}}code"
 _NAMESPACES = {"xmlns:olac": _OLAC, "xmlns:dc": "http://purl.org/dc/elements/1.1/"}
 _ELEMENTS = {
     "creator": "dc:creator",
@@ -21,6 +22,17 @@ _ELEMENTS = {
     "language": "dc:language",
     "description": "dc:description",
 }
+
+
+def _shape_of_entry(entry: Element) -> Shape:
+    """A code is the name of a description, and the value of an entry that has no text."""
+    attributes = [f"{{{XML_NAMESPACE}}}lang"]
+    if element_name(entry) == "description" or not text_of(entry):
+        attributes.append(_CODE)
+    return Shape(attributes, has_text=True)
+
+
+RECORD = Shape(children={ANY: _shape_of_entry})
 
 
 def read_metadata(root: Element) -> Features:
@@ -33,7 +45,7 @@ def _entries(root: Element) -> Iterator[tuple[str, str]]:
     for record in root.findall("{*}olac"):
         for entry in record.iterchildren(etree.Element):
             name = element_name(entry)
-            code = entry.get(f"{{{_OLAC}}}code", "")
+            code = entry.get(_CODE, "")
             if name == "description" and code:
                 yield code, text_of(entry)
             else:

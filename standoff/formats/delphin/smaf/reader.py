@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from lxml import etree
-
+from standoff.formats._shared.unread import Shape, report_unread, text_of
 from standoff.formats.contract import Draft
 from standoff.formats.delphin import surfaces
 from standoff.formats.delphin.reader import (
@@ -14,17 +13,15 @@ from standoff.formats.delphin.reader import (
     known_text,
     link_edges,
     read_offsets,
-    report_skipped,
-    text_of,
 )
-from standoff.formats.delphin.smaf.content import read_content
-from standoff.formats.delphin.smaf.metadata import read_metadata
+from standoff.formats.delphin.smaf.content import EDGE, read_content
+from standoff.formats.delphin.smaf.metadata import RECORD, read_metadata
 from standoff.inputs.primary import Element, Primary, XmlPrimary, embedded_xml_primary, read_primary
 from standoff.inputs.source import Source
 from standoff.lattice.edges import UNKNOWN, Edge, Lattice
 from standoff.lattice.rules import looks_like_rules, read_rules
 from standoff.model import Extent
-from standoff.model.xmltext import element_name
+from standoff.model.xmltext import element_name, free_name
 from standoff.offsets.convention import Convention
 from standoff.offsets.xml.points import Points, points_of
 from standoff.problems import StandoffError, counted, note, shortened
@@ -32,6 +29,14 @@ from standoff.problems import StandoffError, counted, note, shortened
 _RMRS_ROOTS = ("rmrs", "rmrs-list")
 _CHARACTERS = Convention("source")  # of the file as it is, be it XML or not
 _EDGE_ATTRIBUTES = ("type", "id", "cfrom", "cto", "source", "target", "deps")
+_SMAF = Shape(
+    ["document", "addressing"],
+    {
+        "text": Shape(has_text=True, is_single=True),
+        "olac": RECORD,
+        "lattice": Shape(["init", "final", "cfrom", "cto"], {"edge": EDGE}),
+    },
+)
 
 
 def detect(source: Source) -> bool:
@@ -63,6 +68,7 @@ def read(source: Source) -> Iterator[Draft]:
         raise source.error("is RMRS, which has no text; it is read inside the edges of SMAF", line)
     root = source.xml().getroot()
     element = _lattice_element(root, source)
+    report_unread(root, _SMAF, source)
     addressing = root.get("addressing", "char").lower()
     if addressing == "xpoint":
         draft = _read_by_xpoints(root, element, source)
@@ -79,9 +85,6 @@ def _lattice_element(root: Element, source: Source) -> Element:
     """Checks that the root is that of SMAF, and returns its one `lattice`."""
     if element_name(root) != SMAF_ROOT:
         raise source.error(f"is no SMAF: its root is <{element_name(root)}>", root.sourceline)
-    for child in root.iterchildren(etree.Element):
-        if element_name(child) not in ("text", "olac", "lattice"):
-            report_skipped(child, source)
     elements = root.findall("{*}lattice")
     if len(elements) != 1:
         raise source.error(f"has {len(elements)} <lattice> elements, not one", root.sourceline)
@@ -193,10 +196,7 @@ def _read_lattice(
     element: Element, extent_of: Callable[[Element], Extent], source: Source
 ) -> Lattice:
     deps: dict[Edge, list[str]] = {}
-    for child in element.iterchildren(etree.Element):
-        if element_name(child) != "edge":
-            report_skipped(child, source)
-            continue
+    for child in element.iterchildren("{*}edge"):
         edge = _read_edge(child, extent_of, source)
         deps[edge] = child.get("deps", "").split()
     edges = list(deps)
@@ -215,7 +215,7 @@ def _read_edge(element: Element, extent_of: Callable[[Element], Extent], source:
     features = read_content(element, source)
     for name, value in element.items():
         if name not in _EDGE_ATTRIBUTES:
-            features.setdefault(name, value)
+            features[free_name(name, features)] = value
     start, end = extent_of(element)
     return Edge(
         type=element.get("type") or "edge",
