@@ -1,5 +1,6 @@
 """Workers on a Dask cluster. They read the inputs from shared storage and send results back."""
 
+import logging
 import os
 import pkgutil
 import time
@@ -30,6 +31,8 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result
     with needing_extra("dask", "--scheduler"):
         import distributed
     dask: Any = distributed
+    # Dask logs each result that it has to compute again, though nothing is lost.
+    logging.getLogger("distributed.client").setLevel(logging.ERROR)
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -113,5 +113,5 @@ def test_a_cluster_gives_the_same_bytes_also_when_a_worker_is_killed(cluster, tm
     result = spawn("merge", corpus, "--scheduler", address)
     assert result.returncode == 0
     assert result.stdout == expected
-    assert local.stderr in result.stderr
+    assert result.stderr == local.stderr
     assert sorted(worker.poll() or 0 for worker in workers) == [-9, 0]
