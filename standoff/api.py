@@ -24,7 +24,7 @@ def load(path: PathLike, layers: Iterable[str] | None = None, **options: Any) ->
     """The one document of a header, a text, an annotation file or a folder.
 
     `layers` are those to load, in order. The options are `add`, `format`, `text`, `encoding`,
-    `offsets`, `skip`, `allow`, `map` and `best_path`, as on the command line.
+    `offsets`, `skip`, `reading`, `allow`, `map` and `best_path`, as on the command line.
     """
     name = FileName.of(path)
     errors: list[StandoffError] = []

@@ -94,6 +94,8 @@ OPTIONS = {
     " --chance --precision --seed --observed-only --breakdown --alignment --plot --consensus",
     "serve": "--port --open",
 }
+for reading_command in ("merge", "convert", "layers", "check", "agree"):
+    OPTIONS[reading_command] += " --reading"
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -181,6 +183,7 @@ LOAD_OPTIONS = {
     "allow": (),
     "map": None,
     "best_path": False,
+    "reading": False,
 }
 WRITE_OPTIONS = {
     "overlap": "milestone",

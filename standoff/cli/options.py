@@ -108,7 +108,11 @@ reading = _together(
                  help="How offsets count: codepoints, utf16, bytes, filebytes or source; crlf1,"
                       " crlf2; bom; from1; inclusive; nfc, nfd. Join words with commas."),
     click.option("--skip", multiple=True, callback=parse_names, metavar="A,B",
-                 help="Elements of an XML primary whose content offsets do not count."),
+                 help="Elements of an XML primary whose content offsets do not count: names, or"
+                      " paths such as choice/abbr."),
+    click.option("--reading", is_flag=True,
+                 help="Take the reading text of an XML primary: no indentation, whole words, one"
+                      " reading of each choice, notes last. Added layers count in it."),
     click.option("--allow", multiple=True, type=FILE, metavar="FOLDER",
                  help="A folder outside the corpus that headers and pointers may lead to."),
     click.option("--map", type=FILE, metavar="FILE",

@@ -32,6 +32,8 @@ class ReadOptions:
     """If set, no file outside this folder is read, whatever leads to it."""
     map: FileName | None = None
     best_path: bool = False
+    reading: bool = False
+    """Whether the text of an XML primary is its reading text, and not its string value."""
     outputs: frozenset[str] = frozenset()
     """The real paths of files that the run writes, which are passed over where they are found."""
 

@@ -8,5 +8,6 @@ detect      when that is enough to change the convention
 pool        the evidence of all the records of one file
 drift       layers that no convention mends
 aligner     brings the layers of a document onto its text, and says what that took
+reading/    the reading text of an XML primary, and the map between it and the string value
 xml/        the map between the text of an XML primary and the characters of its file
 """

@@ -10,7 +10,7 @@ _LONGEST_WORD = 40
 
 
 @lru_cache(maxsize=8192)
-def _is_in_word(char: str) -> bool:
+def is_in_word(char: str) -> bool:
     """Letters of scripts that put no space between words tell nothing, so they do not count."""
     if not (char.isalnum() or unicodedata.category(char).startswith("M")):
         return False
@@ -19,7 +19,7 @@ def _is_in_word(char: str) -> bool:
 
 
 def cuts_word(text: str, offset: int) -> bool:
-    return 0 < offset < len(text) and _is_in_word(text[offset - 1]) and _is_in_word(text[offset])
+    return 0 < offset < len(text) and is_in_word(text[offset - 1]) and is_in_word(text[offset])
 
 
 def is_bad_boundary(text: str, offset: int) -> bool:
@@ -53,7 +53,7 @@ def white_edges(text: str, start: int, end: int) -> int:
 
 
 def ends_before_stop(text: str, end: int) -> bool:
-    return 0 < end < len(text) and _is_in_word(text[end - 1]) and bool(_STOP.match(text, end))
+    return 0 < end < len(text) and is_in_word(text[end - 1]) and bool(_STOP.match(text, end))
 
 
 def says_the_same(quote: str, found: str) -> bool:

@@ -1,9 +1,10 @@
 """One document: load it, transform it, write it, or inspect it.
 
-load        from a file to a `Document`, with the help of the next six
+load        from a file to a `Document`, with the help of the next seven
 records     the drafts of a file, whose records share their evidence on offsets
 companions  the layers that lie beside a text
 additions   the layers of the files that are added to it
+reading     which layers count in an edition's reading text
 selection   which layers are loaded
 layers      reads one layer, when it is first needed
 restore     an edition's markup, when it comes back from a stand-off file

@@ -8,7 +8,7 @@ from functools import partial
 
 from standoff.formats.contract import Draft, LayerDraft, MissingDependency
 from standoff.inputs.primary import Primary
-from standoff.model import Content, Link, Span
+from standoff.model import Content, Layer, Link, Span
 from standoff.model.store import SpanStore
 from standoff.offsets.aligner import Aligner, RawLayer
 from standoff.offsets.convention import Convention
@@ -22,7 +22,7 @@ class LayerReader:
     """
 
     def __init__(self, draft: LayerDraft, *, is_named: bool = False) -> None:
-        self._draft = draft
+        self.draft = draft
         self._is_named = is_named
         self._read: tuple[RawLayer, list[Link]] | None = None
         self._first_skip: StandoffWarning | None = None
@@ -31,9 +31,13 @@ class LayerReader:
         raw, _ = self._read_once()
         return raw
 
+    def deferred(self, aligner: Aligner) -> Layer:
+        """The layer, which is read when it is first needed."""
+        return Layer.deferred(self.draft.name, partial(self.content, aligner), self.draft.file)
+
     def content(self, aligner: Aligner) -> Content:
         """Its spans on the aligner's text, and its links."""
-        draft = self._draft
+        draft = self.draft
         with blaming(draft.file):
             raw, links = self._read_once()
             spans = aligner.aligned(raw)
@@ -54,18 +58,18 @@ class LayerReader:
     def _read_once(self) -> tuple[RawLayer, list[Link]]:
         if self._read is None:
             spans, links = self._read_file()
-            draft = self._draft
+            draft = self.draft
             self._read = RawLayer(draft.name, draft.file, spans, draft.convention), links
         return self._read
 
     def _read_file(self) -> tuple[SpanStore, list[Link]]:
         try:
-            with blaming(self._draft.file), self._watching_for_skips():
-                return _spans_and_links(self._draft.read())
+            with blaming(self.draft.file), self._watching_for_skips():
+                return _spans_and_links(self.draft.read())
         except MissingDependency as problem:
             if self._is_named:
                 raise
-            message = f"{problem.message}; layer {self._draft.name} is left out"
+            message = f"{problem.message}; layer {self.draft.name} is left out"
             warn(message, problem.file, problem.line, kind="missing-layer")
             return SpanStore(), []
 
@@ -75,7 +79,7 @@ class LayerReader:
 
         def listen(warning: StandoffWarning) -> None:
             is_skip = not warning.is_note and warning.message.endswith("skipped")
-            if is_skip and self._first_skip is None and warning.file == self._draft.file:
+            if is_skip and self._first_skip is None and warning.file == self.draft.file:
                 self._first_skip = warning
             outside.run(report, warning)
 
@@ -87,6 +91,8 @@ def layers_onto(primary: Primary, guest: Draft) -> list[LayerDraft]:
     layers = [replace(layer, elements=()) for layer in guest.layers if not layer.is_markup]
     if guest.primary.text == primary.text:
         return layers
+    if primary.edition and guest.primary.text == primary.edition.text:
+        return [replace(layer, counts_in_edition=True) for layer in layers]
     moved = []
     for layer in layers:
         read = partial(_with_quotes, layer, guest.primary)

@@ -9,7 +9,7 @@ from standoff.formats import registry
 from standoff.formats.contract import Draft, LayerDraft
 from standoff.inputs.file import STANDARD_INPUT
 from standoff.inputs.options import EVERY_LAYER, ReadOptions
-from standoff.inputs.primary import MARKUP, Primary, XmlPrimary, read_primary
+from standoff.inputs.primary import MARKUP, Primary, read_primary
 from standoff.inputs.source import ReadContext, Source
 from standoff.model import Document, FileName, Layer, make_names_plain
 from standoff.model.vocabulary.features import BYTE_ORDER_MARK, COUNTED
@@ -17,6 +17,7 @@ from standoff.offsets.aligner import Aligner
 from standoff.pipeline.additions import Additions, as_annotation_file
 from standoff.pipeline.companions import further_layers, with_companions
 from standoff.pipeline.layers import LayerReader, layers_onto
+from standoff.pipeline.reading import as_read, carried_layers, over_reading_text
 from standoff.pipeline.records import read_drafts
 from standoff.pipeline.restore import restore_layers, restore_markup
 from standoff.pipeline.selection import Offer
@@ -78,7 +79,8 @@ def _given_text(context: ReadContext) -> Primary | None:
         return None
     source = context.open(context.options.text)
     with blaming(source.name):
-        return read_primary(source)
+        primary = read_primary(source)
+        return as_read(primary) if context.options.reading else primary
 
 
 def _formats(source: Source, options: ReadOptions) -> tuple[Source, str, str | None]:
@@ -106,7 +108,7 @@ def _as_the_options_ask(draft: Draft, source: Source, format_: str) -> Draft:
         draft = replace(draft, layers=[replace(layer, default=False) for layer in draft.layers])
     if source.primary and draft.primary is not source.primary and format_ != "text":
         draft = replace(draft, primary=source.primary, layers=layers_onto(source.primary, draft))
-    return draft
+    return over_reading_text(draft, source, format_) if options.reading else draft
 
 
 class OpenedDocument:
@@ -118,7 +120,7 @@ class OpenedDocument:
         self._source = source
         self._options = source.context.options
         self._markup: Layer | None = None
-        markup_name = MARKUP if isinstance(draft.primary, XmlPrimary) else None
+        markup_name = MARKUP if draft.primary.edition else None
         own = [layer for layer in draft.layers if not layer.is_markup]
         if stored := next((layer for layer in draft.layers if layer.is_markup), None):
             self._markup = restore_markup(stored, draft.primary.text)
@@ -148,12 +150,11 @@ class OpenedDocument:
 
         aligner = Aligner(draft.primary, self._options.offsets)
         readers = [LayerReader(layer, is_named=self._wanted is not None) for layer in chosen]
+        carried = carried_layers(readers, draft.primary, self._options)
         if aligner.must_see_all_layers:
-            aligner.settle([reader.raw() for reader in readers], may_change_text=markup is None)
-        layers = [
-            Layer.deferred(layer.name, partial(reader.content, aligner), layer.file)
-            for layer, reader in zip(chosen, readers, strict=True)
-        ]
+            raw_layers = [reader.raw() for reader in readers if reader not in carried]
+            aligner.settle(raw_layers, may_change_text=markup is None)
+        layers = [carried.get(reader) or reader.deferred(aligner) for reader in readers]
 
         metadata = dict(draft.metadata)
         if aligner.counts_mark:

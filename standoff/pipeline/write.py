@@ -18,6 +18,7 @@ from standoff.handlers.registry import HANDLERS, InlineOutput
 from standoff.model import Document, FileName
 from standoff.model.handler import Frame
 from standoff.model.spelling import Spelling, is_as_read, spelling_of
+from standoff.offsets.reading.primary import advise_reading, back_in_edition
 from standoff.problems import UsageError, note
 
 if TYPE_CHECKING:
@@ -93,6 +94,8 @@ class _FormatWriter(Writer):
         self._options = options
 
     def write(self, document: Document, out: Output, id_prefix: str = "") -> None:
+        if not document.layers:  # so its text is what is wanted, most likely to be annotated
+            advise_reading(document)
         spelling = spelling_of(document)
         if spelling and spelling.has_doctype:
             note(f"-t {self._options.to}: its DOCTYPE is left out", spelling.file, kind="loss")
@@ -129,6 +132,10 @@ class _InlineWriter(Writer):
 
     def _merge(self, document: Document, file: TextIO, id_prefix: str) -> None:
         options = self._options
+        if options.to in _KEEPING_MARKUP:
+            document = back_in_edition(document)
+        elif options.to == "text":
+            advise_reading(document)
         spelling = self._spelling_to_keep(document, shares_file=bool(id_prefix))
         handler: ContentHandler
         if spelling and options.to == "xml":

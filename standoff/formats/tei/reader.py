@@ -162,8 +162,8 @@ def _read_nkjp_folder(source: Source, text: Source) -> Draft:
 
 def _open_given_text(source: Source, files: DocumentFiles) -> TeiFile | None:
     """The file of the text that the user named, if that is XML."""
-    given = source.primary
-    if isinstance(given, XmlPrimary) and given.source:
+    given = source.primary.edition if source.primary else None
+    if given and given.source:
         return files.open(given.source, given.tree)
     return None
 
@@ -174,8 +174,9 @@ def _resolver(source: Source, files: DocumentFiles, text_file: TeiFile) -> Resol
 
 
 def _primary(text_file: TeiFile, given: Primary | None) -> XmlPrimary:
-    if isinstance(given, XmlPrimary) and given.tree.getroot() is text_file.root:
-        return given
+    edition = given.edition if given else None
+    if edition and edition.tree.getroot() is text_file.root:
+        return edition
     report_txm_words(text_file)
     return xml_primary(text_file.tree, text_file.source)
 

@@ -1,6 +1,7 @@
 """The primary: a plain text, or an XML document, which is its text and its own markup.
 
 markup    the nodes of an XML primary as a layer
+skipping  the elements that are left out of its text
 spelling  how its file spells them
 tei       what is special about TEI: where its text is, its `standOff`, and TXM's words
 """
@@ -16,11 +17,12 @@ from standoff.inputs import entities, xinclude, xmlfile
 from standoff.inputs.folders import shorter_stems
 from standoff.inputs.primary import tei
 from standoff.inputs.primary.markup import markup_nodes
+from standoff.inputs.primary.skipping import skipped_elements
 from standoff.inputs.primary.spelling import read_spelling
 from standoff.inputs.source import Source
 from standoff.model import Extent, Layer, Origin
 from standoff.model.spelling import SpeltMarkup
-from standoff.model.xmltext import XML_ID, element_name, local_name
+from standoff.model.xmltext import XML_ID
 from standoff.problems import note
 
 Element: TypeAlias = etree._Element
@@ -38,6 +40,11 @@ class Primary:
     @property
     def file(self) -> str | None:
         return self.source.name if self.source else None
+
+    @property
+    def edition(self) -> "XmlPrimary | None":
+        """The XML document that this text is made of, which is what pointers point into."""
+        return None
 
     def markup(self, omit: Collection[Element] = ()) -> Layer | None:
         return None
@@ -60,6 +67,10 @@ class XmlPrimary(Primary):
     """The tree is no longer what the file says, as with TXM's words."""
     points: object = field(default=None, init=False, repr=False)
     """Here `offsets.xml.points.points_of` keeps its result, which is costly to work out."""
+
+    @property
+    def edition(self) -> "XmlPrimary":
+        return self
 
     def raw_xml(self) -> str:
         """The XML as it was written, with its tags and references."""
@@ -116,14 +127,11 @@ def xml_primary(tree: etree._ElementTree, source: Source) -> XmlPrimary:
     The tree becomes the primary's own, since TXM's words are rebuilt in it.
     """
     root = tree.getroot()
-    skipped = {local_name(name) for name in source.context.options.skip}
     text_elements = tei.text_elements(root) if tei.is_document(root) else {root}
     if words := sum(tei.rebuild_txm_words(element) for element in text_elements):
         message = f"its {words:,} TXM words are rebuilt as plain w, with a space between them"
         note(message, source.name, kind="txm")
-    for name in sorted(skipped):
-        if next(root.iter(f"{{*}}{name}"), None) is None:
-            note(f"has no element {name!r} for --skip to leave out", source.name, kind="skip")
+    skipped = skipped_elements(root, source.context.options.skip, source.name)
     text, counted, extents = _measure(root, text_elements, skipped)
     return XmlPrimary(
         text, source, tree=tree, counted=counted, extents=extents, is_rebuilt=words > 0
@@ -138,7 +146,7 @@ def embedded_xml_primary(xml: str, container: Source) -> XmlPrimary:
 
 
 def _measure(
-    root: Element, text_elements: set[Element], skipped: set[str]
+    root: Element, text_elements: set[Element], skipped: set[Element]
 ) -> tuple[str, set[Element], dict[Element, Extent]]:
     """The text, the elements whose own characters are part of it, and the extent of each node."""
     parts: list[str] = []
@@ -150,7 +158,7 @@ def _measure(
     for event, node in etree.iterwalk(root, events=("start", "end", "comment", "pi")):
         if event == "start":
             counts = is_counting[-1] or node in text_elements
-            if skipped and element_name(node) in skipped:
+            if node in skipped:
                 counts = False
             if counts:
                 counted.add(node)

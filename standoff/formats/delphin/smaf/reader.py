@@ -131,9 +131,9 @@ def _read_by_xpoints(root: Element, element: Element, source: Source) -> Draft:
     primary = (
         document if isinstance(document, Primary) else _text_in_place_of_document(root, source)
     )
-    if isinstance(primary, XmlPrimary):
-        extent_of = partial(_between_xpoints, points_of(primary), source)
-        return draft_of(source, [_read_lattice(element, extent_of, source)], primary, None)
+    if primary and (edition := primary.edition):
+        extent_of = partial(_between_xpoints, points_of(edition), source)
+        return draft_of(source, [_read_lattice(element, extent_of, source)], edition, None)
     reason = document.message if isinstance(document, StandoffError) else "it has none"
     message = f"its xpoints need their XML document, which --text names: {reason}"
     lattice = _read_lattice(element, lambda _: (UNKNOWN, UNKNOWN), source)

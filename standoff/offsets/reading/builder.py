@@ -1,0 +1,317 @@
+"""Walks the markup of an XML primary, and decides what is read, and in which order.
+
+The walk keeps a list of the open elements, since markup may be too deep for recursion.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from standoff.model import NON_ELEMENTS, Span
+from standoff.model.vocabulary.tei import STAND_OFF, WORDS
+from standoff.model.xmltext import local_name
+from standoff.offsets.reading.map import ElementPlace, ReadingMap
+from standoff.offsets.reading.typesetter import Gap, Typesetter
+from standoff.offsets.reading.vocabularies import Vocabulary, vocabulary_of
+
+_WITHIN_WORD = ("inword", "worddiv")  # the values of `type` that came before `break="no"`
+
+
+class Reading(NamedTuple):
+    text: str
+    nodes: list[Span]
+    """The markup over that text: without what is not read, and with the notes where they are."""
+    map: ReadingMap
+    vocabulary: Vocabulary
+    mends: list[Span]
+    """The elements at which the string value runs words together, or breaks one."""
+    doubtful_breaks: list[Span]
+    """Those that follow a hyphen, and do not say whether they end the word."""
+
+
+@dataclass(eq=False)
+class _Element:
+    """An element that is being read, with what it hands down to its content."""
+
+    node: Span
+    name: str
+    outer: "_Element | None"
+    is_block: bool = False
+    has_only_blocks: bool = False
+    is_in_word: bool = False
+    keeps_lines: bool = False
+    flow: int = 0
+    notes: list[Span] = field(default_factory=list)
+    """Those that are read after it."""
+    steps: Iterator[Span | slice] = field(default_factory=lambda: iter(()))
+    """What is left of its content: nodes, and stretches of the string value."""
+    twin: Span | None = None
+    last_child: str = ""
+    notes_follow: bool = False
+    """It is no element, and only holds a note at the place where that is read."""
+
+
+def read_aloud(text: str, nodes: Sequence[Span], outside: Collection[str | None]) -> Reading:
+    """`outside` has the ids of the elements that are skipped, or are around the text."""
+    return _Builder(text, nodes, outside).build()
+
+
+class _Builder:
+    def __init__(self, text: str, nodes: Sequence[Span], outside: Collection[str | None]) -> None:
+        self._text = text
+        self._outside = outside
+        self._children: dict[str | None, list[Span]] = {}
+        for node in nodes:
+            self._children.setdefault(node.parent, []).append(node)
+        self._root = next(node for node in self._children[None] if node.type not in NON_ELEMENTS)
+        self._vocabulary = vocabulary_of(self._root)
+        self._starts = {node.id: node.start for node in nodes}
+        self._typesetter = Typesetter(text)
+        self._places: list[tuple[Span, Span]] = []
+        """Each element that has been read, and its twin in the reading text."""
+        self._with_own_text: dict[str | None, bool] = {}
+        self._doubtful_breaks: list[Span] = []
+        self._flows = 0
+        self._deleted_until = 0
+        self._end_of_last_token = -1
+
+    def build(self) -> Reading:
+        open_ = [self._enter(self._root, None)]
+        while open_:
+            element = open_[-1]
+            step = next(element.steps, None)
+            if step is None:
+                self._leave(open_.pop())
+                # The first note comes last on the list, and so is read first.
+                open_ += [_after_block(note, element) for note in reversed(element.notes)]
+            elif isinstance(step, slice):
+                self._read_characters(step, element)
+            elif inner := self._meet(step, element):
+                open_.append(inner)
+        return self._result()
+
+    def _result(self) -> Reading:
+        typesetter = self._typesetter
+        text = typesetter.text()
+        root = typesetter.nodes[0]
+        root.start, root.end = 0, len(text)
+        places = (
+            ElementPlace(twin.start, twin.end, node.start, node.end)
+            for node, twin in self._places
+            if twin.end > twin.start
+        )
+        map_ = ReadingMap(typesetter.pieces, places)
+        return Reading(
+            text, typesetter.nodes, map_, self._vocabulary, typesetter.mends, self._doubtful_breaks
+        )
+
+    # Elements
+
+    def _meet(self, node: Span, outer: _Element) -> _Element | None:
+        """Go into a node, unless it is not read, or not read here."""
+        name = local_name(node.type)
+        if node.id in self._outside or node.type in NON_ELEMENTS:
+            return None if name in STAND_OFF else self._enter(node, outer)
+        if node.end > node.start and self._is_left_out(node, name, outer):
+            self._check_neighbours(node)
+            return None
+        if name in self._vocabulary.notes and (block := self._block_to_follow(node, outer)):
+            block.notes.append(node)
+            self._check_neighbours(node)
+            return None
+        return self._enter(node, outer)
+
+    def _is_left_out(self, node: Span, name: str, outer: _Element) -> bool:
+        if name == "del" and outer.name == "restore":
+            return False
+        if name == "del" and outer.name == "subst":  # it is read if --skip has taken the `add`
+            return not any(each.id in self._outside for each in self._children[outer.node.id])
+        if name == "app" and "from" in node.features:  # its lemma stands in the text already
+            return True
+        return name in self._vocabulary.left_out
+
+    def _block_to_follow(self, note: Span, outer: _Element) -> _Element | None:
+        """None if a note stands between blocks, where it interrupts nothing."""
+        is_in_verse = outer.last_child in self._vocabulary.verse or outer.name == "l"
+        is_between_blocks = outer.is_block and self._typesetter.is_between_blocks
+        if outer.notes_follow or note.start == note.end:
+            return None
+        if is_between_blocks and not is_in_verse and not self._has_own_text(outer.node):
+            return None
+        block: _Element | None = outer
+        while block and (not block.is_block or block.name in self._vocabulary.verse):
+            block = block.outer
+        return block
+
+    def _enter(self, node: Span, outer: _Element | None) -> _Element:
+        element = _Element(node, local_name(node.type), outer)
+        if outer:
+            element.is_in_word = outer.is_in_word
+            element.keeps_lines = outer.keeps_lines
+            element.flow = outer.flow
+        if node.id not in self._outside and node.type not in NON_ELEMENTS:
+            self._classify(element)
+            self._begin(element)
+        element.twin = self._typesetter.open(node)
+        element.steps = self._content(element)
+        return element
+
+    def _classify(self, element: _Element) -> None:
+        vocabulary, name, outer = self._vocabulary, element.name, element.outer
+        is_note = name in vocabulary.notes and element.node.end > element.node.start
+        is_among_blocks = outer is None or outer.has_only_blocks
+        if outer and outer.name == "u" and name == "seg":  # the paragraphs of a speech
+            is_among_blocks = not self._has_own_text(outer.node)
+        is_in_line = name in vocabulary.tokens or element.node.start == element.node.end
+        element.is_block = (
+            name in vocabulary.blocks or is_note or (is_among_blocks and not is_in_line)
+        )
+        is_container = vocabulary.containers is None or name in vocabulary.containers
+        if element.is_block and is_container:
+            element.has_only_blocks = not self._has_own_text(element.node)
+        if is_note:
+            self._flows += 1
+            element.flow = self._flows
+            element.is_in_word = False
+        if name == "w":
+            element.is_in_word = not any(
+                local_name(each.type) == "w" and each.end > each.start
+                for each in self._children.get(element.node.id, ())
+            )
+        if space := element.node.features.get("xml:space"):
+            element.keeps_lines = space == "preserve"
+        element.keeps_lines |= name in ("pre", "preformat")
+
+    def _begin(self, element: _Element) -> None:
+        typesetter, node = self._typesetter, element.node
+        typesetter.ask_for(self._gap_around(element), node)
+        if element.name in self._vocabulary.breaks or "break" in node.features:
+            self._break(element)
+        if element.name == "delSpan":
+            end = str(node.features.get("spanTo", "")).lstrip("#")
+            self._deleted_until = max(self._deleted_until, self._starts.get(end, 0))
+        if element.name == "w" and node.end > node.start == self._end_of_last_token:
+            typesetter.ask_for(Gap.IF_NEEDED, node)  # a tokenised file may do without spaces
+        if node.features.get("join") in ("left", "both"):
+            typesetter.join(node)
+
+    def _break(self, element: _Element) -> None:
+        features = element.node.features
+        says_no = features.get("break") == "no" or str(features.get("type")).lower() in _WITHIN_WORD
+        is_unsaid = "break" not in features and element.name != "space"
+        if says_no or (is_unsaid and (element.is_in_word or self._typesetter.ends_in_sure_hyphen)):
+            self._typesetter.join_less_hyphen(element.node)
+            return
+        if is_unsaid and self._typesetter.ends_in_divided_word:
+            self._doubtful_breaks.append(element.node)
+        self._typesetter.ask_for(Gap.SPACE, element.node)
+
+    def _gap_around(self, element: _Element) -> Gap:
+        vocabulary = self._vocabulary
+        if element.is_block:
+            return Gap.LINE_END
+        if vocabulary.inline is None:
+            is_apart = element.name in vocabulary.apart
+        else:
+            is_apart = element.name not in vocabulary.inline
+        return Gap.IF_NEEDED if is_apart and not element.is_in_word else Gap.NONE
+
+    def _leave(self, element: _Element) -> None:
+        if element.twin is None:
+            return
+        node = element.node
+        self._typesetter.close()
+        if node.id in self._outside or node.type in NON_ELEMENTS:
+            return
+        self._places.append((node, element.twin))
+        self._typesetter.ask_for(self._gap_around(element), node)
+        if node.features.get("join") in ("right", "both"):
+            self._typesetter.join(node)
+        if element.name in WORDS and not (element.outer and element.outer.is_in_word):
+            self._end_of_last_token = node.end
+        if element.outer and node.end > node.start:
+            element.outer.last_child = element.name
+
+    # Content
+
+    def _content(self, element: _Element) -> Iterator[Span | slice]:
+        node, vocabulary = element.node, self._vocabulary
+        children = self._children.get(node.id, []) if node.id else []
+        attribute = vocabulary.readings_in_attributes.get(element.name, "")
+        if node.id in self._outside:
+            yield from children
+        elif attribute in node.features and node.end > node.start:
+            self._typesetter.flow = element.flow
+            self._typesetter.replace(node.start, node.end, str(node.features[attribute]))
+        elif element.name in vocabulary.alternatives:
+            yield from self._chosen(element, children)
+        elif element.name == "subst" and not self._has_own_text(node):
+            yield from children
+        else:
+            at = node.start
+            for child in children:
+                yield slice(at, child.start)
+                yield child
+                at = child.end
+            yield slice(at, node.end)
+
+    def _chosen(self, element: _Element, children: list[Span]) -> list[Span]:
+        """One reading, and the notes and breaks that stand beside the readings."""
+        vocabulary = self._vocabulary
+        preferred = vocabulary.alternatives[element.name]
+        is_open = element.name not in ("app", "rdgGrp")  # any child is a reading
+        beside = []
+        readings = []
+        for child in children:
+            name = local_name(child.type)
+            if child.id in self._outside or child.type in NON_ELEMENTS:
+                continue
+            if name in vocabulary.notes or name in vocabulary.breaks:
+                beside.append(child)
+            elif is_open or name in preferred:
+                readings.append(child)
+
+        def rank(reading: Span) -> tuple[bool, int]:
+            name = local_name(reading.type)
+            # An empty correction or lemma says that nothing is to be read. Any other says nothing.
+            is_blank = reading.start == reading.end and name not in ("corr", "lem", "rdg")
+            return is_blank, preferred.index(name) if name in preferred else len(preferred)
+
+        if sum(reading.end > reading.start for reading in readings) > 1:
+            self._typesetter.mends.append(element.node)
+        kept = {id(each) for each in (*beside, *sorted(readings, key=rank)[:1])}
+        return [child for child in children if id(child) in kept]
+
+    def _read_characters(self, stretch: slice, element: _Element) -> None:
+        start = max(stretch.start, self._deleted_until)
+        if start >= stretch.stop:
+            return
+        characters = self._text[start : stretch.stop]
+        is_indentation = characters.isspace() and "\n" in characters
+        if not (element.is_in_word and is_indentation):
+            self._typesetter.flow = element.flow
+            self._typesetter.copy(start, stretch.stop, keeps_lines=element.keeps_lines)
+
+    def _has_own_text(self, node: Span) -> bool:
+        if node.id not in self._with_own_text:
+            at = node.start
+            between = []
+            for child in self._children.get(node.id, ()):
+                between.append(self._text[at : child.start])
+                at = child.end
+            between.append(self._text[at : node.end])
+            self._with_own_text[node.id] = bool("".join(between).strip())
+        return self._with_own_text[node.id]
+
+    def _check_neighbours(self, node: Span) -> None:
+        """In the string value, what is not read here may run into the words beside it."""
+        for edge in (node.start, node.end):
+            pair = self._text[max(0, edge - 1) : edge + 1]
+            if len(pair) == 2 and pair.isalnum():
+                self._typesetter.mends.append(node)
+                return
+
+
+def _after_block(note: Span, block: _Element) -> _Element:
+    """A stand-in for a parent, whose only content is the note."""
+    return _Element(block.node, "", block.outer, steps=iter([note]), notes_follow=True)
