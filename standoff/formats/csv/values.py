@@ -35,11 +35,19 @@ def columns_by_values(sample: list[TableRow], source: Source, text: str) -> Span
     if not sample:
         return None
     first, *below = sample
+    if all(_is_in_brackets(row) for row in sample):
+        return None
     if only_numbers_columns(sample):
         return _columns_without_headings(below, source, text, header_line=first.line)
     if is_header(first):
         return _columns_proved_by_quotes(first, below, text)
     return _columns_without_headings(sample, source, text, header_line=0)
+
+
+def _is_in_brackets(row: TableRow) -> bool:
+    """Tuples, such as the tokens of YY, have commas and numbers too, and are no table."""
+    first_cell = row.cell(0)
+    return first_cell.startswith("(") and ")" not in first_cell
 
 
 def _columns_proved_by_quotes(

@@ -24,6 +24,9 @@ from standoff.model.vocabulary.features import DEPENDENCY_ROLES, ROLES
 from standoff.model.xmltext import free_name
 from standoff.problems import shortened
 
+_KEYS_OF_TARGET = ("start", "end", "token_start", "token_end", "label")
+"""What Prodigy says of the span at one end of a relation."""
+
 
 class _Warning(NamedTuple):
     message: str
@@ -229,6 +232,8 @@ class RecordLayers:
         """
         token_id = _prefix_id("t", take(fields, key))
         given = copy_fields(fields.pop(f"{key}_span", None))
+        if others := {name: given[name] for name in given if name not in _KEYS_OF_TARGET}:
+            fields[f"{key}_span"] = others  # they become features of the link
         extent = as_extent([given.get("start"), given.get("end")]) or self._extent_by_tokens(given)
         if extent is None:
             return token_id
