@@ -19,6 +19,12 @@ from standoff.problems import shortened
 ANY = "*"
 """Among the attributes or the children of a shape, it stands for every other name."""
 
+SKIPPED = "skipped"
+"""Said of an unknown element that stands where the annotations do, and so may be one. A layer with
+nothing else is an error."""
+IGNORED = "ignored"
+"""Said of anything else that is unknown."""
+
 # These speak to the XML parser. A streaming parser leaves their prefixes as they are written.
 _FOR_THE_PARSER = (
     "{http://www.w3.org/2001/XMLSchema-instance}",
@@ -59,44 +65,41 @@ class Unread:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._first: dict[_Thing, tuple[str, int | None]] = {}
-        """The message for each thing, and its line."""
+        self._first: dict[_Thing, tuple[str, str, int | None]] = {}
+        """What is wrong with each thing, what became of it, and its line."""
         self._counts: Counter[_Thing] = Counter()
 
-    def element(
-        self, name: str, parent: str, line: int | None, *, keeps_text: bool = False
-    ) -> None:
-        outcome = "only its text is kept" if keeps_text else "ignored"
-        message = f"<{name}> in <{parent}> is not understood; {outcome}"
-        self._add(("unknown-element", name, parent), message, line)
+    def element(self, name: str, parent: str, line: int | None, outcome: str) -> None:
+        problem = f"<{name}> in <{parent}> is not understood"
+        self._add(("unknown-element", name, parent), problem, outcome, line)
 
     def second_element(self, name: str, parent: str, line: int | None) -> None:
-        message = f"<{parent}> has more than one <{name}>; only the first is read"
-        self._add(("repeated-element", name, parent), message, line)
+        problem = f"<{parent}> has more than one <{name}>"
+        self._add(("repeated-element", name, parent), problem, "only the first is read", line)
 
     def attribute(self, name: str, element: str, line: int | None) -> None:
         if not is_for_the_parser(name):
             spelt = name.replace(f"{{{XML_NAMESPACE}}}", "xml:")
-            message = f"the attribute {spelt!r} of <{element}> is not read"
-            self._add(("unknown-attribute", name, element), message, line)
+            problem = f"the attribute {spelt!r} of <{element}> is not understood"
+            self._add(("unknown-attribute", name, element), problem, IGNORED, line)
 
     def text(self, text: str, element: str, line: int | None) -> None:
         """`line` is where the text starts, with any white space before its first word."""
         words = text.strip()
         if line is not None:
             line += text.count("\n", 0, text.index(words))
-        message = f"the text {shortened(words)} in <{element}> is not read"
-        self._add(("stray-text", "", element), message, line)
+        problem = f"the text {shortened(words)} has no place in <{element}>"
+        self._add(("stray-text", "", element), problem, IGNORED, line)
 
     def report(self) -> None:
-        for key, (message, line) in self._first.items():
+        for key, (problem, outcome, line) in self._first.items():
             kind, _, _ = key
             if self._counts[key] > 1:
-                message += f" (the first of {self._counts[key]:,} such places)"
-            self._source.warn(message, line, kind=kind)
+                problem += f" (the first of {self._counts[key]:,} such places)"
+            self._source.warn(f"{problem}; {outcome}", line, kind=kind)
 
-    def _add(self, key: _Thing, message: str, line: int | None) -> None:
-        self._first.setdefault(key, (message, line))
+    def _add(self, key: _Thing, problem: str, outcome: str, line: int | None) -> None:
+        self._first.setdefault(key, (problem, outcome, line))
         self._counts[key] += 1
 
 
@@ -137,8 +140,8 @@ def _known_children(parent: Element, shape: Shape, unread: Unread) -> list[tuple
         rule = shape.children.get(name) or shape.children.get(ANY)
         child_shape = rule(child) if callable(rule) else rule
         if child_shape is None:
-            keeps_text = shape.has_text and not _is_blank(text_of(child))
-            unread.element(name, element_name(parent), child.sourceline, keeps_text=keeps_text)
+            outcome = _outcome(child, parent, shape)
+            unread.element(name, element_name(parent), child.sourceline, outcome)
         elif name in singles:
             unread.second_element(name, element_name(parent), child.sourceline)
         else:
@@ -146,6 +149,12 @@ def _known_children(parent: Element, shape: Shape, unread: Unread) -> list[tuple
             if child_shape.is_single:
                 singles.add(name)
     return known
+
+
+def _outcome(unknown: Element, parent: Element, shape: Shape) -> str:
+    if shape.has_text and not _is_blank(text_of(unknown)):
+        return "only its text is kept"
+    return SKIPPED if parent.getparent() is None else IGNORED
 
 
 def text_of(element: Element | None) -> str:

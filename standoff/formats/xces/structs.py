@@ -6,7 +6,7 @@ from itertools import chain, takewhile
 from typing import NamedTuple
 
 from standoff.formats._shared.features import add_feature
-from standoff.formats._shared.unread import Unread
+from standoff.formats._shared.unread import IGNORED, SKIPPED, Unread
 from standoff.inputs import limits, xmlfile
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span, Value
@@ -124,7 +124,8 @@ class _StructReader:
             self._found.append(annotation)
             self._open_structs.append(_OpenStruct(annotation, set()))
         else:
-            self.unread.element(name, self._open_names[-1], line)
+            outcome = IGNORED if self._open_structs else SKIPPED
+            self.unread.element(name, self._open_names[-1], line, outcome)
         self._open_names.append(name)
 
     def _end(self, _: str) -> None:
