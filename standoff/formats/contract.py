@@ -101,7 +101,8 @@ class LayerDraft:
     is_markup: bool = False
     """It holds the nodes of an XML primary, as a writer got them in `Document.markup`."""
     elements: Sequence[Element] = ()
-    """Its elements in an XML primary's `standOff`, which leave the markup when it is loaded."""
+    """Its elements in an XML primary's `standOff`, which leave the markup when it is loaded.
+    An annotation stays unless a span or a link has its origin."""
     build: Callable[[Sequence[Span], str], Iterable[Span | Link]] | None = None
     """For a layer whose extents depend on the text. `read` then gives just the stretches that have
     numbers; this gets them in the model's offsets, with the text, and gives the annotations."""

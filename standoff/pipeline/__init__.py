@@ -7,6 +7,7 @@ additions   the layers of the files that are added to it
 reading     which layers count in an edition's reading text
 selection   which layers are loaded
 layers      reads one layer, when it is first needed
+leaving     the stand-off that leaves an edition's markup when it is loaded
 restore     an edition's markup, when it comes back from a stand-off file
 steps       what is done to a document between reading and writing
 write       from a `Document` to one output, perhaps through `xslt`

@@ -35,6 +35,10 @@ class LayerReader:
         """The layer, which is read when it is first needed."""
         return Layer.deferred(self.draft.name, partial(self.content, aligner), self.draft.file)
 
+    def links(self) -> list[Link]:
+        _, links = self._read_once()
+        return links
+
     def content(self, aligner: Aligner) -> Content:
         """Its spans on the aligner's text, and its links."""
         draft = self.draft
@@ -46,7 +50,8 @@ class LayerReader:
                 with self._watching_for_skips():
                     spans, links = _spans_and_links(draft.build(spans, aligner.text))
                 has_annotations = bool(spans or links)
-        if self._first_skip and not has_annotations:
+        # An edition's own stand-off stays in it, so nothing is lost.
+        if self._first_skip and not has_annotations and not draft.elements:
             cause = self._first_skip.message.removesuffix("; skipped")
             message = f"nothing of layer {draft.name} could be read: {cause}"
             raise StandoffError(message, self._first_skip.file, self._first_skip.line)

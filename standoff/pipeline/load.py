@@ -16,6 +16,7 @@ from standoff.offsets.aligner import Aligner
 from standoff.pipeline.additions import Additions, as_annotation_file
 from standoff.pipeline.companions import further_layers, with_companions
 from standoff.pipeline.layers import LayerReader, layers_onto
+from standoff.pipeline.leaving import leaving_elements
 from standoff.pipeline.reading import as_read, carried_layers, over_reading_text
 from standoff.pipeline.records import read_drafts
 from standoff.pipeline.restore import restore_layers, restore_markup
@@ -143,12 +144,12 @@ class OpenedDocument:
     def load(self, *, everything: bool = False) -> Document:
         draft = self._draft
         chosen = self._choose(everything)
+        readers = [LayerReader(layer, is_named=self._wanted is not None) for layer in chosen]
         markup = self._markup
         if markup is None:
-            markup = draft.primary.markup([each for layer in chosen for each in layer.elements])
+            markup = draft.primary.markup(leaving_elements(draft.primary, chosen, readers))
 
         aligner = Aligner(draft.primary, self._options.offsets)
-        readers = [LayerReader(layer, is_named=self._wanted is not None) for layer in chosen]
         carried = carried_layers(readers, draft.primary, self._options)
         if aligner.must_see_all_layers:
             raw_layers = [reader.raw() for reader in readers if reader not in carried]
