@@ -48,6 +48,7 @@ class Emitter:
     ) -> None:
         if namespaces is None:
             namespaces = wants_namespaces(handler)
+        plan.outline.rename = shape.rename
         self._plan = plan
         self._shape = shape
         self._handler = handler

@@ -78,6 +78,7 @@ class Plan:
             id_prefix=id_prefix,
             unsorted_layers=[name for name, spans in self._spans.items() if not spans.is_sorted],
             root=document.root,
+            overlap=overlap,
         )
         selected = {layer.name: self._spans[layer.name] for layer in document.layers}
         self._root, self._place_of_root = self._find_root(selected)

@@ -6,7 +6,7 @@ joined, are the document's text.
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from standoff.model import Extent, Features, Link, Span
@@ -113,6 +113,10 @@ class Outline:
     """The name that the document gives its root element, where there is no markup."""
     spelling: Spelling | None = None
     """Set where the output is to keep the spelling of an XML primary."""
+    overlap: str = "milestone"
+    """What becomes of a span that crosses a stronger one."""
+    rename: Mapping[str, str] = field(default_factory=dict)
+    """The names that the user wants for the elements of some types."""
 
     @property
     def shared_types(self) -> set[str]:
