@@ -66,6 +66,8 @@ def bears_out(sample: Sample, other: Convention) -> bool:
 
 def _is_plausible(tally: Tally, as_usual: Tally) -> bool:
     """Whether a rival mends something, and leaves the spans in good order."""
+    if tally.proofs and tally.mended and not tally.faults:
+        return True  # structure may well take in white space
     if tally.broken_runs or tally.harm > MOST_HARM * tally.boundaries:
         return False
     if tally.broken * _MENDED_PER_BROKEN > tally.mended:
@@ -103,4 +105,5 @@ def _word_count(rival: Convention, usual: Convention) -> int:
 
 
 def _untidiness(tally: Tally) -> tuple[int, int]:
-    return tally.faults, tally.blemishes
+    """A cut between two parts of a word, as in "did|n't", is no worse than a blemish."""
+    return tally.harm, tally.faults + tally.blemishes

@@ -197,7 +197,8 @@ def test_the_markup_of_a_primary_comes_back(tmp_path):
     (tmp_path / "in.xml").write_text('<!--c--><a xmlns="urn:a" n="1"><b>x<?p i?></b><c/>y</a>')
     document = standoff.load(tmp_path / "in.xml")
     standoff.write(document, tmp_path / "out.hdr", "graf")
-    assert standoff.render(standoff.load(tmp_path / "out.hdr")) == standoff.render(document)
+    back = standoff.render(standoff.load(tmp_path / "out.hdr"))
+    assert back.splitlines()[1:] == [(tmp_path / "in.xml").read_text()]
 
 
 @pytest.mark.parametrize("source", [GULLS, HARBOUR])

@@ -40,7 +40,7 @@ def test_an_xml_primary_comes_back(tmp_path):
     document = loaded(tmp_path, xml, "in.xml")
     back = loaded(tmp_path, standoff.render(document, "jsonl"))
     assert back == identified(document)
-    assert standoff.render(back) == standoff.render(document)
+    assert standoff.render(back).splitlines()[1:] == [xml]
 
 
 names = st.text(max_size=4) | st.sampled_from(["tokens", "head", "dep", "text", "features"])

@@ -1,0 +1,95 @@
+"""Real editions go through spaCy's tokeniser and sentencizer, and come back in their own bytes."""
+
+import re
+
+import pytest
+import spacy
+from lxml import etree
+from support import problems
+
+import standoff
+from standoff import Layer, Span
+
+FILES = 25
+NEW_TAG = re.compile(rb"</?(?:[\w]+:)?new-(?:tok|s|name)\b[^>]*>")
+
+
+@pytest.fixture(scope="module")
+def nlp():
+    pipeline = spacy.blank("xx")
+    pipeline.add_pipe("sentencizer")
+    return pipeline
+
+
+@pytest.fixture(params=range(FILES))
+def edition(request, corpora):
+    folders = corpora / "editions-in-the-wild", corpora / "tei-editions"
+    files = sorted(file for folder in folders for file in folder.rglob("*.xml"))
+    assert len(files) == FILES
+    with problems():
+        yield files[request.param]
+
+
+def tagged(path, nlp, types=("new-tok", "new-s", "new-name")):
+    """The edition over its reading text, with tokens, sentences, and runs of capitalised words."""
+    document = standoff.load(path, [], reading=True)
+    parsed = nlp(document.text)
+    token, sentence, name = types
+    words = [each for each in parsed if not each.is_space]
+    names = re.finditer(r"(?<!\S)[A-Z][a-z]+(?: [A-Z][a-z]+)+(?!\S)", document.text)
+    document.layers = [
+        Layer("s", [Span(each.start_char, each.end_char, sentence) for each in parsed.sents]),
+        Layer("names", [Span(*each.span(), name) for each in names]),
+        Layer(
+            "tokens",
+            [Span(each.idx, each.idx + len(each), token, {"n": str(each.i)}) for each in words],
+        ),
+    ]
+    return document
+
+
+def test_nothing_added_gives_the_source(edition):
+    assert standoff.render(standoff.load(edition, [])).encode() == edition.read_bytes()
+
+
+def test_spans_come_back_on_their_words_and_change_nothing_else(edition, nlp):
+    document = tagged(edition, nlp)
+    xml = standoff.render(document, overlap="fragment").encode()
+    assert NEW_TAG.sub(b"", xml) == edition.read_bytes()
+
+    found = {}
+    for element in standoff.to_etree(document, overlap="fragment").iter("{*}new-tok"):
+        number = element.get("n")
+        found[number] = found.get(number, "") + "".join(element.itertext())
+    spans = document.layer("tokens").spans
+    for span in spans:
+        # The edition may have more between a word's letters: a deletion, a hyphen, a rival reading.
+        characters = iter(found[span.features["n"]])
+        assert all(each in characters for each in span.text_in(document.text))
+    exact = [found[each.features["n"]] == each.text_in(document.text) for each in spans]
+    assert sum(exact) >= 0.95 * len(spans)
+
+
+def test_no_word_is_glued_or_split_at_a_break_or_a_block(edition, nlp):
+    root = standoff.to_etree(tagged(edition, nlp)).getroot()
+    blocks = ("p", "head", "l", "cell", "speaker", "item", "td", "title")
+    for token in root.iter("{*}new-tok"):
+        inside = [etree.QName(each).localname for each in token.iter(etree.Element)]
+        assert "note" in inside or not set(blocks) & set(inside)
+        for break_ in token.iterchildren("{*}lb", "{*}pb", "{*}cb"):
+            assert break_.get("break") == "no" or token.find("*[@break='no']") is not None
+    for break_ in root.iterfind(".//*[@break='no']"):
+        sides = break_.getprevious(), break_.getnext()
+        assert not all(each is not None and each.tag.endswith("new-tok") for each in sides)
+
+
+@pytest.fixture(scope="module")
+def schema(schemas):
+    return etree.RelaxNG(file=str(schemas / "tei_all.rng"))
+
+
+def test_tei_that_was_valid_stays_valid(edition, nlp, schema):
+    source = standoff.to_etree(standoff.load(edition, []))
+    document = tagged(edition, nlp, ("w", "s", "name"))
+    result = standoff.to_etree(document, to="tei", overlap="fragment")
+    assert schema.validate(result) or not schema.validate(source), schema.error_log
