@@ -16,7 +16,12 @@ from standoff.inputs.primary import embedded_xml_primary, xml_primary
 from standoff.inputs.source import ReadContext, Source
 from standoff.model import Document, FileName, source_files
 from standoff.offsets.xml.points import points_of
-from standoff.pipeline.write import WriteOptions, make_writer
+from standoff.pipeline.write import (
+    WriteOptions,
+    make_writer,
+    warn_of_idle_options,
+    warn_of_other_extension,
+)
 from standoff.problems import StandoffError, UsageError, blaming, warn
 
 
@@ -76,13 +81,24 @@ def render(document: Document, to: str = "xml", **options: Any) -> str:
     return result.getvalue()
 
 
-def write(document: Document, target: PathLike | IO[Any], to: str = "xml", **options: Any) -> None:
+class _NotChosen(str):
+    """The default output, which can be told from the same name given by the caller."""
+
+
+_XML = _NotChosen("xml")
+
+
+def write(document: Document, target: PathLike | IO[Any], to: str = _XML, **options: Any) -> None:
     """Stream any output to an open file, or to a path, which is written whole or not at all.
 
     The options are `overlap`, `priority`, `rename`, `with_offsets`, `header`, `root`, `xslt`,
     `params` and `saxon`, and those of the one output, such as `tag` or `pointers`.
     """
-    writer = make_writer(WriteOptions.of(to, options), lends_spans=True)
+    chosen = WriteOptions.of(to, options)
+    writer = make_writer(chosen, lends_spans=True)
+    warn_of_idle_options(chosen)
+    if to is _XML:
+        warn_of_other_extension(chosen, target)
     if not isinstance(target, str | os.PathLike):
         with blaming(None), _as_text(target, writer.suffix.endswith((".xml", ".html"))) as file:
             writer.write(document, _OpenFile(file, document.id, writer.suffix))

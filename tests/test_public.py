@@ -96,6 +96,7 @@ OPTIONS = {
 }
 for reading_command in ("merge", "convert", "layers", "check", "agree"):
     OPTIONS[reading_command] += " --reading"
+OPTIONS["convert"] += " --rename"
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -1,7 +1,6 @@
 """Where results go: a folder, one file, or a stream."""
 
 import os
-import shutil
 import sys
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
@@ -154,7 +153,7 @@ class Destination:
         with open(staged, "r+b") as part:
             if is_one_of_many and before:
                 _trim_to_element(part)
-            shutil.copyfileobj(part, self._shared_file)
+            self._writer.append(part, self._shared_file)
         self._shared_file.flush()
         os.unlink(staged)
 
@@ -166,6 +165,7 @@ class Destination:
         return self._stack.enter_context(path.open("wb"))
 
     def _finish(self, file: IO[bytes]) -> None:
+        self._writer.finish(file)
         if self._is_corpus and self._writer.frame:
             file.write(self._writer.frame.after.encode())
         file.flush()

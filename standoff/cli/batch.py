@@ -10,7 +10,7 @@ from standoff.batch.run import Batch, RunOptions
 from standoff.cli import options as shared
 from standoff.cli.console import Console, console
 from standoff.inputs.options import file_names
-from standoff.pipeline.write import WriteOptions
+from standoff.pipeline.write import WriteOptions, warn_of_idle_options, warn_of_other_extension
 from standoff.problems import counted, note, reporting
 
 
@@ -25,7 +25,10 @@ def run_batch(inputs: Sequence[str], options: dict[str, Any]) -> None:
         )
         output = options.pop("output")
         to = options.pop("to")
-        write = WriteOptions.of(to, options)  # all that are left are the writer's
+        write = WriteOptions.of(to or "xml", options)  # all that are left are the writer's
+        warn_of_idle_options(write)
+        if to is None:
+            warn_of_other_extension(write, output)
         batch = Batch(file_names(inputs), output, read, write, run)
         outcomes = _work_through(batch, messages)
         messages.show_repeats()

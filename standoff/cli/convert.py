@@ -21,6 +21,13 @@ from standoff.formats.registry import writable
     help="For smaf: point with character offsets (the default), or with xpoints into XML.",
 )
 @shared.reading
+@click.option(
+    "--rename",
+    multiple=True,
+    callback=shared.parse_renames,
+    metavar="TYPE=NAME",
+    help="Another name for a type.",
+)
 @shared.running
 @shared.reporting
 def convert(inputs: tuple[str, ...], **options: Any) -> None:

@@ -12,7 +12,6 @@ from standoff.handlers.registry import HANDLERS
 @click.option(
     "-t",
     "--to",
-    default="xml",
     type=shared.RegistryName(HANDLERS.names),
     help="The output. Default: xml.",
 )
@@ -35,7 +34,7 @@ from standoff.handlers.registry import HANDLERS
     multiple=True,
     callback=shared.parse_renames,
     metavar="TYPE=NAME",
-    help="Another name for a type's elements.",
+    help="Another name for a type.",
 )
 @click.option("--with-offsets", is_flag=True, help="Give each element `from` and `to`.")
 @click.option("--header", is_flag=True, help="Put the document's header inside the root.")

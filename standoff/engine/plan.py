@@ -77,6 +77,7 @@ class Plan:
             ids=ids,
             id_prefix=id_prefix,
             unsorted_layers=[name for name, spans in self._spans.items() if not spans.is_sorted],
+            link_kinds={layer.name: [link.kind for link in layer.links] for layer in layers},
             root=document.root,
             overlap=overlap,
         )

@@ -71,6 +71,12 @@ class Format:
     concatenates: bool = False
     """Whether the files of many documents, end to end, are a file of this format."""
 
+    common_options: frozenset[str] = frozenset({"rename"})
+    """Those that change what is written. The document that `write` gets has been renamed."""
+
+    needs_tokens: bool = False
+    """Whether `write` finds tokens and sentences by their types. `rename` then leaves it those."""
+
 
 class MissingDependency(StandoffError):
     """A layer that a header lists needs a file that is not there.

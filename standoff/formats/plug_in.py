@@ -13,6 +13,7 @@ from standoff.formats.contract import Draft, Format
 from standoff.inputs.options import PathLike, ReadOptions
 from standoff.inputs.primary import Primary, primary_of
 from standoff.inputs.source import ReadContext, Source
+from standoff.model.handler import COMMON_OPTIONS
 from standoff.problems import StandoffError, warn
 
 T = TypeVar("T")
@@ -106,6 +107,7 @@ def as_format(name: str, module: Any) -> Format:
         suffix=getattr(module, "SUFFIX", f".{name}"),
         several_files=getattr(module, "SEVERAL_FILES", False),
         concatenates=getattr(module, "CONCATENATES", False),
+        common_options=COMMON_OPTIONS,
     )
 
 

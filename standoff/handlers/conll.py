@@ -1,9 +1,10 @@
 """A token a line with its features, and a BIO column for each other layer."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from standoff.handlers.tokens import Token, TokenHandler, end_of
-from standoff.model.events import Start
+from standoff.model.events import Linked, Start
 from standoff.model.vocabulary.types import STRUCTURE_TYPES, TOKEN_TYPES
 from standoff.model.xmltext import local_name
 from standoff.problems import counted
@@ -21,6 +22,8 @@ class _Column:
     """The active spans that have covered a token."""
     hidden: set[Start] = field(default_factory=set)
     """The active spans that have covered a token whose label was another's."""
+    widened: set[Start] = field(default_factory=set)
+    """The spans that begin or end inside a token, and so gain the rest of it."""
     lost: int = 0
     first_lost_line: int | None = None
 
@@ -33,6 +36,8 @@ class _Column:
         self.hidden.update(event for event in covering if event is not self.shown)
         if self.shown is None:
             return "O"
+        if not _covers_whole(self.shown, token):
+            self.widened.add(self.shown)
         prefix = "I" if self.shown is previous else "B"
         return f"{prefix}-{_cell(self.shown.span.type)}"
 
@@ -52,6 +57,10 @@ def _covers(event: Start, token: Token) -> bool:
     return any(start < token.end and end > token.start for start, end in event.extents)
 
 
+def _covers_whole(event: Start, token: Token) -> bool:
+    return any(start <= token.start and token.end <= end for start, end in event.extents)
+
+
 def _span_to_show(covering: list[Start]) -> Start | None:
     """A column has room for one span: the outermost phrase, or else the innermost structure."""
     for event in covering:
@@ -61,7 +70,14 @@ def _span_to_show(covering: list[Start]) -> Start | None:
 
 
 class ConllHandler(TokenHandler):
+    name = "conll"
     suffix = ".conll"
+    common_options = frozenset({"overlap", "priority", "rename"})
+
+    def startElement(self, name: str, attrs: Any) -> None:
+        super().startElement(name, attrs)
+        if isinstance(attrs.event, Linked):
+            self.losses.note("link", "left out, as BIO has only spans")
 
     def begin(self) -> None:
         self._columns = {
@@ -78,6 +94,8 @@ class ConllHandler(TokenHandler):
         is_frame = event.layer == self.outline.markup and length in (0, len(self.outline.text))
         if event.layer in self._columns and not is_frame:
             self._columns[event.layer].active.append(event)
+            if event.span.features:
+                self.losses.note("span", "written without features, as BIO has only types")
 
     def write_token(self, token: Token, starts_sentence: bool) -> None:
         features = (_cell(token.features.get(name, "")) for name in self.feature_names)
@@ -91,6 +109,12 @@ class ConllHandler(TokenHandler):
         super().endDocument()
         for name, column in self._columns.items():
             column.close_until(float("inf"))
+            if column.widened:
+                spans = counted(len(column.widened), "span")
+                first_line = min(event.span.line or 0 for event in column.widened)
+                self.warn(
+                    f"BIO widens {spans} of layer {name} to whole tokens", name, first_line or None
+                )
             if column.lost:
                 message = (
                     f"BIO cannot hold {counted(column.lost, 'span')} of layer {name} whole:"

@@ -3,13 +3,15 @@
 from abc import abstractmethod
 from typing import TextIO
 
-from standoff.handlers.tokens import Token, TokenHandler
-from standoff.model.vocabulary.features import tag_feature
-from standoff.problems import StandoffError, counted
+from standoff.handlers.tokens import Token, TokenHandler, require_feature
+from standoff.model.vocabulary.features import named_tag_feature, tag_feature
+from standoff.problems import counted, note
 
 
 class _LineHandler(TokenHandler):
     """Writes a sentence a line. `tag` names the feature that holds the tag."""
+
+    common_options = frozenset({"overlap", "priority"})
 
     def __init__(self, out: TextIO, *, tag: str | None = None) -> None:
         super().__init__(out)
@@ -21,20 +23,28 @@ class _LineHandler(TokenHandler):
     def spell(self, word: str, tag: str) -> str: ...
 
     def begin(self) -> None:
-        if self._tag and self._tag not in self.feature_names:
-            known = ", ".join(self.feature_names) or "none"
-            message = f"the tokens have no feature {self._tag!r}; they have: {known}"
-            raise StandoffError(message, self.outline.files[self.layer])
-        self._tag = self._tag or tag_feature(self.feature_names)
+        if self._tag:
+            require_feature(self._tag, self.feature_names, self.outline.files[self.layer])
+        self._tag = self._tag or named_tag_feature(self.feature_names)
 
     def write_token(self, token: Token, starts_sentence: bool) -> None:
-        tag = "_".join(token.features.get(self._tag or "", "").split())
+        if not self._tag:
+            self._guess_tag(token)
+        given = token.features.get(self._tag, "") if self._tag else ""
+        tag = "_".join(given.split())
+        self.losses.add_if(tag != given, "tag", "with white space written with _")
         if not tag:
             self._untagged += 1
         if " " in token.word:
             self._spaced += 1
         separator = "" if starts_sentence else " "
         self.out.write(separator + self.spell(token.word.replace(" ", "_"), tag))
+
+    def _guess_tag(self, token: Token) -> None:
+        self._tag = tag_feature(token.features)
+        if self._tag:
+            message = f"the tags are those of the feature {self._tag} (--tag chooses)"
+            note(message, self.outline.files[self.layer], kind="tag")
 
     def end_sentence(self) -> None:
         self.out.write("\n")
@@ -50,6 +60,7 @@ class _LineHandler(TokenHandler):
 
 
 class TaggedHandler(_LineHandler):
+    name = "tagged"
     suffix = ".tagged.txt"
 
     def __init__(self, out: TextIO, *, tag: str | None = None, separator: str = "_") -> None:
@@ -61,6 +72,7 @@ class TaggedHandler(_LineHandler):
 
 
 class WordSmithHandler(_LineHandler):
+    name = "wordsmith"
     suffix = ".wordsmith.txt"
 
     def spell(self, word: str, tag: str) -> str:

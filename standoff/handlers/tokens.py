@@ -5,10 +5,11 @@ from collections import deque
 from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import chain
-from typing import Any, TextIO
+from typing import Any, ClassVar, TextIO
 
 from standoff.model.events import Outline, Start
 from standoff.model.handler import Handler
+from standoff.model.losses import Losses
 from standoff.model.vocabulary.types import TOKEN_TYPES, sentence_types
 from standoff.model.xmltext import flattened, local_name
 from standoff.problems import StandoffError, counted, note, warn
@@ -42,6 +43,13 @@ def token_layer(outline: Outline) -> tuple[str, frozenset[str]]:
     return first, found[first]
 
 
+def require_feature(name: str, known: list[str], file: str | None) -> None:
+    """For `--tag`. `known` are the features of the tokens."""
+    if name not in known:
+        message = f"the tokens have no feature {name!r}; they have: {', '.join(known) or 'none'}"
+        raise StandoffError(message, file)
+
+
 def _describe_layers(outline: Outline) -> str:
     """Each layer with its commonest types, for a message."""
     descriptions = []
@@ -68,6 +76,10 @@ def end_of(element: Start) -> int:
 class TokenHandler(Handler, ABC):
     """Calls `write_token` for each token, and `end_sentence` after each sentence."""
 
+    name: ClassVar[str]
+    """What `-t` calls it."""
+    uses_element_names = False
+    needs_tokens = True
     outline: Outline
 
     def __init__(self, out: TextIO) -> None:
@@ -82,6 +94,7 @@ class TokenHandler(Handler, ABC):
         """A heap of the edges of sentences that no written token has passed."""
         self._previous: Token | None = None
         self._blank_tokens = 0
+        self._covered_until = 0
 
     def begin(self) -> None:
         """The outline and the token layer are known."""
@@ -116,6 +129,8 @@ class TokenHandler(Handler, ABC):
             self._write(self._waiting.popleft())
         if self._previous:
             self.end_sentence()
+        self.losses.add_text_between_tokens(self.outline.text[self._covered_until :])
+        self.losses.report()
         if self._blank_tokens:
             tokens = counted(self._blank_tokens, "token")
             self.warn(f"{tokens} with no visible characters left out")
@@ -125,6 +140,7 @@ class TokenHandler(Handler, ABC):
 
     def _start(self, outline: Outline) -> None:
         self.outline = outline
+        self.losses = Losses(self.name, outline)
         self.layer, self._token_types = token_layer(outline)
         self.feature_names = outline.feature_names(self.layer, self._token_types)
         self._sentence_types = sentence_types(chain.from_iterable(outline.layers.values()))
@@ -147,6 +163,10 @@ class TokenHandler(Handler, ABC):
             self._blank_tokens += 1
 
     def _write(self, token: Token) -> None:
+        if token.start > self._covered_until:
+            gap = self.outline.text[self._covered_until : token.start]
+            self.losses.add_text_between_tokens(gap)
+        self._covered_until = max(self._covered_until, token.end)
         previous = self._previous
         is_break = False
         while self._breaks and self._breaks[0] <= token.start:

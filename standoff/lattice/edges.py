@@ -125,7 +125,7 @@ def edge_type(span: Span, *, in_lattice: bool, in_markup: bool) -> str | None:
 def find_tag(features: Features) -> tuple[str, str] | None:
     """The name and the value of the feature that is a part of speech."""
     flat = dict(flattened(features))
-    name = tag_feature(list(flat))
+    name = tag_feature(flat)
     return (name, flat[name]) if name and flat[name] else None
 
 

@@ -109,6 +109,8 @@ class Outline:
     id_prefix: str
     unsorted_layers: Sequence[str] = ()
     """Those whose spans are in another order than that of their offsets."""
+    link_kinds: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """For each layer, the kinds of its links in their order. The events group them by kind."""
     root: str = "document"
     """The name that the document gives its root element, where there is no markup."""
     spelling: Spelling | None = None

@@ -6,8 +6,11 @@ the rest of the product knows those additions, whichever class they come from.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Self, TextIO
+from typing import IO, Any, ClassVar, NamedTuple, Protocol, Self, TextIO
 from xml.sax.handler import ContentHandler
+
+COMMON_OPTIONS = frozenset({"overlap", "priority", "rename", "with_offsets", "header", "root"})
+"""Every output is given these. One that it does not honour is a warning."""
 
 
 class Frame(NamedTuple):
@@ -16,6 +19,15 @@ class Frame(NamedTuple):
     before: str = ""
     between: str = ""
     after: str = ""
+
+
+class Joiner(Protocol):
+    """Copies documents into one file, for an output in which they depend on those before them."""
+
+    def append(self, part: IO[bytes], file: IO[bytes]) -> None: ...
+
+    def finish(self, file: IO[bytes]) -> None:
+        """Write whatever was held back."""
 
 
 class Handler(ContentHandler):
@@ -28,6 +40,15 @@ class Handler(ContentHandler):
     """If not, it is spared the links that an XML primary's markup holds already."""
     corpus: ClassVar[tuple[str, str, str] | None] = ("", "", "")
     """What goes before, between and after documents in one file; None if each needs its own."""
+    make_joiner: ClassVar[Callable[[], Joiner] | None] = None
+    """If None, the documents in one file are as they were written."""
+    common_options: ClassVar[frozenset[str]] = COMMON_OPTIONS
+    """Those that change what it writes."""
+    uses_element_names: ClassVar[bool] = True
+    """If not, `rename` changes the types of the spans and links that it gets."""
+    needs_tokens: ClassVar[bool] = False
+    """If so, it finds tokens and sentences by their types, and `rename` leaves it those. The
+    milestones and fragments in an XML primary reach it as whole spans."""
 
     def __init__(self, out: TextIO) -> None:
         super().__init__()
@@ -51,6 +72,10 @@ class Traits:
     frame: Frame | None
     writes_xml: bool
     needs_every_link: bool
+    make_joiner: Callable[[], Joiner] | None
+    common_options: frozenset[str]
+    uses_element_names: bool
+    needs_tokens: bool
     comment: Callable[[str], object] | None
     aside: Callable[[str], object] | None
 
@@ -63,6 +88,10 @@ class Traits:
             frame=Frame(*corpus) if isinstance(corpus, tuple | list) and len(corpus) == 3 else None,
             writes_xml=getattr(handler, "writes_xml", True),
             needs_every_link=getattr(handler, "needs_every_link", False),
+            make_joiner=getattr(handler, "make_joiner", None),
+            common_options=getattr(handler, "common_options", COMMON_OPTIONS),
+            uses_element_names=getattr(handler, "uses_element_names", True),
+            needs_tokens=getattr(handler, "needs_tokens", False),
             comment=getattr(handler, "comment", None),
             aside=getattr(handler, "aside", None),
         )

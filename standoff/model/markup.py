@@ -10,9 +10,21 @@ from typing import NamedTuple
 
 from more_itertools import unique_everseen
 
-from standoff.model import ASIDE, NON_ELEMENTS, Document, Extent, Layer, Link, Span, Value
+from standoff.model import (
+    ASIDE,
+    NON_ELEMENTS,
+    Document,
+    Extent,
+    Layer,
+    Link,
+    Span,
+    Value,
+    peek_at_spans,
+)
 from standoff.model.ids import UniqueIds
 from standoff.model.vocabulary.features import features_of
+from standoff.model.vocabulary.types import SENTENCE_TYPES, TOKEN_TYPES
+from standoff.model.xmltext import local_name
 
 _TIES = frozenset({"sID", "eID", "prev", "next"})
 _PLACES_IN_CHAIN = ("I", "M", "F")  # TEI's attribute `part`
@@ -45,6 +57,30 @@ def with_markup_as_layer(document: Document) -> Document:
     spans = [node.changed(parent=None) for node in elements_in_text(markup.spans)]
     layer = Layer(markup.name, spans, markup.links, file=markup.file)
     return replace(document, layers=[layer, *document.layers], markup=None)
+
+
+def with_joined_markup_as_layer(document: Document) -> Document:
+    """For the token outputs. They take markup as a tree, unless it has parts to join.
+
+    As in a tree, the tokens of other layers go before the markup's, and the empty elements and
+    those around the whole text are no annotations of a token.
+    """
+    if document.markup is None or not join_parts(document.markup.spans):
+        return document
+    document = with_markup_as_layer(document)
+    markup, *others = document.layers
+    spans = [span for span in markup.spans if not _is_frame(span, document.text)]
+    layer = Layer(markup.name, spans, markup.links, file=markup.file)
+    types = {span.type for other in others for span in peek_at_spans(other)}
+    has_other_tokens = any(local_name(type_) in TOKEN_TYPES for type_ in types)
+    return replace(document, layers=[*others, layer] if has_other_tokens else [layer, *others])
+
+
+def _is_frame(element: Span, text: str) -> bool:
+    name = local_name(element.type)
+    if name in TOKEN_TYPES or name in SENTENCE_TYPES:
+        return False
+    return element.end - element.start in (0, len(text))
 
 
 def with_parts_joined(document: Document) -> Document:

@@ -2,10 +2,12 @@
 
 import inspect
 import io
+import os
+import shutil
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, Self, TextIO
+from typing import IO, TYPE_CHECKING, Any, Self, TextIO
 from xml.sax.handler import ContentHandler
 
 from standoff.engine.emitter import Emitter
@@ -16,10 +18,13 @@ from standoff.formats.contract import Format, Output
 from standoff.formats.registry import FORMATS, writable
 from standoff.handlers.registry import HANDLERS, InlineOutput
 from standoff.model import Document, FileName
-from standoff.model.handler import Frame
+from standoff.model.handler import COMMON_OPTIONS, Frame, Joiner
+from standoff.model.ids import split_names
+from standoff.model.markup import with_joined_markup_as_layer
 from standoff.model.spelling import Spelling, is_as_read, spelling_of
 from standoff.offsets.reading.primary import advise_reading, back_in_edition
-from standoff.problems import UsageError, note
+from standoff.pipeline.rename import keeping_tokens, rename_types, warn_of_types_not_renamed
+from standoff.problems import UsageError, note, warn
 
 if TYPE_CHECKING:
     from standoff.pipeline.xslt import Stylesheet
@@ -53,6 +58,11 @@ class WriteOptions:
         common = {each.name: given.pop(each.name) for each in fields(cls) if each.name in given}
         return cls(to, **common, own=given)
 
+    def is_set(self, name: str) -> bool:
+        """Whether a common option has another value than its default."""
+        value = getattr(self, name)
+        return bool(value) and value != getattr(WriteOptions(), name)
+
 
 class Writer(ABC):
     """Writes documents to one output, with the same options for each."""
@@ -62,10 +72,58 @@ class Writer(ABC):
     """For documents that share a file; None if each needs its own."""
     several_files = False
     numbers_files = False
+    common_options: frozenset[str]
+    _joiner: Joiner | None = None
 
     @abstractmethod
     def write(self, document: Document, out: Output, id_prefix: str = "") -> None:
         """`id_prefix` keeps ids apart where documents share a file."""
+
+    def append(self, part: IO[bytes], file: IO[bytes]) -> None:
+        """Add a document that has been written to a file that others may share."""
+        if self._joiner:
+            self._joiner.append(part, file)
+        else:
+            shutil.copyfileobj(part, file)
+
+    def finish(self, file: IO[bytes]) -> None:
+        """After the last `append`."""
+        if self._joiner:
+            self._joiner.finish(file)
+
+
+def warn_of_idle_options(options: WriteOptions) -> None:
+    """They are no error, since programs pass the same options for several outputs."""
+    for name in sorted(COMMON_OPTIONS - make_writer(options).common_options):
+        if options.is_set(name):
+            flag = name.replace("_", "-")
+            warn(f"--{flag} does not change the output of -t {options.to}", kind="usage")
+
+
+def warn_of_other_extension(options: WriteOptions, target: object) -> None:
+    """For when the user has chosen no output, and so gets XML whatever the file is called."""
+    if not isinstance(target, str | os.PathLike) or options.xslt or os.path.isdir(target):
+        return
+    name = os.fspath(target)
+    if to := _output_named_by(name):
+        command = "merge" if to in HANDLERS.built_in else "convert"
+        advice = f"for {to}, use {command} -t {to}, or to={to!r} in Python"
+        warn(f"gets inline XML, whatever its extension; {advice}", name, kind="usage")
+
+
+def _output_named_by(file: str) -> str | None:
+    """The one of our outputs whose files end like this one. `.xml` and `.txt` name none."""
+    name = os.path.basename(file).lower()
+    _, _, ending = name.partition(".")
+    if ending in ("", "xml", "txt"):  # the usual cases, for which no format has to be imported
+        return None
+    outputs = {".htm": "html", ".json": "jsonl"}
+    outputs |= {HANDLERS[to].traits.suffix: to for to in HANDLERS.built_in}
+    outputs |= {FORMATS[to].suffix: to for to in FORMATS.built_in if FORMATS[to].write}
+    for suffix, to in outputs.items():
+        if name.endswith(suffix) and suffix not in (".xml", ".txt"):
+            return to
+    return None
 
 
 def make_writer(options: WriteOptions, *, lends_spans: bool = False) -> Writer:
@@ -90,6 +148,8 @@ class _FormatWriter(Writer):
         self.frame = Frame() if format_.concatenates else None
         self.several_files = format_.several_files
         self.numbers_files = format_.numbers_files
+        self.common_options = format_.common_options
+        self._needs_tokens = format_.needs_tokens
         self._write = write
         self._options = options
 
@@ -99,7 +159,10 @@ class _FormatWriter(Writer):
         spelling = spelling_of(document)
         if spelling and spelling.has_doctype:
             note(f"-t {self._options.to}: its DOCTYPE is left out", spelling.file, kind="loss")
-        self._write(document, out, **self._options.own)
+        names = self._options.rename
+        if names and self._needs_tokens:
+            names = keeping_tokens(names, document, self._options.to)
+        self._write(rename_types(document, names), out, **self._options.own)
 
 
 class _InlineWriter(Writer):
@@ -107,6 +170,10 @@ class _InlineWriter(Writer):
         self.suffix = output.traits.suffix
         self.frame = output.traits.frame
         _check_options(options, output.make, is_inline_xml=self.suffix.endswith(".xml"))
+        self.common_options = output.traits.common_options
+        if output.traits.make_joiner:
+            self._joiner = output.traits.make_joiner()
+        self._traits = output.traits
         self._make_handler = output.make
         self._options = options
         self._lends_spans = lends_spans
@@ -144,12 +211,36 @@ class _InlineWriter(Writer):
             handler = VerbatimHandler(file, spelling)
         else:
             handler = self._make_handler(file, **options.own)
-        plan = Plan(
-            document, options.overlap, options.priority, id_prefix, lends_spans=self._lends_spans
-        )
+        document, priority = self._prepare(document)
+        plan = Plan(document, options.overlap, priority, id_prefix, lends_spans=self._lends_spans)
         plan.outline.spelling = spelling
-        shape = Shape(options.rename, options.with_offsets, options.header, options.root)
-        Emitter(plan, shape, handler).run(plan.events())
+        Emitter(plan, self._shape(), handler).run(plan.events())
+
+    def _prepare(self, document: Document) -> tuple[Document, Sequence[str]]:
+        """The document as the handler is to get it, and `priority` with the types of that."""
+        options = self._options
+        names = options.rename if "rename" in self.common_options else {}
+        if self._traits.needs_tokens:
+            document = with_joined_markup_as_layer(document)
+        if not names:
+            return document, options.priority
+        if self._traits.uses_element_names:
+            warn_of_types_not_renamed(names, document, options.to)
+            return document, options.priority
+        if self._traits.needs_tokens:
+            names = keeping_tokens(names, document, options.to)
+        layer_names = {layer.name for layer in document.all_layers}
+        priority = [
+            name if name in layer_names else names.get(name, name)
+            for name in split_names(options.priority)
+        ]
+        return rename_types(document, names), priority
+
+    def _shape(self) -> Shape:
+        honoured = self.common_options & {each.name for each in fields(Shape)}
+        if not self._traits.uses_element_names:
+            honoured -= {"rename"}
+        return Shape(**{name: getattr(self._options, name) for name in honoured})
 
     def _spelling_to_keep(self, document: Document, shares_file: bool) -> Spelling | None:
         spelling = spelling_of(document)

@@ -213,7 +213,8 @@ def test_spacy_heads_are_written():
 def test_tabs_and_line_ends_stay_inside_their_cells():
     odd = "a\tb\nc|d"
     spans = [Span(0, 7, "s", {odd: odd}), Span(0, 7, "w", {"lemma": odd, "pos": odd, odd: odd})]
-    written = standoff.render(Document(odd, [Layer("a", spans)], odd), "conllu")
+    with problems():
+        written = standoff.render(Document(odd, [Layer("a", spans)], odd), "conllu")
     *comments, row = written.rstrip("\n").split("\n")
     assert all(line.startswith("# ") for line in comments)
     assert len(row.split("\t")) == 10

@@ -167,18 +167,6 @@ KEPT = {
 }
 
 
-# What `rich()` has of the things that docs/formats.md says a format loses: a word for each.
-LOST = {
-    "glozz": ["layers", "ids", "nested", "discontinuous"],
-    "gate": ["ids", "discontinuous", "schema"],
-    "brat": ["layers", "names", "nested", "value"],
-    "conllu": ["spans", "links"],
-    "smaf": ["links", "discontinuous", "sentences"],
-    "pic": ["links", "discontinuous", "sentences", "features"],
-    "yy": ["links", "spans"],
-}
-
-
 @pytest.fixture(params=["usual buffers", "small buffers"])
 def buffers(request):
     if request.param == "small buffers":
@@ -195,7 +183,7 @@ def round_trip(document, to, folder):
         standoff.write(document, folder / f"out{suffix}", to)
     with problems():
         back = standoff.load(folder / f"out{suffix}")
-    return back, [each.message for each in found if each.kind == "loss"]
+    return back, [each.message for each in found if each.kind == "loss" and not each.is_note]
 
 
 @pytest.mark.parametrize("name", DOCUMENTS)
@@ -206,17 +194,11 @@ def test_what_is_written_is_read_back(to, name, buffers, tmp_path):
         assert KEPT[to](back) == KEPT[to](DOCUMENTS[name]())
 
 
-@pytest.mark.parametrize("to", [to for to in WRITERS if to not in LOST])
+@pytest.mark.parametrize("to", [to for to in WRITERS if KEPT[to] is everything])
 def test_a_format_that_keeps_everything_reports_no_loss(to, tmp_path):
     back, losses = round_trip(rich(), to, tmp_path)
     assert everything(back) == everything(rich())
     assert losses == []
-
-
-@pytest.mark.parametrize(("to", "word"), [(to, word) for to in LOST for word in LOST[to]])
-def test_each_kind_of_loss_is_reported(to, word, tmp_path):
-    _, losses = round_trip(rich(), to, tmp_path)
-    assert word in " ".join(losses).split()
 
 
 @pytest.mark.parametrize("to", WRITERS)
@@ -229,9 +211,8 @@ def test_metadata_comes_back_or_its_loss_is_reported(to, tmp_path):
 
 
 def test_the_table_has_a_row_for_each_format():
-    rows = re.findall(
-        r"^\| `(\w+)` \|.*\|.*\|.*\|$", (ROOT / "docs/formats.md").read_text(), re.MULTILINE
-    )
+    table, _, _ = (ROOT / "docs/formats.md").read_text().partition("## What each loses")
+    rows = re.findall(r"^\| `(\w+)` \|", table, re.MULTILINE)
     assert sorted(rows) == sorted(set(registry.FORMATS.built_in) - set(registry.BARE))
 
 

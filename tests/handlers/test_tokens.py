@@ -88,3 +88,14 @@ def test_a_skipped_sentence_breaks_no_line(tmp_path):
     assert (
         run("merge", tmp_path / "a.xml", "--skip", "note", "-t", "tagged").stdout == "A_D dog_N\n"
     )
+
+
+def test_text_outside_the_tokens_and_spans_inside_them_are_reported():
+    tokens = Layer("words", [standoff.Span(0, 7, "tok"), standoff.Span(8, 11, "tok")])
+    marks = Layer("marks", [standoff.Span(0, 4, "place")])
+    with problems() as found:
+        standoff.render(Document("Obanish ale, too", [tokens, marks]), "conll")
+    assert [each.message for each in found] == [
+        "-t conll: 4 characters outside the tokens left out",
+        "BIO widens 1 span of layer marks to whole tokens",
+    ]

@@ -25,6 +25,7 @@ from standoff.formats.conllu.sentences import ParsedSentence, read_sentences
 from standoff.formats.contract import Draft, Format, LayerDraft
 from standoff.inputs.primary import Primary, plain_primary, text_beside
 from standoff.inputs.source import Source
+from standoff.model.vocabulary import conllu as ud
 from standoff.problems import StandoffError
 
 _COMMENTS_AND_FIRST_ROW = re.compile(r"\s*(#[^\n]*\n\s*)*+(1|1-\d+|0\.1)(\t[^\t\n]*){9}")
@@ -97,6 +98,7 @@ def _layers(
     name: str, sentences: list[ParsedSentence], text: str, source: Source
 ) -> list[LayerDraft]:
     """The layer of the syntax, and that of coreference if the file has any."""
+    _inherit_declarations(sentences[0])
     place_words(sentences, text)
     syntax = partial(read_syntax, sentences, text)
     layers = [LayerDraft(name, syntax, source.name, convention=None)]
@@ -105,6 +107,17 @@ def _layers(
         entities = partial(read_entities, sentences, text, source)
         layers.append(LayerDraft(coref_name, entities, source.name, convention=None))
     return layers
+
+
+def _inherit_declarations(first: ParsedSentence) -> None:
+    """A document may be written to a file of its own, which then needs what its columns mean."""
+    needed = (ud.COLUMN_DECLARATION, ud.ENTITY_DECLARATION)
+    inherited = {
+        key: value
+        for key, value in first.declarations.items()
+        if key in needed and key not in first.comments
+    }
+    first.comments = inherited | first.comments
 
 
 FORMAT = Format(detect=detect, read=read, beside_text=(".conllu",))

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from standoff.inputs.source import Source
 from standoff.model import Features
 from standoff.model.vocabulary import conllu as ud
+from standoff.model.vocabulary.features import SPELLING
 from standoff.problems import counted, shortened
 
 _ENTITY_FIELDS = "eid-etype-head-other"
-_OLDER_NAMES = {"id": "ord", "upostag": "upos", "xpostag": "xpos"}
 _BEFORE_FIRST_ROW = (0, 0, 0)
 _FIRST_WORD = (1, 0, 0)
 """As `ud.parse_id` sorts ids. `1-2` comes before this, and `1` after it."""
@@ -46,8 +46,13 @@ class ParsedSentence:
     line: int
     comments: Features = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
-    entity_fields: str = _ENTITY_FIELDS
-    """The names of the fields in CorefUD's brackets, from the latest `global.Entity`."""
+    declarations: Features = field(default_factory=dict)
+    """The `global.…` comments that hold for it, which may stand in an earlier sentence."""
+
+    @property
+    def entity_fields(self) -> str:
+        """The names of the fields in CorefUD's brackets."""
+        return str(self.declarations.get(ud.ENTITY_DECLARATION, _ENTITY_FIELDS))
 
     @property
     def tokens(self) -> list[Row]:
@@ -63,7 +68,9 @@ def read_sentences(source: Source) -> Iterator[ParsedSentence]:
     reader = _SentenceReader(source)
     has_sentences = False
     for number, line in source.lines():
-        line = line.lstrip(" \t\ufeff").rstrip(" ")
+        line = line.lstrip(" \t\ufeff")
+        if not line.startswith("#"):
+            line = line.rstrip(" ")
         if reader.sentence.rows and reader.is_ended_by(line):
             yield reader.take_sentence()
             has_sentences = True
@@ -97,7 +104,7 @@ class _SentenceReader:
     def take_sentence(self) -> ParsedSentence:
         """Hand over the sentence so far, and begin the next."""
         finished = self.sentence
-        self.sentence = ParsedSentence(0, entity_fields=finished.entity_fields)
+        self.sentence = ParsedSentence(0, declarations=finished.declarations)
         self._remarks = 0
         self._last_place = _BEFORE_FIRST_ROW
         self._multiword = None
@@ -108,7 +115,7 @@ class _SentenceReader:
         if not self.sentence.line:
             self.sentence.line = number
         if line.startswith("#"):
-            self._add_comment(line[1:].removeprefix(" ").rstrip("\t "))
+            self._add_comment(line)
         elif not self._add_row(number, line):
             self._bad_line = number, line
 
@@ -132,25 +139,25 @@ class _SentenceReader:
             message = f"{shortened(line)} is no row of {wanted} with the next id; skipped"
             self._source.warn(message, number, kind="malformed")
 
-    def _add_comment(self, text: str) -> None:
-        key, _, value = (each.strip() for each in text.partition("="))
+    def _add_comment(self, line: str) -> None:
+        """One that has no key of its own is kept whole, as `comment`, `comment2`, ..."""
+        key, value = ud.split_comment(line)
         comments = self.sentence.comments
-        is_pair = bool(key and value) or text in ud.BARE_COMMENTS
-        is_key_free = key not in comments and not ud.REMARK.fullmatch(key)
+        is_pair = bool(key and value) or (key in ud.BARE_COMMENTS and "=" not in line)
+        is_key_free = key not in (*comments, SPELLING) and not ud.REMARK.fullmatch(key)
         if not (is_pair and is_key_free):
-            self._add_remark(text)
-            return
+            self._remarks += 1
+            key = "comment" if self._remarks == 1 else f"comment{self._remarks}"
+            value = line[1:].removeprefix(" ").rstrip("\t ")
         comments[key] = value
-        if key == "global.Entity":
-            self.sentence.entity_fields = value
-        elif key == "global.columns":
-            self._column_names = [_OLDER_NAMES.get(name, name) for name in value.lower().split()]
-
-    def _add_remark(self, text: str) -> None:
-        """A comment that has no key of its own is kept whole, as `comment`, `comment2`, ..."""
-        self._remarks += 1
-        key = "comment" if self._remarks == 1 else f"comment{self._remarks}"
-        self.sentence.comments[key] = text
+        if line != ud.spell_comment(key, value):
+            spelling = comments.setdefault(SPELLING, {})
+            if isinstance(spelling, dict):
+                spelling[key] = line
+        if key.startswith(ud.DECLARATION):
+            self.sentence.declarations = {**self.sentence.declarations, key: value}
+        if key == ud.COLUMN_DECLARATION:
+            self._column_names = ud.column_names(value)
 
     def _add_row(self, number: int, line: str) -> bool:
         """Returns False if the line has other columns, or an id that is out of order."""

@@ -1,74 +1,109 @@
 """CoNLL-U from any token layer. Sentences that were read from CoNLL-U come out as they went in.
 
 sentences  groups the tokens into the sentences that are written
-rows       the lines of a sentence: its comments, and the ten columns of each token
+rows       the lines of a sentence: its comments, and the columns of each token
+columns    which features of another format's tokens go into which column
+leftovers  counts the annotations and the text that were not written
+joining    makes one file of several documents
 """
 
-from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import TextIO
 
 from standoff.handlers.collector import Collector
-from standoff.handlers.conllu.rows import ROOT, ColumnMapping, Head, comment_line
+from standoff.handlers.conllu.columns import ROOT, ColumnMapping, Head
+from standoff.handlers.conllu.joining import ConlluJoiner
+from standoff.handlers.conllu.leftovers import Written, is_dependency
+from standoff.handlers.conllu.rows import OutputRow, comment_lines, count_row_losses, spell_row
 from standoff.handlers.conllu.sentences import OutputSentence, find_sentences
-from standoff.handlers.tokens import end_of, form_of, token_layer
-from standoff.model import Extent, Features
+from standoff.handlers.tokens import end_of, form_of, require_feature, token_layer
+from standoff.model import Features
 from standoff.model.events import Linked, Start
+from standoff.model.ids import UniqueIds
+from standoff.model.losses import Losses
 from standoff.model.vocabulary import conllu as ud
-from standoff.model.vocabulary.features import DEPENDENCY_ROLES, ENHANCED, ROLES
-from standoff.model.xmltext import flattened, local_name
-from standoff.problems import counted, warn
+from standoff.model.vocabulary.features import ENHANCED, ROLES
+from standoff.model.xmltext import local_name
+from standoff.problems import note, warn
 
 __all__ = ["ConlluHandler"]
 
-_TEI_DEPENDENCY_ROLES = ("head", "argument")
-
 
 class ConlluHandler(Collector):
-    suffix = ".conllu"
+    """`tag` names the feature that holds the part of speech."""
 
-    def __init__(self, out: TextIO) -> None:
+    suffix = ".conllu"
+    make_joiner = ConlluJoiner
+    common_options = frozenset({"overlap", "priority", "rename"})
+    uses_element_names = False
+    needs_tokens = True
+
+    def __init__(self, out: TextIO, *, tag: str | None = None) -> None:
         super().__init__(out)
-        self._written: set[Start] = set()
-        self._written_links: set[str] = set()
+        self._tag = tag
+        self._written = Written()
         self._arcs: dict[str, Linked] = {}  # the basic dependencies, by their dependents' ids
         self._paragraphs: list[Start] = []  # those still to come, the next one last
+        self._columns = list(ud.COLUMNS)
+        self._sentence_ids = UniqueIds()
 
     def endDocument(self) -> None:
+        self._losses = Losses("conllu", self.outline)
         layer, token_types = token_layer(self.outline)
+        if self._tag:
+            names = self.outline.feature_names(layer, token_types)
+            require_feature(self._tag, names, self.outline.files[layer])
         sentences = find_sentences(self.spans, layer, token_types, self.outline.text)
-        from_elsewhere = [sentence for sentence in sentences if not sentence.rows]
-        columns = ColumnMapping(token for each in from_elsewhere for token in each.tokens)
+        self._mapping = self._map_columns(sentences, self.outline.files[layer])
         self._paragraphs = [
             each for each in reversed(self.spans) if local_name(each.span.type) == "p"
         ]
         self._arcs = _basic_dependencies(self.links)
-        for number, sentence in enumerate(sentences, 1):
-            self._write_sentence(sentence, number, columns)
-        self._report_annotations_left_out(sentences)
-        self._report_text_left_out(sentences)
-        self._report_metadata_left_out()
+        for number, (sentence, following) in enumerate(zip_longest(sentences, sentences[1:]), 1):
+            self._write_sentence(sentence, number, following)
+        self._written.report_the_rest(self, sentences, self._losses)
+        self._losses.report()
+
+    def _map_columns(self, sentences: list[OutputSentence], file: str | None) -> ColumnMapping:
+        tokens = [token for each in sentences if not each.rows for token in each.tokens]
+        mapping = ColumnMapping(tokens, self.outline.text, self._tag, self._losses)
+        for column, name in mapping.guesses():
+            note(f"-t conllu: {column.upper()} is the feature {name}", file, kind="tag")
+        if self._tag and not tokens:
+            warn("--tag does not change sentences that were read from CoNLL-U", file, kind="usage")
+        return mapping
 
     def _write_sentence(
-        self, sentence: OutputSentence, number: int, columns: ColumnMapping
+        self, sentence: OutputSentence, number: int, following: OutputSentence | None
     ) -> None:
         if sentence.rows:
             comments = self._own_comments(sentence, number)
             rows = sentence.rows
         else:
-            forms = [form_of(token, self.outline.text) for token in sentence.tokens]
-            spaces = _spaces_after(sentence.tokens)
-            comments = self._new_comments(sentence, number, _sentence_text(forms, spaces))
-            words = zip(sentence.tokens, forms, spaces, self._heads(sentence), strict=True)
-            rows = [
-                columns.row(token, number=place, form=form, has_space=has_space, head=head)
-                for place, (token, form, has_space, head) in enumerate(words, 1)
-            ]
-        lines = [comment_line(name, value) for name, value in flattened(comments)]
-        self.out.write("\n".join([*lines, *rows]) + "\n\n")
-        self._written.update(sentence.tokens)
+            starts_paragraph = self._enter_paragraph(sentence)
+            rows, text = self._new_rows(sentence, following)
+            comments = self._new_comments(sentence, number, text, starts_paragraph)
+        lines = list(comment_lines(self._settle(comments), self._losses))
+        for row in rows:
+            count_row_losses(row, self._columns, self._losses)
+            lines.append(spell_row(row, self._columns))
+        self.out.write("\n".join(lines) + "\n\n")
+        self._written.spans.update(sentence.tokens)
         if sentence.element:
-            self._written.add(sentence.element)
+            self._written.spans.add(sentence.element)
+
+    def _settle(self, comments: Features) -> Features:
+        """Give a sentence an id of its own, and follow its declaration, which must come first."""
+        comments = dict(comments)
+        if isinstance(wish := comments.get("sent_id"), str):
+            comments["sent_id"] = self._sentence_ids.claim(wish)
+            is_changed = comments["sent_id"] != wish
+            self._losses.add_if(is_changed, "sent_id", "numbered, to be unique in the file")
+        declaration = comments.get(ud.COLUMN_DECLARATION)
+        if isinstance(declaration, str) and declaration.strip():
+            self._columns = ud.column_names(declaration)
+            return {ud.COLUMN_DECLARATION: declaration} | comments
+        return comments
 
     def _own_comments(self, sentence: OutputSentence, number: int) -> Features:
         """The comments of a sentence that was read from CoNLL-U."""
@@ -80,19 +115,50 @@ class ConlluHandler(Collector):
             return {"newdoc id": self.outline.id, **comments}
         return comments
 
-    def _new_comments(self, sentence: OutputSentence, number: int, text: str) -> Features:
+    def _new_comments(
+        self, sentence: OutputSentence, number: int, text: str, starts_paragraph: bool
+    ) -> Features:
         """The comments of any other sentence, which end with the features of its span."""
+        own: Features = {}
+        if sentence.element and sentence.element not in self._written.spans:
+            own = sentence.element.span.features
         comments: Features = {}
-        if number == 1:
+        if number == 1 and not ud.starts("newdoc", own):
             comments["newdoc id"] = self.outline.id
-        if self._enter_paragraph(sentence):
+        if starts_paragraph and not ud.starts("newpar", own):
             comments["newpar"] = ""
-        comments["sent_id"] = f"{'_'.join(self.outline.id.split())}-{number}"
+        name = "_".join(self.outline.id.replace("/", "_").split())
+        comments["sent_id"] = f"{name}-{number}"
         comments["text"] = text
-        if sentence.element and sentence.element not in self._written:
-            comments |= sentence.element.span.features
-            comments["text"] = text  # it must agree with the rows, whatever a feature says
+        comments |= own
+        is_other_text = str(comments["text"]).split() != text.split()
+        self._losses.add_if(is_other_text, "text feature", "of sentences replaced by their words")
+        comments["text"] = text  # it must agree with the rows
         return comments
+
+    def _new_rows(
+        self, sentence: OutputSentence, following: OutputSentence | None
+    ) -> tuple[list[OutputRow], str]:
+        """The rows of a sentence from another format, and the text that they spell."""
+        tokens = sentence.tokens
+        spaces = [end_of(token) != after.start for token, after in pairwise(tokens)]
+        spaces.append(not self._runs_on(tokens[-1], following))
+        rows = []
+        text = ""
+        words = zip(tokens, spaces, self._heads(sentence), strict=True)
+        for place, (token, has_space, head) in enumerate(words, 1):
+            form = form_of(token, self.outline.text)
+            text += f"{form} " if has_space else form
+            rows.append(
+                self._mapping.row(token, number=place, form=form, has_space=has_space, head=head)
+            )
+        return rows, text.rstrip(" ")
+
+    def _runs_on(self, last: Start, following: OutputSentence | None) -> bool:
+        """Whether the next sentence follows with no space. CoNLL-U parts paragraphs in any case."""
+        if following is None or following.tokens[0].start != end_of(last):
+            return False
+        return not (self._paragraphs and self._paragraphs[-1].start <= end_of(last))
 
     def _heads(self, sentence: OutputSentence) -> list[Head | None]:
         numbers = {token.id: number for number, token in enumerate(sentence.tokens, 1)}
@@ -113,7 +179,9 @@ class ConlluHandler(Collector):
         head_id, _ = arc.targets
         if head_id not in numbers or head_id == token.id:
             return None
-        self._written_links.add(arc.id)
+        self._written.link_ids.add(arc.id)
+        lost_features = arc.link.features.keys() - {ROLES, "ana"}
+        self._losses.add("feature", "of dependencies left out", len(lost_features))
         return Head(numbers[head_id], _relation(arc))
 
     def _enter_paragraph(self, sentence: OutputSentence) -> bool:
@@ -125,104 +193,19 @@ class ConlluHandler(Collector):
             if end_of(paragraph) > start:
                 entered = paragraph
         if entered:
-            self._written.add(entered)
+            self._written.spans.add(entered)
+            self._losses.add("feature", "of paragraphs left out", len(entered.span.features))
         return entered is not None
-
-    def _report_annotations_left_out(self, sentences: list[OutputSentence]) -> None:
-        # Rows that were read from CoNLL-U have their dependencies and entities in their columns.
-        own_tokens: list[Start] = []
-        for sentence in sentences:
-            if sentence.rows:
-                own_tokens += sentence.tokens
-        types_in_rows = _entity_types(own_tokens)
-        spans = self._count_spans_left_out(types_in_rows)
-        links = self._count_links_left_out(types_in_rows, {token.id for token in own_tokens})
-        for layer, file in self.outline.files.items():
-            lost = []
-            if spans[layer]:
-                lost.append(counted(spans[layer], "span"))
-            if links[layer]:
-                lost.append(counted(links[layer], "link"))
-            if lost:
-                message = f"-t conllu: {' and '.join(lost)} of layer {layer} left out"
-                warn(message, file, kind="loss")
-
-    def _count_spans_left_out(self, types_in_rows: set[str]) -> Counter[str]:
-        return Counter(
-            element.layer
-            for element in self.spans
-            if element not in self._written and element.span.type not in types_in_rows
-        )
-
-    def _count_links_left_out(
-        self, types_in_rows: set[str], own_token_ids: set[str | None]
-    ) -> Counter[str]:
-        counts: Counter[str] = Counter()
-        for linked in self.links:
-            if linked.id in self._written_links or linked.link.type in types_in_rows:
-                continue
-            if _is_dependency(linked) and _dependent_id(linked) in own_token_ids:
-                continue
-            counts[linked.layer] += 1
-        return counts
-
-    def _report_metadata_left_out(self) -> None:
-        if count := len(self.outline.metadata):
-            message = f"-t conllu: {counted(count, 'item')} of metadata left out"
-            warn(message, self.outline.text_file, kind="loss")
-
-    def _report_text_left_out(self, sentences: list[OutputSentence]) -> None:
-        text = self.outline.text
-        extents: list[Extent] = []
-        for sentence in sentences:
-            for token in sentence.tokens:
-                extents += token.extents
-        count = 0
-        covered_until = 0
-        for start, end in [*sorted(extents), (len(text), len(text))]:
-            count += len("".join(text[covered_until:start].split()))
-            covered_until = max(covered_until, end)
-        if count:
-            message = f"-t conllu: {counted(count, 'character')} outside the tokens left out"
-            warn(message, self.outline.text_file, kind="loss")
-
-
-def _spaces_after(tokens: list[Start]) -> list[bool]:
-    """For each token, whether something parts it from the next. The last is taken to be parted."""
-    spaces = [end_of(token) != following.start for token, following in pairwise(tokens)]
-    return [*spaces, True]
-
-
-def _sentence_text(forms: list[str], spaces: list[bool]) -> str:
-    words = zip(forms, spaces, strict=True)
-    return "".join(f"{form} " if has_space else form for form, has_space in words)
-
-
-def _entity_types(tokens: list[Start]) -> set[str]:
-    """The types of the annotations that the reader made from these tokens' MISC."""
-    if any("Entity=" in token.span.features.get("misc", "") for token in tokens):
-        return {ud.MENTION, ud.CHAIN}
-    return set()
 
 
 def _basic_dependencies(links: list[Linked]) -> dict[str, Linked]:
     """By the id of the dependent, its first dependency that is not of the enhanced graph."""
     arcs: dict[str, Linked] = {}
     for linked in links:
-        if _is_dependency(linked) and ENHANCED not in linked.link.features:
-            arcs.setdefault(_dependent_id(linked), linked)
+        if is_dependency(linked) and ENHANCED not in linked.link.features:
+            _, dependent_id = linked.targets
+            arcs.setdefault(dependent_id, linked)
     return arcs
-
-
-def _is_dependency(linked: Linked) -> bool:
-    roles = linked.link.features.get(ROLES)
-    has_roles = roles in (list(DEPENDENCY_ROLES), list(_TEI_DEPENDENCY_ROLES))
-    return has_roles and len(linked.targets) == 2
-
-
-def _dependent_id(arc: Linked) -> str:
-    _, dependent_id = arc.targets
-    return dependent_id
 
 
 def _relation(arc: Linked) -> str:

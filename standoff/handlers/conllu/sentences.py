@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from more_itertools import split_when
 
-from standoff.handlers.conllu.rows import own_rows
+from standoff.handlers.conllu.rows import OutputRow, own_rows
 from standoff.handlers.tokens import end_of, form_of
 from standoff.model.events import Start
 from standoff.model.vocabulary import conllu as ud
@@ -18,8 +18,8 @@ class OutputSentence:
     element: Start | None
     """None for tokens that stand in no sentence of the document."""
     tokens: list[Start]
-    rows: list[str] | None = None
-    """Its lines, if it was read from CoNLL-U and still has all its words."""
+    rows: list[OutputRow] | None = None
+    """Its rows, if it was read from CoNLL-U and still has all its words."""
 
 
 def find_sentences(

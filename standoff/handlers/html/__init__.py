@@ -25,6 +25,8 @@ class HtmlHandler(Collector):
 
     suffix = ".html"
     corpus = None
+    common_options = frozenset({"overlap", "priority", "rename"})
+    uses_element_names = False
 
     def __init__(self, out: TextIO, *, embedded: bool = False) -> None:
         super().__init__(out)

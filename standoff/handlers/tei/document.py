@@ -46,6 +46,7 @@ class TeiWriter(EventBuffer, ABC):
 
     suffix = ".xml"
     writes_xml = True
+    common_options = frozenset({"overlap", "priority", "rename"})
     corpus = (
         DECLARATION
         + tag("teiCorpus", {"xmlns": TEI_NAMESPACE, "type": CORPUS_TYPE})

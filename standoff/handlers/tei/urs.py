@@ -1,6 +1,5 @@
 """XML-TEI-URS: every span is a unit in `standOff`, which points into the text."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -50,9 +49,9 @@ class UrsHandler(TeiWriter):
         losses.note_if(outline.root != Document.root, "name", "of the root element left out")
         unsorted = set(outline.unsorted_layers) - {outline.markup}
         losses.note("layer", "sorted by offset", len(unsorted))
-        runs = [key for key, _ in groupby((each.layer, each.link.kind) for each, _ in self.links)]
-        mixed = {layer for (layer, _), count in Counter(runs).items() if count > 1}
-        losses.note("layer", "with relations and schemas sorted apart", len(mixed))
+        for kinds in outline.link_kinds.values():
+            take_turns = len(list(groupby(kinds))) > len(set(kinds))
+            losses.note_if(take_turns, "layer", "with relations and schemas sorted apart")
         units = (each for each in self.elements if each.event.is_first and not each.is_markup)
         ids = [unit.event.span.id for unit in units] + [each.link.id for each, _ in self.links]
         losses.note(

@@ -115,7 +115,7 @@ def _with_lemma_and_pos(features: Features) -> Features:
     if "lemma" not in features and "base" in features:
         features["lemma"] = features.pop("base")
     if "pos" not in features:
-        tag = tag_feature(list(features))
+        tag = tag_feature(features)
         if tag == "msd":  # a word has an attribute of this name too, so the feature stays
             features["pos"] = features[tag]
         elif tag and tag != "ana":

@@ -25,7 +25,12 @@ BARE_COMMENTS = ("newdoc", "newpar")
 """The comments that may stand with no value."""
 REMARK = re.compile(r"comment\d*")
 """The names of the features for comments that are no `key = value`."""
+DECLARATION = "global."
+"""How the comments begin that hold for the rest of their file."""
+COLUMN_DECLARATION = "global.columns"
+ENTITY_DECLARATION = "global.Entity"
 
+_FEATURE_NAMES = {"id": "ord", "upostag": "upos", "xpostag": "xpos"}
 _ORD = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9})|\.([0-9]{1,9}))?")
 _MULTIWORD = -1
 _WORD = 0
@@ -60,6 +65,26 @@ def parse_id(ord_: str) -> RowId | None:
     if decimal:
         return RowId(word, int(decimal) + 1, word)
     return RowId(word, _WORD, word)
+
+
+def column_names(declaration: str) -> list[str]:
+    """The names of the features for the columns that CoNLL-U Plus declares."""
+    return [_FEATURE_NAMES.get(name, name) for name in declaration.lower().split()]
+
+
+def split_comment(line: str) -> tuple[str, str]:
+    """The key and the value of `# key = value`. Another comment is all key."""
+    key, _, value = line.removeprefix("#").partition("=")
+    return key.strip(), value.strip()
+
+
+def spell_comment(name: str, value: str) -> str:
+    """The usual line for a feature of a sentence. `SPELLING` keeps any other, by the same name."""
+    if REMARK.fullmatch(name):
+        return f"# {value}".rstrip(" ")
+    if name in BARE_COMMENTS and not value:
+        return f"# {name}"
+    return f"# {name} = {value}".rstrip(" ")
 
 
 def starts(unit: str, comments: Features) -> bool:

@@ -3,7 +3,8 @@
 Users' files hold these names, so they cannot change. `conllu` has those of CoNLL-U's columns.
 """
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable, Mapping
 
 from standoff.model import Features, Value
 
@@ -33,18 +34,37 @@ COUNTED = "counted"
 TAG_FEATURES = ("pos", "msd", "tag", "upos", "xpos", "ctag", "category", "c5", "ana")
 """Of a token: those that may hold its part of speech, the likeliest first."""
 
+_NUMBER_OR_TRUTH = re.compile(r"[-+]?\d[-\d.,:/ ]*|yes|no|true|false|none|null", re.IGNORECASE)
 
-def tag_feature(names: list[str]) -> str | None:
-    """The feature that holds a part of speech, also as `POS`, `interp.pos` or `frpos`."""
+
+def named_tag_feature(names: Collection[str]) -> str | None:
+    """The feature whose very name says that it holds a part of speech, in any case."""
     for known in TAG_FEATURES:
         for name in names:
             if name.lower() == known:
                 return name
-    for known in TAG_FEATURES:
-        for name in names:
-            if name.lower().endswith(f".{known}"):
+    return None
+
+
+def tag_feature(features: Mapping[str, Value]) -> str | None:
+    """The feature that holds a part of speech. A list stands for the values of many tokens.
+
+    The end of a name, as in `interp.pos` or `frpos`, counts only if the values can be tags.
+    """
+    if name := named_tag_feature(features):
+        return name
+    for ending in (*(f".{known}" for known in TAG_FEATURES), "pos"):
+        for name, value in features.items():
+            values = value if isinstance(value, list) else [value]
+            if name.lower().endswith(ending) and are_labels(values):
                 return name
-    return next((name for name in names if name.lower().endswith("pos")), None)
+    return None
+
+
+def are_labels(values: Iterable[Value]) -> bool:
+    """Whether values are more than numbers and truth values, as `char_pos` and `is_root` have."""
+    strings = (value for value in values if isinstance(value, str) and value)
+    return not all(map(_NUMBER_OR_TRUTH.fullmatch, strings))
 
 
 def features_of(pairs: Iterable[tuple[str, Value]]) -> Features:

@@ -5,5 +5,11 @@ from standoff.formats.delphin.pic.reader import detect, read
 from standoff.formats.delphin.pic.writer import SUFFIX, write
 
 FORMAT = Format(
-    detect=detect, read=read, write=write, suffix=SUFFIX, several_files=True, numbers_files=True
+    detect=detect,
+    read=read,
+    write=write,
+    suffix=SUFFIX,
+    needs_tokens=True,
+    several_files=True,
+    numbers_files=True,
 )

@@ -11,5 +11,6 @@ FORMAT = Format(
     write=write,
     suffix=SUFFIX,
     several_files=True,
+    needs_tokens=True,
     numbers_files=True,
 )

@@ -10,6 +10,7 @@ FORMAT = Format(
     write=write,
     suffix=SUFFIX,
     several_files=True,
+    needs_tokens=True,
     numbers_files=True,
     concatenates=True,
 )
