@@ -64,6 +64,7 @@ class Aligner:
         self._maps = OffsetMaps(primary)
         self._given = offsets
         self._chosen: dict[str, Convention] = {}
+        self._spotless: set[str] = set()
 
     @property
     def must_see_all_layers(self) -> bool:
@@ -83,6 +84,8 @@ class Aligner:
         _follow_siblings(guesses)
         for guess in guesses:
             self._chosen[guess.layer.name] = guess.verdict.convention
+            if guess.sample.is_spotless:
+                self._spotless.add(guess.layer.name)
         self._report(guesses)
         chosen = self._chosen.values()
         self.counts_mark = any(convention.counts_mark for convention in chosen)
@@ -96,7 +99,7 @@ class Aligner:
         spans = self._converted(layer).within(len(self.text), layer.file)
         if spans.has_quotes:
             _check_quotes(spans, self.text, layer.file)
-        if layer.usual:
+        if layer.usual and not (layer.name in self._spotless and spans is layer.spans):
             some = layer.sample if spans is layer.spans else sample(spans)
             if looks_misplaced(some, self.text):
                 report_misplaced(spans, self.text, layer.name, layer.file)

@@ -116,20 +116,40 @@ class Sample:
         forwards = (span for span in spans if span.start <= span.end)
         self.spans = sorted(forwards, key=attrgetter("start"))
         self._tallies: dict[Convention, Tally] = {}
+        is_as_written = maps.is_identity(usual) and not maps.has_crlf
+        self.is_spotless = is_as_written and all(map(self._is_spotless, self.spans))
+        """Most layers are, and this is quick to see. All else here is for the others."""
+
+    def _is_spotless(self, span: Span) -> bool:
+        text, start, end = self._text, span.start, span.end
+        if span.fragments or not 0 <= start <= end <= len(text):
+            return False
+        if span.quote:
+            return span.quote == text[start:end]
+        if fit.cuts_word(text, start) or fit.cuts_word(text, end):
+            return False
+        lacks_stop = span.type in SENTENCE_TYPES and fit.ends_before_stop(text, end)
+        return not lacks_stop and not fit.white_edges(text, start, end)
 
     @cached_property
     def choices(self) -> Choices:
         return self.maps.choices(self.usual)
 
-    @cached_property
+    @property
     def has_faults(self) -> bool:
-        """A quick look, under the usual convention alone."""
+        """Under the usual convention."""
+        return not self.is_spotless and self._has_faults
+
+    @cached_property
+    def _has_faults(self) -> bool:
         placed = self._place(self.usual, [bool(span.quote) for span in self.spans])
         return not all(each.is_sound for each in placed)
 
-    @cached_property
+    @property
     def is_doubtful(self) -> bool:
         """Whether any rival needs a look."""
+        if self.is_spotless:
+            return False
         return self.has_faults or any(map(self._is_odd, self._as_usual))
 
     def rivals(self) -> list[Convention]:

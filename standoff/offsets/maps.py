@@ -68,6 +68,7 @@ class Choices(NamedTuple):
         )
 
 
+_AS_THE_MODEL = Convention()
 _UNITS = ("codepoints", "utf16", "bytes", "filebytes")
 
 
@@ -105,6 +106,8 @@ class OffsetMaps:
         return to_offsets
 
     def is_identity(self, convention: Convention) -> bool:
+        if convention == _AS_THE_MODEL:
+            return True
         shifts = convention.base or convention.inclusive or self._mark_width(convention)
         return not shifts and self._ruler(convention).is_identity
 

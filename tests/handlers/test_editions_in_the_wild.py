@@ -1,6 +1,8 @@
 """Real editions go through spaCy's tokeniser and sentencizer, and come back in their own bytes."""
 
 import re
+import shutil
+import subprocess
 
 import pytest
 import spacy
@@ -21,16 +23,31 @@ def nlp():
     return pipeline
 
 
-@pytest.fixture(params=range(FILES))
-def edition(request, corpora):
+@pytest.fixture(scope="module")
+def files(corpora):
     folders = corpora / "editions-in-the-wild", corpora / "tei-editions"
-    files = sorted(file for folder in folders for file in folder.rglob("*.xml"))
-    assert len(files) == FILES
+    found = sorted(file for folder in folders for file in folder.rglob("*.xml"))
+    assert len(found) == FILES
     with problems():
-        yield files[request.param]
+        yield found
 
 
-def tagged(path, nlp, types=("new-tok", "new-s", "new-name")):
+@pytest.fixture(scope="module", params=range(FILES))
+def edition(request, files):
+    return files[request.param]
+
+
+@pytest.fixture(scope="module")
+def document(edition, nlp):
+    return tagged(edition, nlp, ("new-tok", "new-s", "new-name"))
+
+
+@pytest.fixture(scope="module")
+def root(document):
+    return standoff.to_etree(document, overlap="fragment").getroot()
+
+
+def tagged(path, nlp, types):
     """The edition over its reading text, with tokens, sentences, and runs of capitalised words."""
     document = standoff.load(path, [], reading=True)
     parsed = nlp(document.text)
@@ -52,13 +69,14 @@ def test_nothing_added_gives_the_source(edition):
     assert standoff.render(standoff.load(edition, [])).encode() == edition.read_bytes()
 
 
-def test_spans_come_back_on_their_words_and_change_nothing_else(edition, nlp):
-    document = tagged(edition, nlp)
+def test_taking_the_spans_out_gives_the_source(edition, document):
     xml = standoff.render(document, overlap="fragment").encode()
     assert NEW_TAG.sub(b"", xml) == edition.read_bytes()
 
+
+def test_tokens_come_back_on_their_words(document, root):
     found = {}
-    for element in standoff.to_etree(document, overlap="fragment").iter("{*}new-tok"):
+    for element in root.iter("{*}new-tok"):
         number = element.get("n")
         found[number] = found.get(number, "") + "".join(element.itertext())
     spans = document.layer("tokens").spans
@@ -70,8 +88,7 @@ def test_spans_come_back_on_their_words_and_change_nothing_else(edition, nlp):
     assert sum(exact) >= 0.95 * len(spans)
 
 
-def test_no_word_is_glued_or_split_at_a_break_or_a_block(edition, nlp):
-    root = standoff.to_etree(tagged(edition, nlp)).getroot()
+def test_no_word_is_glued_or_split_at_a_break_or_a_block(root):
     blocks = ("p", "head", "l", "cell", "speaker", "item", "td", "title")
     for token in root.iter("{*}new-tok"):
         inside = [etree.QName(each).localname for each in token.iter(etree.Element)]
@@ -83,13 +100,28 @@ def test_no_word_is_glued_or_split_at_a_break_or_a_block(edition, nlp):
         assert not all(each is not None and each.tag.endswith("new-tok") for each in sides)
 
 
-@pytest.fixture(scope="module")
-def schema(schemas):
-    return etree.RelaxNG(file=str(schemas / "tei_all.rng"))
+def invalid(files, schemas):
+    """The names of those that Jing finds fault with. It is much quicker than libxml2."""
+    if not shutil.which("jing"):
+        pytest.skip("jing is not installed")
+    command = ["jing", schemas / "tei_all.rng", *files]
+    report = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+    assert "fatal" not in report
+    return {file.name for file in files if f"{file}:" in report}
 
 
-def test_tei_that_was_valid_stays_valid(edition, nlp, schema):
-    source = standoff.to_etree(standoff.load(edition, []))
-    document = tagged(edition, nlp, ("w", "s", "name"))
-    result = standoff.to_etree(document, to="tei", overlap="fragment")
-    assert schema.validate(result) or not schema.validate(source), schema.error_log
+def test_tei_that_was_valid_stays_valid(files, nlp, schemas, tmp_path):
+    (tmp_path / "after").mkdir()
+    # Jing would look for the missing members of a corpus, and follow a DOCTYPE.
+    files = [file for file in files if b"<xi:include" not in file.read_bytes()]
+    for file in files:
+        standoff.to_etree(standoff.load(file, [])).write(tmp_path / file.name)
+    were_invalid = invalid(list(tmp_path.glob("*.xml")), schemas)
+    valid = [file for file in files if file.name not in were_invalid]
+    assert len(valid) >= 12
+    for file in valid:
+        result = standoff.to_etree(
+            tagged(file, nlp, ("w", "s", "name")), to="tei", overlap="fragment"
+        )
+        result.write(tmp_path / "after" / file.name)
+    assert invalid(list(tmp_path.glob("after/*.xml")), schemas) == set()
