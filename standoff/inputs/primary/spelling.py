@@ -2,6 +2,7 @@
 
 from lxml import etree
 
+from standoff.inputs import dtd
 from standoff.inputs.expansions import expansions_of
 from standoff.inputs.source import Source
 from standoff.model import Span
@@ -17,12 +18,13 @@ def read_spelling(
     omitted: set[etree._Element],
 ) -> Spelling:
     entities, includes = expansions_of(source)
+    xml = source.text()
     return Spelling(
         file=str(source.name),
-        xml=source.text(),
+        xml=xml,
         encoding=source.encoding,
         has_mark=source.has_mark,
-        has_doctype=bool(tree.docinfo.doctype),
+        has_doctype="<!DOCTYPE" in xml[: dtd.end_of_doctype(xml)],
         entities=entities,
         includes=includes,
         omitted=_places(tree.getroot(), omitted) if omitted else {},
