@@ -18,6 +18,10 @@ EXPANSION_DEPTH = 30
 """Entities in entities, or includes in includes."""
 INCLUDE_COST = 100
 """The characters that an include counts for, beside those that it brings."""
+PATTERN_SECONDS = 2
+"""For one search with a regular expression that the input gives."""
+PATTERN_SIZE = 100_000
+"""Characters in such an expression, with each `{n}` written out."""
 _REFERENCE_COST = 20
 
 

@@ -230,7 +230,6 @@ def test_feature_structures(tmp_path):
         ("#string-range(p1,0,999)", "out of range"),
         ("#string-range(p1,x,1)", "where a number belongs"),
         ("#xpath(//p[)", "no XPath"),
-        ("#match(p1,'(a+)+$')", "nested repeats"),
         ("gone.xml#w1", "missing"),
         ("../outside.xml#w1", "outside the corpus"),
         ("https://example.org/a.xml#w1", "not fetched"),

@@ -43,13 +43,11 @@ class Resolver:
             candidates = [self.files.follow(holder.file, file_name)]
         else:
             candidates = self._default_files(holder)
-        call = pointers.scheme_call(fragment) if "(" in fragment else None
-        if call:
+        if scheme_pointer := pointers.scheme_pointer(fragment):
             if self.text_file not in candidates:
                 raise PointerError(f"counts in {candidates[0].source.name}, which is not the text")
-            scheme, arguments = call
             try:
-                return self._schemes.extents(scheme, arguments)
+                return self._schemes.extents(scheme_pointer)
             except RecursionError:
                 raise PointerError("is nested too deeply") from None
         for file in candidates:
@@ -98,6 +96,8 @@ class Resolver:
                 target = self.target(pointer, holder)
                 if not isinstance(target, FileElement):
                     parts.append(target)
+                    if pointers.is_recogito_point(pointer):
+                        anchors += 1
                 elif self._points_further(target):
                     if target.element not in self._known:
                         yield target

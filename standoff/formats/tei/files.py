@@ -12,6 +12,7 @@ from lxml import etree
 from standoff.formats.tei import pointers
 from standoff.formats.tei.annotations import TeiAnnotation, find_annotations, is_edition
 from standoff.formats.tei.companions import layer_named_by_file
+from standoff.formats.tei.patterns import Matcher
 from standoff.formats.tei.pointers import Address, PointerError
 from standoff.inputs.primary import Element, id_of
 from standoff.inputs.source import Source
@@ -35,6 +36,7 @@ class TeiFile:
         self.source = source
         self.tree = tree
         self.root = tree.getroot()
+        self.matcher = Matcher()
 
     @cached_property
     def annotations(self) -> dict[Element, TeiAnnotation]:
@@ -103,9 +105,8 @@ class TeiFile:
             return pointer
         prefix, rest = prefixed.groups()
         for definition in self._prefixes.get(prefix, ()):
-            pattern = pointers.regex(definition.get("matchPattern", "(.+)"))
-            if found := pattern.fullmatch(rest):
-                return _fill_in(definition.get("replacementPattern", "").strip(), found)
+            if groups := self.matcher.groups(definition.get("matchPattern", "(.+)"), rest):
+                return _fill_in(definition.get("replacementPattern", "").strip(), groups)
         # Files that imitate TXM's use its prefix without defining it.
         return f"#{rest}" if prefix == "text" else pointer
 
@@ -128,9 +129,9 @@ class FileElement(NamedTuple):
     element: Element
 
 
-def _fill_in(replacement: str, found: re.Match[str]) -> str:
+def _fill_in(replacement: str, matched: list[str]) -> str:
     """Put the groups of a match in the place of `$1`, `$2` and so on, and all of it for `$0`."""
-    groups = dict(enumerate([found.group(), *found.groups("")]))
+    groups = dict(enumerate(matched))
     return _GROUP.sub(lambda reference: groups.get(int(reference["number"]), ""), replacement)
 
 

@@ -6,21 +6,23 @@ positions of the whole file, which become offsets of the text last.
 
 import re
 from bisect import bisect_right
-from functools import cached_property
+from functools import lru_cache
 
 from lxml import etree
-from more_itertools import chunked, nth
+from more_itertools import chunked
 
 from standoff.formats._shared.extents import outer_extent
 from standoff.formats.tei import pointers
 from standoff.formats.tei.files import TeiFile
-from standoff.formats.tei.pointers import NoSuchIdError, PointerError
+from standoff.formats.tei.pointers import NoSuchIdError, PointerError, SchemePointer
 from standoff.formats.tei.xpath import Selector, TextNode
 from standoff.inputs.primary import Element, XmlPrimary
 from standoff.model import Extent
 
 _XPATHS = ("xpath", "xpath1", "xpointer")
 _ID = re.compile(r"#?[^/()\[\]*@]+")
+_CHILD_SEQUENCE = re.compile(r"(?P<id>[^/]*)(?P<steps>(?:/[1-9][0-9]{0,9})*)")
+_KEPT_SELECTORS = 4  # each holds a copy of the file
 
 
 class Schemes:
@@ -33,18 +35,36 @@ class Schemes:
         """The position of each run of characters between two tags."""
         self._runs = [(0, False)]
         """The offset of each run in the text, and whether the text counts its characters."""
+        self._start_of_text: int | None = None
         self._end_of_text = 0
+        self._children: dict[Element, list[Element]] = {}
+        self._namespaces: dict[str, str] = {}
+        """The prefixes that the pointer at hand binds."""
+        self._selector = lru_cache(_KEPT_SELECTORS)(self._new_selector)
         self._characters = self._measure()
 
-    def extents(self, name: str, arguments: list[str]) -> list[Extent]:
-        """The stretches of the text that the scheme `name` gives for these arguments."""
-        found = self._call(name, arguments)
-        return [(self._offset(start), self._offset(end)) for start, end in found]
+    def extents(self, pointer: SchemePointer) -> list[Extent]:
+        """The stretches of the text that a pointer gives."""
+        self._namespaces = pointer.namespaces
+        errors = []
+        for name, arguments in pointer.calls:
+            try:
+                found = self._call(name, arguments)
+            except PointerError as error:
+                errors.append(error)
+            else:
+                return [(self._offset(start), self._offset(end)) for start, end in found]
+        raise errors[-1]
 
     def _call(self, name: str, arguments: list[str]) -> list[Extent]:
         match name, arguments:
             case _, [expression] if name in _XPATHS:
-                return [self._locate_node(node) for node in self._selector.select(expression)]
+                selector = self._selector(tuple(self._namespaces.items()))
+                return [self._locate_node(node) for node in selector.select(expression)]
+            case "element", [child_sequence]:
+                return [self._locate_node(self._element(child_sequence))]
+            case pointers.RECOGITO_POINT, [path, offset]:
+                return [self._utf16_point(self._locate_argument(path), _number(offset))]
             case "left", [node]:
                 start, _ = self._locate_argument(node)
                 return [(start, start)]
@@ -69,15 +89,36 @@ class Schemes:
     def _locate_argument(self, argument: str) -> Extent:
         """The positions of an argument that is an id, an XPath or another pointer."""
         if _ID.fullmatch(argument):
-            id_ = argument.strip("#'\"")
-            if id_ not in self._file.ids:
-                raise NoSuchIdError(id_)
-            return self._locate_node(self._file.ids[id_])
+            return self._locate_node(self._by_id(argument.strip("#'\"")))
         if call := pointers.scheme_call(argument.removeprefix("#")):
             name, arguments = call
             if name != "id":  # that is a function of XPath
                 return outer_extent(self._call(name, arguments))
         return outer_extent(self._call("xpath", [argument]))
+
+    def _by_id(self, id_: str) -> Element:
+        if id_ not in self._file.ids:
+            raise NoSuchIdError(id_)
+        return self._file.ids[id_]
+
+    def _element(self, child_sequence: str) -> Element:
+        """`p1/2` is the second child element of `p1`, and `/1` is the root."""
+        found = _CHILD_SEQUENCE.fullmatch(child_sequence)
+        if found is None or not child_sequence:
+            raise PointerError("needs an id, or numbers of children such as /1/2, or both")
+        element = self._by_id(found["id"]) if found["id"] else None
+        for step in found["steps"].split("/")[1:]:
+            children = [self._file.root] if element is None else self._children_of(element)
+            if int(step) > len(children):
+                raise PointerError(f"leads nowhere: there is no child number {step}")
+            element = children[int(step) - 1]
+        assert element is not None  # it has an id or a step
+        return element
+
+    def _children_of(self, element: Element) -> list[Element]:
+        if element not in self._children:
+            self._children[element] = list(element.iterchildren(etree.Element))
+        return self._children[element]
 
     def _locate_node(self, node: Element | TextNode) -> Extent:
         element = node.owner if isinstance(node, TextNode) else node
@@ -96,31 +137,40 @@ class Schemes:
         return start == end and element not in counted and element.getparent() not in counted
 
     def _stretch(self, origin: Extent, offset: int, length: int) -> Extent:
-        """The `length` characters that begin `offset` characters into `origin`."""
-        first, limit = self._reach(origin)
+        """The `length` characters that begin `offset` characters after the start of `origin`.
+
+        They may lie outside it, as far as the text reaches.
+        """
+        first, _ = origin
         start = first + offset
-        if length < 0 or start < 0 or start + length > limit:
-            raise PointerError(f"is out of range: there are {limit - first:,} characters")
+        if start < (self._start_of_text or 0):
+            raise PointerError("is out of range: it starts before the text")
+        if length < 0 or start + length > self._end_of_text:
+            raise PointerError(f"is out of range: {self._end_of_text - first:,} characters follow")
         return start, start + length
 
-    def _match(self, origin: Extent, pattern: str, index: int) -> Extent:
+    def _utf16_point(self, origin: Extent, offset: int) -> Extent:
+        """A point inside `origin`, counted as a web browser does: an emoji is two units."""
+        start, end = origin
+        units = self._characters[start : min(start + offset, end)].encode("utf-16-le")
+        if len(units) < 2 * offset:
+            raise PointerError(f"is out of range: there are {end - start:,} characters")
+        try:
+            point = start + len(units[: 2 * offset].decode("utf-16-le"))
+        except UnicodeDecodeError:
+            raise PointerError("leads into the middle of a character") from None
+        return point, point
+
+    def _match(self, origin: Extent, argument: str, index: int) -> Extent:
         """The match of a pattern in `origin` that has the number `index`, counted from 1."""
-        if pattern.startswith(("'", '"')):
-            pattern = pattern[1:-1]
-        regex = pointers.regex(pattern.removeprefix("^"))
-        start, end = self._reach(origin)
-        found = None
-        if pattern.startswith("^"):
-            if index == 1:
-                found = regex.match(self._characters, start, end)
-        elif index > 0:
-            found = nth(regex.finditer(self._characters, start, end), index - 1)
+        pattern = pointers.string_in(argument)
+        found = self._file.matcher.find(pattern, self._characters, self._reach(origin), index)
         if found is None:
             raise PointerError("leads nowhere: the text there has no such match")
-        return found.span()
+        return found
 
     def _reach(self, origin: Extent) -> Extent:
-        """The characters that count from an element: its own, or those after one such as `lb`."""
+        """Where a match may be: an element's characters, or those after one such as `lb`."""
         start, end = origin
         if end > start:
             return start, end
@@ -147,6 +197,8 @@ class Schemes:
             else:
                 start = starts.pop() if event == "end" else position
                 self._positions[node] = start, position
+                if node in self._primary.counted:
+                    self._extend_text(start, position)
                 characters = node.tail
             if not characters:
                 continue
@@ -158,12 +210,16 @@ class Schemes:
             position += len(characters)
             if is_counted:
                 offset += len(characters)
-                self._end_of_text = position
         return "".join(parts)
 
-    @cached_property
-    def _selector(self) -> Selector:
-        return Selector(self._file)
+    def _extend_text(self, start: int, end: int) -> None:
+        """Take in an element of the text that has just ended."""
+        if self._start_of_text is None or start < self._start_of_text:
+            self._start_of_text = start
+        self._end_of_text = end
+
+    def _new_selector(self, namespaces: tuple[tuple[str, str], ...]) -> Selector:
+        return Selector(self._file, dict(namespaces))
 
 
 def _number(argument: str) -> int:

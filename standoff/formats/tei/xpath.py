@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
+from collections.abc import Mapping
 from copy import deepcopy
 from functools import cached_property
 from typing import NamedTuple
@@ -11,12 +12,12 @@ from lxml import etree
 from standoff.formats.tei.files import TeiFile
 from standoff.formats.tei.pointers import PointerError
 from standoff.inputs.primary import Element
-from standoff.model.xmltext import XML_NAMESPACE, element_name
+from standoff.model.xmltext import TEI_NAMESPACE, XML_NAMESPACE, element_name
 
-_TEI_PREFIX = re.compile(r"""('[^']*'|"[^"]*")|\btei:""")
+_PREFIX = re.compile(r"""'[^']*'|"[^"]*"|(?<![\w.-])(?P<prefix>[\w.-]+):(?!:)""")
 # Files have thousands of pointers of these forms, and each would search the whole tree.
 _BY_ID = re.compile(r"""id\(['"]([^'"]*)['"]\)(/.*)?""")
-_BY_ATTRIBUTE = re.compile(r"""//([\w*]+)\[@([\w:]+) ?= ?['"]([^'"]*)['"]\](/[^|]*)?""")
+_BY_ATTRIBUTE = re.compile(r"""//([\w*]+)\[@((?:xml:)?\w+) ?= ?['"]([^'"]*)['"]\](/[^|]*)?""")
 _NTH_CHILD = re.compile(r"((?://?\w+(?:\[[0-9]+\])?)*//?\w+)\[([0-9]{1,9})\](/[^|\[]*)?")
 _NTH = re.compile(r"\(([^()]*)\)\[([0-9]{1,9})\]")
 
@@ -29,21 +30,27 @@ class TextNode(NamedTuple):
 
 
 class Selector:
-    """Evaluates XPath on a copy of the file that has no namespaces."""
+    """Evaluates XPath on a copy of the file that has no namespaces but those that are bound."""
 
-    def __init__(self, file: TeiFile) -> None:
+    def __init__(self, file: TeiFile, namespaces: Mapping[str, str]) -> None:
         self._file = file
+        self._namespaces = {
+            prefix: uri for prefix, uri in namespaces.items() if uri not in ("", TEI_NAMESPACE)
+        }
+        self._tei_prefixes = {"tei", *namespaces} - set(self._namespaces)
         self._copy = deepcopy(file.root)
         self._originals = dict(zip(self._copy.iter(), file.root.iter(), strict=True))
+        kept = tuple(f"{{{uri}}}" for uri in self._namespaces.values())
         for element in self._copy.iter(etree.Element):
-            element.tag = element_name(element)
+            if not str(element.tag).startswith(kept):
+                element.tag = element_name(element)
         self._results: dict[str, list[object]] = {}
         self._ranks: dict[str, dict[int, list[Element]]] = {}
         self._indexes: dict[tuple[str, str], dict[str | None, list[Element]]] = {}
 
     def select(self, expression: str) -> list[Element | TextNode]:
         try:
-            results = self._evaluate(_TEI_PREFIX.sub(r"\1", expression))
+            results = self._evaluate(_PREFIX.sub(self._drop_tei_prefix, expression))
         except (etree.XPathError, ValueError) as error:
             raise PointerError(f"is no XPath 1.0: {error}") from None
         nodes: list[Element | TextNode] = []
@@ -58,6 +65,9 @@ class Selector:
             raise PointerError("leads nowhere: its XPath selects no element and no text")
         return nodes
 
+    def _drop_tei_prefix(self, found: re.Match[str]) -> str:
+        return "" if found["prefix"] in self._tei_prefixes else found.group()
+
     def _evaluate(self, expression: str) -> list[object]:
         if found := _NTH.fullmatch(expression):
             path, rank = found.groups()
@@ -67,15 +77,15 @@ class Selector:
             element = self._file.ids.get(id_)
             if element is None:
                 return []
-            return _continue_path([self._copies[element]], rest)
+            return self._continue_path([self._copies[element]], rest)
         if found := _BY_ATTRIBUTE.fullmatch(expression):
             name, attribute, value, rest = found.groups()
-            return _continue_path(self._index(name, attribute).get(value, []), rest)
+            return self._continue_path(self._index(name, attribute).get(value, []), rest)
         if found := _NTH_CHILD.fullmatch(expression):
             path, rank, rest = found.groups()
-            return _continue_path(self._by_rank(path).get(int(rank), []), rest)
+            return self._continue_path(self._by_rank(path).get(int(rank), []), rest)
         if expression not in self._results:
-            self._results[expression] = _as_list(self._copy.xpath(expression))
+            self._results[expression] = self._xpath(self._copy, expression)
         return self._results[expression]
 
     def _index(self, name: str, attribute: str) -> dict[str | None, list[Element]]:
@@ -105,16 +115,15 @@ class Selector:
     def _copies(self) -> dict[Element, Element]:
         return {original: copy for copy, original in self._originals.items()}
 
+    def _continue_path(self, elements: list[Element], rest: str | None) -> list[object]:
+        """What the rest of a path selects from the elements that its beginning has selected."""
+        if rest is None:
+            return list(elements)
+        results = []
+        for element in elements:
+            results += self._xpath(element, f".{rest}")
+        return results
 
-def _continue_path(elements: list[Element], rest: str | None) -> list[object]:
-    """What the rest of a path selects from the elements that its beginning has selected."""
-    if rest is None:
-        return list(elements)
-    results = []
-    for element in elements:
-        results += _as_list(element.xpath(f".{rest}"))
-    return results
-
-
-def _as_list(result: object) -> list[object]:
-    return result if isinstance(result, list) else []
+    def _xpath(self, context: Element, expression: str) -> list[object]:
+        result = context.xpath(expression, namespaces=self._namespaces)
+        return result if isinstance(result, list) else []
