@@ -104,7 +104,8 @@ def write(document: Document, target: PathLike | IO[Any], to: str = _XML, **opti
             writer.write(document, _OpenFile(file, document.id, writer.suffix))
         return
     where = OutputTarget.of(target, writer)
-    with Destination(where, writer, OverwriteGuard(source_files(document))) as destination:
+    guard = OverwriteGuard([*source_files(document), *writer.sources])
+    with Destination(where, writer, guard) as destination:
         output = StagedOutput(
             destination.staging / "0", where.stem(document), where.kind, writer.suffix
         )

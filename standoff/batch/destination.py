@@ -115,7 +115,7 @@ class Destination:
             self._replace_document(moves, owner, in_folder=True)
         elif path and kind == "file" and not is_one_of_many:
             *others, main = files
-            moves = [(file.path, path.with_name(file.name)) for file in others]
+            moves = [(file.path, path.parent / file.name) for file in others]
             moves.append((main.path, Path(os.path.realpath(path))))
             self._replace_document(moves, owner, in_folder=False)
         else:

@@ -128,8 +128,6 @@ class Job:
         task = result.task
         if not (self.resume and task.may_resume and self.target.path):
             return None
-        sources = [*result.sources, task.input.name, *self.read.files]
-        if self.write.xslt:
-            sources.append(self.write.xslt)
+        sources = [*result.sources, task.input.name, *self.read.files, *writer.sources]
         main = finished_output(self.target.path / task.input.subfolder / stem, writer, sources)
         return main.name if main else None

@@ -54,8 +54,7 @@ class Batch:
         if run.resume and not (self._target.kind == "folder" or self._target.is_folder_for_many):
             raise UsageError("--resume needs a folder: -o FOLDER/")
         self._guard = OverwriteGuard(read.files)
-        if write.xslt:
-            self._guard.protect([write.xslt])
+        self._guard.protect(self._writer.sources)
         self._read = replace(read, outputs=self._outputs_among_inputs(names))
         found = discover(names, self._read, exclude=self._target.path)
         self._guard.protect(found.files)

@@ -53,6 +53,10 @@ class StagedOutput:
         name = self.stem + ending
         if os.path.basename(name) != name:
             raise StandoffError(f"{name!r} is no name for a file in the output folder")
+        return self.open_neighbour(name)
+
+    def open_neighbour(self, name: str) -> TextIO:
+        """A file by its path from the main file's folder, which the caller has checked."""
         path = f"{self._place}-{len(self._files)}"
         self._files.append(StagedFile(path, name))
         return self._open.enter_context(open(path, "w", encoding="utf-8", newline=""))
@@ -124,6 +128,7 @@ class OverwriteGuard:
 
     def commit(self, moves: list[tuple[str, Path]], owner: str) -> None:
         """Move each staged file to its target, once all the targets have been checked."""
+        _check_apart([target for _, target in moves])
         for staged, target in moves:
             self.check(target)
             self._check_is_free(target, owner)
@@ -140,6 +145,22 @@ class OverwriteGuard:
         if other := self._written.get(str(target).casefold()):
             message = f"is already the output of {other}; {owner} is not written"
             raise StandoffError(message, str(target))
+
+
+def _check_apart(targets: list[Path]) -> None:
+    """Refuse files of one document that would replace each other, or stand in each other's way."""
+    if len(targets) == 1:
+        return
+    taken: set[str] = set()
+    for target in targets:
+        name = os.path.abspath(target).casefold()
+        if name in taken:
+            raise StandoffError("is the name of two files of one output", str(target))
+        taken.add(name)
+    for parent in {target.parent for target in targets}:
+        for folder in (parent, *parent.parents):
+            if os.path.abspath(folder).casefold() in taken or os.path.isfile(folder):
+                raise StandoffError(f"cannot be a folder, as {folder.name} is a file", str(parent))
 
 
 def _refusal(target: Path) -> StandoffError:

@@ -72,6 +72,8 @@ class Writer(ABC):
     """For documents that share a file; None if each needs its own."""
     several_files = False
     numbers_files = False
+    sources: Sequence[str] = ()
+    """The files of its stylesheet, which are inputs too."""
     common_options: frozenset[str]
     _joiner: Joiner | None = None
 
@@ -178,6 +180,8 @@ class _InlineWriter(Writer):
         self._options = options
         self._lends_spans = lends_spans
         self._stylesheet = _stylesheet(options)
+        if self._stylesheet:
+            self.sources = self._stylesheet.files
         if self._stylesheet and self._stylesheet.suffix != ".xml":
             self.suffix = self._stylesheet.suffix
             self.frame = Frame()
@@ -188,14 +192,7 @@ class _InlineWriter(Writer):
             return
         inline = io.StringIO()
         self._merge(document, inline, id_prefix)
-        result, encoding = self._stylesheet.apply(inline.getvalue())
-        file = out.open(self.suffix)
-        has_file_to_itself = not id_prefix  # else the documents must share one encoding
-        if isinstance(file, io.TextIOWrapper) and has_file_to_itself:
-            file.flush()
-            file.buffer.write(result)
-        else:
-            file.write(result.decode(encoding))
+        self._stylesheet.write(inline.getvalue(), out, self.suffix, shares_file=bool(id_prefix))
 
     def _merge(self, document: Document, file: TextIO, id_prefix: str) -> None:
         options = self._options
