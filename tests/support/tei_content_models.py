@@ -3,7 +3,7 @@
     python tests/support/tei_content_models.py tei_all.rng > standoff/handlers/tei/content.json
 
 Each content model is a regular expression over the names of children, whose derivatives are the
-states of an automaton. Attributes count as empty.
+states of an automaton. Attributes count as empty there, and are listed apart.
 """
 
 import json
@@ -13,17 +13,20 @@ from functools import cache, reduce
 
 from lxml import etree
 
-WRITTEN = """
-    ab abbr add addName cell corr date del emph foreign forename geogName head hi item l lb list
-    measure mentioned name num orgName p pb pc persName phr placeName q quote roleName rs s said seg
-    sic surname table term time title u unclear w cl lg
-""".split()  # noqa: SIM905
+CONTAINERS = ["div", "lg", "list", "row", "table"]  # they hold no text, and we write them too
 # These take an anchor anywhere if they have none of certain rare children.
 SPOILERS = {
     "group": "argument byline closer dateline docAuthor docDate epigraph meeting postscript salute"
     " signed trailer",
     "list": "headItem headLabel",
     "sp": "q",
+}
+DATATYPES = {
+    ("string",): "text",
+    ("token", r"[^\p{C}\p{Z}]+"): "word",
+    ("anyURI", r"\S+"): "pointer",
+    ("language",): "language",
+    ("date",): "date",
 }
 RNG = "{http://relaxng.org/ns/structure/1.0}"
 TEXT, NOTHING, EMPTY = "#text", ("or", frozenset()), ("empty",)
@@ -74,10 +77,7 @@ def firsts(model):
     return frozenset().union(*map(firsts, parts))
 
 
-def content_models(schema):
-    root = etree.parse(schema).getroot()
-    defined = {each.get("name"): each for each in root.iter(f"{RNG}define")}
-
+def content_models(root, defined):
     def inside(node):
         return [model(each) for each in node.iterchildren(f"{RNG}*")]
 
@@ -101,7 +101,8 @@ def content_models(schema):
         forms = {"optional": either(EMPTY, group), "zeroOrMore": repeated}
         return {**forms, "oneOrMore": then(group, repeated)}.get(kind, group)
 
-    elements = (each for each in root.iter(f"{RNG}element") if each.get("name"))
+    named = (each for each in root.iter(f"{RNG}element") if each.get("name"))
+    elements = (each for each in named if not each.get("ns"))  # egXML has a namespace of its own
     return {each.get("name"): reduce(then, inside(each), EMPTY) for each in elements}
 
 
@@ -140,29 +141,84 @@ def without(model, names):
     return model
 
 
+def attributes_in(node, defined, is_required=True):
+    """Each attribute of an element, as its name, the kind of its value, and whether it must be."""
+    for child in node.iterchildren(f"{RNG}*"):
+        kind = etree.QName(child).localname
+        if kind == "attribute" and child.get("name"):
+            yield child.get("name"), kind_of_value(child), is_required
+        elif kind == "ref":
+            yield from attributes_in(defined[child.get("name")], defined, is_required)
+        elif kind != "element":
+            is_optional = kind in ("optional", "zeroOrMore", "choice")
+            yield from attributes_in(child, defined, is_required and not is_optional)
+
+
+def kind_of_value(attribute):
+    """A name for the datatype, or the values of a closed list, each after a bar."""
+    datatypes = set()
+    for data in attribute.iter(f"{RNG}data"):
+        datatypes.add((data.get("type"), *(each.text for each in data.iter(f"{RNG}param"))))
+    values = [each.text or "" for each in attribute.iter(f"{RNG}value")]
+    is_list = attribute.find(f"{RNG}list") is not None
+    if is_list and attribute.find(f"{RNG}list/{RNG}oneOrMore") is None:
+        return "other"
+    for datatype, kind in DATATYPES.items():
+        if datatype in datatypes:
+            return f"{kind}s" if is_list else kind
+    if values and not datatypes:
+        return "".join(f"|{value}" for value in values)
+    return "other" if datatypes or attribute.find(f"{RNG}ref") is not None else "text"
+
+
+def attribute_rows(root, defined, written):
+    """The attributes that the written elements may have, and those that they must have."""
+    having, requiring = defaultdict(set), defaultdict(set)
+    for element in root.iter(f"{RNG}element"):
+        if element.get("name") in written:
+            for name, kind, is_required in attributes_in(element, defined):
+                having[f"{name}={kind}"].add(element.get("name"))
+                if is_required:
+                    requiring[name].add(element.get("name"))
+    return rows(having, "attributes", "any"), rows(requiring, "attributes", "any")
+
+
+def rows(sets, column_of_keys, column_of_members):
+    """The keys that have the same members share a row."""
+    groups = defaultdict(list)
+    for key, members in sorted(sets.items()):
+        groups[" ".join(sorted(members))].append(key)
+    return [
+        {column_of_keys: " ".join(keys), column_of_members: members}
+        for members, keys in groups.items()
+    ]
+
+
 def derive(schema):
-    anchors, mixed = defaultdict(list), {}
-    for name, model in sorted(content_models(schema).items()):
+    root = etree.parse(schema).getroot()
+    defined = {each.get("name"): each for each in root.iter(f"{RNG}define")}
+    anchors, mixed, empty, others = defaultdict(list), {}, [], []
+    for name, model in sorted(content_models(root, defined).items()):
         spoilers = SPOILERS.get(name, "")
         if "anchor" in firsts(model) and takes_anchors(without(model, spoilers.split())):
             anchors[spoilers].append(name)
         if TEXT in firsts(model) and all(
             may_end(state) and firsts(state) == firsts(model) for state in states(model)
         ):
-            mixed[name] = firsts(model)
+            mixed[name] = firsts(model) - {TEXT}
+        elif may_end(model):
+            empty.append(name)
+        else:
+            others.append(name)
 
-    def grouped(pairs):
-        groups = defaultdict(list)
-        for name, written in pairs:
-            groups[" ".join(sorted(written))].append(name)
-        return [{"any": " ".join(names), "ours": ours} for ours, names in groups.items() if ours]
-
-    children = sorted(set().union(*mixed.values()) - {TEXT})
-    holders = [name for name in WRITTEN if name in mixed]
+    may_have, must_have = attribute_rows(root, defined, {*mixed, *empty, *CONTAINERS})
     return {
         "anchor in any": [{"any": " ".join(v), "unless it holds": k} for k, v in anchors.items()],
-        "ours in any": grouped((name, held & set(WRITTEN)) for name, held in mixed.items()),
-        "any in ours": grouped((c, [h for h in holders if c in mixed[h]]) for c in children),
+        "text in any": rows(mixed, "any", "among"),
+        "no text, and may be empty": " ".join(empty),
+        "no text, and must hold others": " ".join(others),
+        "may have": may_have,
+        "must have": must_have,
     }
 
 

@@ -3,6 +3,9 @@
 buffer       holds a document's events, and knows which elements are an edition's own
 vocabulary   the TEI element and attributes for a type and its features
 content      what TEI allows where
+values       what it allows in an attribute
+repeats      the element of the markup that a span repeats
+fragments    chains a span through the blocks that it cannot hold
 layout       which spans become elements, the scaffolding around them, and places for anchors
 originals    an edition's own annotations, which leave its text in URS
 stand_off    the `standOff` element

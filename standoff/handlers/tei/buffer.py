@@ -32,6 +32,12 @@ class TeiElement:
     """The span's type after `--rename`."""
     name: str | None = None
     """Its name in TEI; None while it is to be no element."""
+    label: str | None = None
+    """The span's own type, where that is to be kept beside the name that `--rename` gave it."""
+    objection: str | None = None
+    """Why it could not have the name that it was to have."""
+    repeats: "TeiElement | None" = None
+    """The element of the markup that is this span already."""
     is_markup: bool = False
     is_fixed: bool = False
     """It is an edition's own, and is written as it was."""
@@ -41,8 +47,10 @@ class TeiElement:
     """The names of those attributes that an edition's own element came with."""
     children: set[str] = field(default_factory=set)
     """The names of the markup in it, less that which is inside other markup."""
+    new_blocks: set[str] = field(default_factory=set)
+    """The names of the blocks that spans in it are to become, outside the markup in it."""
     holds_sentence: bool = False
-    """An `s` of the markup is in it, at any depth."""
+    """An `s` of the markup is in it, at any depth, and in no note."""
     holds_paragraph: bool = False
     """Something that cannot stand in a phrase is in it, at any depth."""
 

@@ -10,7 +10,13 @@ from standoff.handlers.tei import writing
 from standoff.handlers.tei.buffer import EventBuffer, TeiElement, tag
 from standoff.handlers.tei.layout import TextLayout
 from standoff.handlers.tei.stand_off import StandOff
-from standoff.handlers.tei.vocabulary import attributes_for, element_for
+from standoff.handlers.tei.vocabulary import (
+    attributes_for,
+    element_for,
+    labels_to_keep,
+    objection_to,
+    tei_name,
+)
 from standoff.handlers.verbatim.copier import Copier
 from standoff.model import Extent, Features
 from standoff.model.events import Start
@@ -61,12 +67,17 @@ class TeiWriter(EventBuffer, ABC):
         """Whether a span is to be an element, where TEI allows one."""
 
     @abstractmethod
+    def arrange(self) -> None:
+        """Fit the named spans to the markup, before they are laid out."""
+
+    @abstractmethod
     def annotate(self) -> None:
         """Give the new elements their attributes, and fill the `standOff`."""
 
     def endDocument(self) -> None:
         self.elements = [entry for entry in self.entries if isinstance(entry, TeiElement)]
         self._name_elements()
+        self.arrange()
         self.layout = TextLayout(self.entries, self.is_edition)
         self.stand_off = StandOff(self.outline)
         self._insertions: dict[int, str] = {}  # XML, by the number of the part that it precedes
@@ -88,13 +99,30 @@ class TeiWriter(EventBuffer, ABC):
 
     def _name_elements(self) -> None:
         """Give a name in TEI to each span that is to be an element."""
+        labels = labels_to_keep(self.outline.rename)
         for element in self.elements:
             event = element.event
-            if not (element.is_fixed or event.milestone) and self.is_inline(element):
-                is_empty = event.start == event.end and event.span.id not in self._parents
-                element.name = element_for(element.type, is_empty)
+            if element.is_fixed:
+                continue
+            if self.is_renamed(element) and event.span.type in labels:
+                element.label = event.span.type
+            if not event.milestone and self.is_inline(element):
+                self._name(element)
+
+    def _name(self, element: TeiElement) -> None:
+        event = element.event
+        is_empty = event.start == event.end and event.span.id not in self._parents
+        if self.is_renamed(element):
+            wanted = tei_name(element.type)
+            element.objection = objection_to(wanted, is_empty, event.span.features)
+            element.name = "seg" if element.objection else wanted
+        else:
+            element.name = element_for(element.type, is_empty)
 
     # For the two outputs
+
+    def is_renamed(self, element: TeiElement) -> bool:
+        return not element.is_markup and element.event.span.type in self.outline.rename
 
     def extents_of(self, element: TeiElement) -> Sequence[Extent]:
         """What a span covers. That of the root may cover less than its element does."""
@@ -128,7 +156,7 @@ class TeiWriter(EventBuffer, ABC):
 
     def set_attributes(self, element: TeiElement, id_: str | None, features: Features) -> None:
         """Features become attributes where they can. The others go into a feature structure."""
-        attributes, rest = attributes_for(element.name or "", element.type, features)
+        attributes, rest = attributes_for(element.name or "", element.type, features, element.label)
         element.attributes = {"xml:id": id_, **attributes} if id_ else attributes
         if analysis := self.stand_off.add_features(rest, id_):
             element.attributes["ana"] = analysis

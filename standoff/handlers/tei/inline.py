@@ -1,14 +1,20 @@
 """Inline TEI: a span is an element where TEI allows one, and else a unit between anchors."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
+from standoff.handlers.tei import content, repeats
 from standoff.handlers.tei.buffer import TeiElement
 from standoff.handlers.tei.document import TeiWriter
-from standoff.handlers.tei.vocabulary import WITH_PARTS
+from standoff.handlers.tei.fragments import Fragmenter
+from standoff.handlers.tei.repeats import MarkupIndex
+from standoff.handlers.tei.vocabulary import tei_name, with_label
 from standoff.model import Extent, Features
 from standoff.model.events import Start
 from standoff.model.vocabulary.tei import links_to_add
 from standoff.model.xmltext import free_name
+from standoff.problems import counted, first_few, note
 
 
 class TeiHandler(TeiWriter):
@@ -17,14 +23,45 @@ class TeiHandler(TeiWriter):
     def is_inline(self, element: TeiElement) -> bool:
         return element.event is not self.root
 
+    def arrange(self) -> None:
+        """A whole span may repeat an element, and so may each part that another is cut into."""
+        markup = MarkupIndex(self.elements, self.outline.text)
+        if not markup.is_empty:
+            for parts in self._spans():
+                extents = self.extents_of(parts[0])
+                if len(extents) == 1:
+                    _mark_repeat(parts, markup.repeated_by(parts[0], extents[0]))
+        self._whole_repeats = {each for each in self.elements if each.repeats}
+        if self.outline.overlap == "fragment":
+            self._cut_into_fragments()
+        for element in self.elements:
+            event = element.event
+            if element.name and (event.previous or event.next):
+                _mark_repeat([element], markup.repeated_by(element, (event.start, event.end)))
+
+    @cached_property
+    def _targets(self) -> set[str]:
+        return {target for linked, _ in self.links for target in linked.targets}
+
+    def _cut_into_fragments(self) -> None:
+        fragmenter = Fragmenter(self.outline, self.is_edition, self._targets)
+        self.entries = fragmenter.cut(self.entries, list(self._spans()))
+        self.elements = [entry for entry in self.entries if isinstance(entry, TeiElement)]
+
     def annotate(self) -> None:
-        self._unit_count = 0
         self._shared_types = self.outline.shared_types
         events = (element.event for element in self.elements)
         self._pair_ends = {event.pair: event.end for event in events if event.milestone == "end"}
-        for parts in self._spans():
+        self._merged_ids: dict[str, str] = {}
+        """For the id of a span that repeats an element, that of the element."""
+        self._merged: Counter[str] = Counter()
+        spans = list(self._spans())
+        # Rebuilt markup has to have its own attributes before it gains any.
+        for parts in sorted(spans, key=lambda parts: any(part.repeats for part in parts)):
             self._add_span(parts)
         self._add_links()
+        self._report_repeats()
+        self._report_unused_names(spans)
 
     def _spans(self) -> Iterator[list[TeiElement]]:
         """The parts of each span that is not an edition's own."""
@@ -40,32 +77,44 @@ class TeiHandler(TeiWriter):
     def _add_span(self, parts: list[TeiElement]) -> None:
         first = parts[0]
         id_, features = self.id_and_features(first)
+        is_inline = any(part.name or _host_of(part) for part in parts)
         # A unit's group names its layer. An element has to do so itself, where its type does not.
-        if first.name and not first.is_markup and first.event.span.type in self._shared_types:
+        if is_inline and not first.is_markup and first.event.span.type in self._shared_types:
             features = {**features, free_name("layer", features): first.event.layer}
-        if not any(part.name for part in parts):
+        host = _host_of(first)
+        if not is_inline:
             self._add_unit(first, id_, self.extents_of(first), features, chain={})
+        elif host and first in self._whole_repeats:
+            if id_ in self._targets:
+                self._merge_id(first, host)
+            self._merge(first, host, features, chain={})
         elif len(parts) == 1:
             self.set_attributes(first, id_, features)
         else:
-            for part in parts:
-                self._add_part(part, features)
+            self._add_parts(parts, features)
 
-    def _add_part(self, part: TeiElement, features: Features) -> None:
-        event = part.event
+    def _add_parts(self, parts: list[TeiElement], features: Features) -> None:
+        for part in parts:
+            if host := _host_of(part):
+                self._merge_id(part, host)
+        for part in parts:
+            event = part.event
+            chain = self._chain_of(event)
+            if host := _host_of(part):
+                self._merge(part, host, features, chain | _part_attribute(host, event))
+            elif part.name:
+                self.set_attributes(part, event.id, features)
+                part.attributes |= chain | _part_attribute(part, event)
+            else:
+                extent = event.start, self._pair_ends.get(event.pair, event.end)
+                self._add_unit(part, event.id, [extent], features, chain)
+
+    def _chain_of(self, part: Start) -> dict[str, str]:
         chain = {}
-        if event.previous:
-            chain["prev"] = f"#{event.previous}"
-        if event.next:
-            chain["next"] = f"#{event.next}"
-        if part.name is None:
-            extent = event.start, self._pair_ends.get(event.pair, event.end)
-            self._add_unit(part, event.id, [extent], features, chain)
-            return
-        self.set_attributes(part, event.id, features)
-        part.attributes |= chain
-        if part.name in WITH_PARTS:
-            part.attributes["part"] = _place_in_chain(event)
+        for attribute, id_ in (("prev", part.previous), ("next", part.next)):
+            if id_:
+                chain[attribute] = f"#{self._merged_ids.get(id_, id_)}"
+        return chain
 
     def _add_unit(
         self,
@@ -75,19 +124,108 @@ class TeiHandler(TeiWriter):
         features: Features,
         chain: dict[str, str],
     ) -> None:
-        self._unit_count += 1
-        id_ = id_ or self.claim(element.event.span.id or f"u{self._unit_count}")
-        analysis = self.stand_off.add_features(features, id_)
+        id_ = id_ or self._new_unit_id(element)
+        analysis = self.stand_off.add_features(with_label(features, element.label), id_)
         attributes = {**self.by_anchors(extents), **chain, "ana": analysis}
         self.stand_off.add_unit(element.event.layer, id_, element.type, attributes)
+
+    def _new_unit_id(self, element: TeiElement) -> str:
+        return self.claim(element.event.span.id or f"u{self.stand_off.unit_count + 1}")
+
+    def _merge_id(self, repeat: TeiElement, host: TeiElement) -> None:
+        """What points at a span is to reach the element that it repeats."""
+        if id_ := repeat.event.id:
+            self._merged_ids[id_] = host.attributes.setdefault("xml:id", id_)
+
+    def _merge(
+        self, repeat: TeiElement, host: TeiElement, features: Features, chain: dict[str, str]
+    ) -> None:
+        """Give an element the features of a span that repeats it.
+
+        An `ana` or a chain that it has already cannot be added to. Then a unit points at it.
+        """
+        self._merged[host.name or ""] += 1
+        rest = repeats.add_attributes(host, repeat, features)
+        if repeats.add_chain(host, chain):
+            chain = {}
+        if not chain and not rest:
+            return
+        if not chain and "ana" not in host.attributes:
+            analysis = self.stand_off.add_features(rest, host.attributes.get("xml:id"))
+            host.attributes["ana"] = analysis or ""
+            return
+        id_ = self._new_unit_id(repeat)
+        host_id = self.id_of(host.attributes, f"{host.name}-{host.event.start}")
+        attributes = {
+            **self.between([(host_id, host_id)]),
+            "prev": chain.get("prev"),
+            "next": chain.get("next"),
+            "ana": self.stand_off.add_features(rest, id_),
+        }
+        self.stand_off.add_unit(repeat.event.layer, id_, repeat.type, attributes)
 
     def _add_links(self) -> None:
         """Add the links, less those that an edition has in its text already."""
         analyses = {linked.id: analysis for linked, analysis in self.links}
         markup = (element.event.span for element in self.elements if element.is_fixed)
+        new_ids = self.markup_ids | self._merged_ids
         for linked in links_to_add([linked for linked, _ in self.links], markup):
-            targets = [self.markup_ids.get(target, target) for target in linked.targets]
+            targets = [new_ids.get(target, target) for target in linked.targets]
             self.stand_off.add_link(linked, targets, analyses[linked.id])
+
+    def _report_repeats(self) -> None:
+        if self._merged:
+            count = counted(self._merged.total(), "span")
+            names = first_few(sorted(self._merged))
+            message = f"{count} merged into elements that were there already ({names})"
+            note(message, self.outline.text_file or self.outline.id, kind="merged")
+
+    def _report_unused_names(self, spans: list[list[TeiElement]]) -> None:
+        """One message for each name that `--rename` asks for, and that some spans did not get."""
+        objections: dict[str, list[str]] = defaultdict(list)
+        firsts: dict[str, Start] = {}
+        for parts in spans:
+            first = parts[0]
+            if self.is_renamed(first) and (objection := _objection_to(parts)):
+                objections[first.type].append(objection)
+                firsts.setdefault(first.type, first.event)
+        for name, reasons in objections.items():
+            message = (
+                f"--rename: {counted(len(reasons), 'span')} became seg or went to standOff, and"
+                f" not {tei_name(name)}: {first_few(list(dict.fromkeys(reasons)))}"
+            )
+            event = firsts[name]
+            note(message, self.outline.files.get(event.layer), event.span.line, kind="rename")
+
+
+def _mark_repeat(parts: list[TeiElement], host: TeiElement | None) -> None:
+    if host:
+        for part in parts:
+            part.repeats = host
+            part.name = None
+
+
+def _host_of(part: TeiElement) -> TeiElement | None:
+    """The element that a span repeats. Rebuilt markup may have failed to become one."""
+    return part.repeats if part.repeats and part.repeats.name else None
+
+
+def _objection_to(parts: list[TeiElement]) -> str | None:
+    """Why a span, or a part of it, is not the element that it was to be."""
+    for part in parts:
+        if part.repeats:
+            continue
+        if part.event.milestone:
+            return "it would cross another element, which needs --overlap fragment"
+        if part.objection:
+            return part.objection
+    return None
+
+
+def _part_attribute(element: TeiElement, part: Start) -> dict[str, str]:
+    if "part" in content.attributes_of(element.name or ""):
+        return {"part": _place_in_chain(part)}
+    return {}
 
 
 def _place_in_chain(part: Start) -> str:

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from standoff.handlers.tei import content
 from standoff.handlers.tei.buffer import Close, Dropped, Entry, Markup, TeiElement
+from standoff.handlers.tei.vocabulary import COMMON
 from standoff.model import Extent
 from standoff.model.events import Aside
 from standoff.model.vocabulary.tei import DOCUMENTS
@@ -36,7 +37,10 @@ _CONTAINERS = {
     "table": _Container(frozenset({"row"}), "row"),
     "row": _Container(frozenset({"cell"}), "cell"),
 }
-_NEVER_IN_PHRASES = frozenset({"div", "head", "p", "ab", "u"})
+NEVER_IN_PHRASES = frozenset({"div", "head", "p", "ab", "u"})
+WITH_OWN_SENTENCES = frozenset({"note", "figure", "floatingText"})
+"""An `s` in one of these is no part of an `s` around it."""
+_BLOCKS_AND_THEIR_PARTS = _BLOCKS | {"item", "row", "cell"}
 _AS_DIVISIONS = STRUCTURE_TYPES - {XCES_ROOT, "text", "body"}
 _DEEPEST = 200  # parsers refuse documents that are much deeper
 
@@ -90,7 +94,7 @@ class TextLayout:
         self._aside_totals = [0]
         self._wanted_gaps: set[int] = set()
         self._open = [_OpenElement("", in_text=False)]
-        _note_contents(entries)
+        note_contents(entries)
         if not is_edition:
             self.parts.append("<body>")
             self._push("body", takes_anchor=True)
@@ -192,19 +196,31 @@ class TextLayout:
 
     def _allowed_name(self, element: TeiElement, name: str) -> str | None:
         """The name under which a new element can be written here; None if it cannot be."""
+        objection = self._objection_to(element, name)
+        if objection is None:
+            return name if self._is_edition else _name_with_scaffolding(element, name, self._host())
+        element.objection = element.objection or objection
+        return None if name in COMMON else self._allowed_name(element, "seg")
+
+    def _objection_to(self, element: TeiElement, name: str) -> str | None:
+        """Why a new element cannot have this name here; None if it can."""
         host = self._host()
-        if len(self._open) > _DEEPEST or not host.in_text:
-            return None
+        if len(self._open) > _DEEPEST:
+            return "the elements are nested too deeply"
+        if not host.in_text:
+            return "it would stand outside the text"
         if name == "s" and (host.in_sentence or element.holds_sentence):
-            return None
+            return "one s would be in another"
         if not _may_hold_its_markup(element, name):
-            return None
+            child = min(each for each in element.children if not content.may_stand_in(each, name))
+            return f"it cannot hold {child}"
         if not self._is_edition:
-            return _name_with_scaffolding(element, name, host.name)
-        # An edition gets no scaffolding, which a container would need inside it.
-        if name in _CONTAINERS or not content.may_stand_in(name, host.name):
-            return None
-        return name
+            is_allowed = _name_with_scaffolding(element, name, host) is not None
+        elif name in _CONTAINERS:
+            return "it needs further elements in it, which an edition is not given"
+        else:
+            is_allowed = content.may_stand_in(name, host.name)
+        return None if is_allowed else f"it cannot stand there in {host.name}"
 
     def _close(self, element: TeiElement) -> None:
         if element.name is None:
@@ -264,7 +280,7 @@ class TextLayout:
     def _push(self, name: str, takes_anchor: bool) -> _OpenElement:
         outer = self._open[-1]
         outer.last_child = name
-        in_sentence = outer.in_sentence or name == "s"
+        in_sentence = name == "s" or (outer.in_sentence and name not in WITH_OWN_SENTENCES)
         opened = _OpenElement(name, outer.prefix, takes_anchor, in_sentence=in_sentence)
         self._open.append(opened)
         return opened
@@ -279,14 +295,14 @@ def _may_hold_its_markup(element: TeiElement, name: str) -> bool:
     return element.is_markup or name in _CONTAINERS or content.may_enclose(name, element.children)
 
 
-def _name_with_scaffolding(element: TeiElement, name: str, host: str) -> str | None:
+def _name_with_scaffolding(element: TeiElement, name: str, host: _OpenElement) -> str | None:
     """The name that an element can have in `host`, if scaffolding may come between the two."""
-    if host in _DIVISIONS and name not in _BLOCKS:
+    if host.name in _DIVISIONS and name not in _BLOCKS:
         if name == "seg" and element.type in _AS_DIVISIONS:
             return "div"
         if element.holds_paragraph:
             return None  # or the paragraphs in it could not be elements
-    parent = host
+    parent = host.name
     while parent in _CONTAINERS:
         if name in _CONTAINERS[parent].members:
             return name
@@ -307,7 +323,13 @@ def _filler_needed(parent: _OpenElement, name: str) -> str | None:
     return None if name in container.members else container.filler
 
 
-def _note_contents(entries: Iterable[Entry]) -> None:
+def is_block(element: TeiElement) -> bool:
+    """Whether a span is part of the text's structure."""
+    is_division = element.name == "seg" and element.type in _AS_DIVISIONS
+    return is_division or element.name in _BLOCKS_AND_THEIR_PARTS
+
+
+def note_contents(entries: Iterable[Entry]) -> None:
     """Tell each element what is in it."""
     open_: list[TeiElement] = []
     for entry in entries:
@@ -316,8 +338,16 @@ def _note_contents(entries: Iterable[Entry]) -> None:
         elif isinstance(entry, Close):
             inner = open_.pop()
             if open_:
-                outer = open_[-1]
-                name = inner.name or ""
-                outer.children |= {name} if inner.is_markup else inner.children
-                outer.holds_sentence |= inner.holds_sentence or (inner.is_markup and name == "s")
-                outer.holds_paragraph |= inner.holds_paragraph or name in _NEVER_IN_PHRASES
+                note_child(open_[-1], inner)
+
+
+def note_child(outer: TeiElement, inner: TeiElement) -> None:
+    name = inner.name or ""
+    if inner.is_markup:
+        outer.children.add(name)
+    else:
+        outer.children |= inner.children
+        outer.new_blocks |= {name} if is_block(inner) else inner.new_blocks
+    if not (inner.is_markup and name in WITH_OWN_SENTENCES):
+        outer.holds_sentence |= inner.holds_sentence or (inner.is_markup and name == "s")
+    outer.holds_paragraph |= inner.holds_paragraph or name in NEVER_IN_PHRASES

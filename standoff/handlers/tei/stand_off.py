@@ -21,6 +21,7 @@ class StandOff:
     """Collects the annotations that stand apart from the text, as XML."""
 
     def __init__(self, outline: Outline) -> None:
+        self.unit_count = 0
         self._outline = outline
         self._units: dict[str, list[str]] = {}
         self._links: dict[str, list[_LinkTag]] = {}
@@ -42,6 +43,7 @@ class StandOff:
 
     def add_unit(self, layer: str, id_: str, type_: str, rest: Mapping[str, str | None]) -> None:
         attributes = {"xml:id": id_, "type": "unit", **type_attributes(type_, "subtype"), **rest}
+        self.unit_count += 1
         self._units.setdefault(layer, []).append(tag("span", attributes, "/>"))
 
     def add_link(self, linked: Linked, targets: Sequence[str], analysis: str | None) -> None:

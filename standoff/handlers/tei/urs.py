@@ -9,6 +9,7 @@ from typing import TextIO
 from standoff.handlers.tei import originals
 from standoff.handlers.tei.buffer import TeiElement
 from standoff.handlers.tei.document import TeiWriter
+from standoff.handlers.tei.repeats import MarkupIndex
 from standoff.model import Document, Extent, Layer, Link, Origin, Span
 from standoff.model.links import Key, resolve_parents
 from standoff.model.losses import Losses, describes_text
@@ -86,6 +87,15 @@ class UrsHandler(TeiWriter):
         event = element.event
         is_whole = not (event.next or event.previous) and event.end > event.start
         return element.is_markup or (element.type in TOKEN_TYPES and is_whole and self._adds_words)
+
+    def arrange(self) -> None:
+        """A token stays a unit, but needs no `w` where the markup has a `pc` to point at."""
+        tokens = [each for each in self.elements if each.name and not each.is_markup]
+        if tokens:
+            markup = MarkupIndex(self.elements, self.outline.text)
+            for token in tokens:
+                if markup.repeated_by(token, (token.event.start, token.event.end)):
+                    token.name = None
 
     @cached_property
     def _adds_words(self) -> bool:

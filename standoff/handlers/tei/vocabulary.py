@@ -1,88 +1,88 @@
 """The TEI element for a type, and the attributes for its features."""
 
-import re
-from collections.abc import Callable
-from datetime import date
-from functools import lru_cache
-from unicodedata import ucd_3_2_0
+from collections import Counter
+from collections.abc import Mapping
 
+from standoff.handlers.tei import content
+from standoff.handlers.tei.values import is_legal, is_word
 from standoff.model import Features
 from standoff.model.vocabulary.features import tag_feature
 from standoff.model.vocabulary.tei import WORDS
 from standoff.model.vocabulary.types import TOKEN_TYPES
-from standoff.model.xmltext import strict_name
+from standoff.model.xmltext import free_name, local_name, strict_name
 
 
 def _names(names: str) -> frozenset[str]:
     return frozenset(names.split())
 
 
-# The elements that a span may become: those that can have `key` and `ref`, those that can have
-# `type`, and the rest.
-_NAMED = _names(
-    "addName date forename geogName name orgName persName placeName roleName rs surname term time"
-    " title"
+COMMON = _names(
+    "ab abbr add addName cell cl corr date del div emph foreign forename geogName head hi item l lb"
+    " lg list measure mentioned name num orgName p pb pc persName phr placeName q quote roleName"
+    " row rs s said seg sic surname table term time title u unclear w"
 )
-_TYPED = _NAMED | _names(
-    "ab abbr add cl corr del div head lb lg list measure num pb pc phr quote s seg table w"
+"""The elements that no `seg` stands in for: where TEI forbids one, its span becomes a unit."""
+_UNMISTAKABLE = COMMON | _names(
+    "bloc country district eventName genName geogFeat nameLink objectName origDate origPlace"
+    " settlement soCalled"
 )
-_UNTYPED = _names("cell emph foreign hi item l mentioned p q row said sic u unclear")
+"""A type of one of these names is that element. Others, such as `event`, may mean anything."""
+GENERIC = _names("ab cl div name phr rs seg")
+"""The elements that say little without a `type`."""
 _SYNONYMS = {**dict.fromkeys(TOKEN_TYPES - {"pc"}, "w"), "sentence": "s", "Sentence": "s"}
 _ALWAYS_EMPTY = _names("lb pb")
-WITH_PARTS = _names("ab cl div l lg p pc phr s seg w")
-"""The elements that can have the attribute `part`."""
-
-_URI = re.compile(
-    r"(https?://[a-z0-9.-]+(/[\w./~+-]*)?(\?[\w=&.-]*)?)?(#[\w.-]+)?|[a-z]+:[\w.-]+", re.ASCII
+# TEI's Schematron rules bind these to a manuscript's description, or to pointers of their own.
+_WITH_FURTHER_RULES = _names(
+    "addSpan catchwords damageSpan delSpan join link relatedItem secFol shift signatures"
 )
-_LANGUAGE = re.compile(r"[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
-_DATE = re.compile(r"[0-9]{4}(-[0-9]{2}){0,2}")
+_FROM_FEATURES = _names(
+    "corresp key lemma msd n norm pos ref rend sameAs subtype target type when who xml:lang"
+)
+"""The attributes that a feature can become, apart from those that an element must have."""
 
 
-@lru_cache(maxsize=4096)
-def is_word(value: str) -> bool:
-    """What `type` may hold. Validators know old versions of Unicode, with no emoji."""
-    return bool(value) and all(ucd_3_2_0.category(char)[0] not in "CZ" for char in value)
-
-
-def _is_uri(value: str) -> bool:
-    return bool(value and _URI.fullmatch(value))
-
-
-def _is_date(value: str) -> bool:
-    """A year, a month or a day, as ISO 8601 writes it."""
-    if not _DATE.fullmatch(value):
-        return False
-    first_day = f"{value}-01-01"[: len("YYYY-MM-DD")]
-    try:
-        date.fromisoformat(first_day)
-    except ValueError:
-        return False
-    return True
-
-
-_ALL = _TYPED | _UNTYPED
-_ATTRIBUTES: dict[str, tuple[frozenset[str], Callable[[str], object]]] = {
-    "n": (_ALL, bool),
-    "rend": (_ALL, lambda value: all(map(is_word, value.split(" ")))),
-    "xml:lang": (_ALL, _LANGUAGE.fullmatch),
-    "type": (_TYPED, is_word),
-    "subtype": (_TYPED, is_word),
-    "key": (_NAMED, bool),
-    "ref": (_NAMED, _is_uri),
-    "when": (_names("date time"), _is_date),
-    "who": (_names("q said u"), _is_uri),
-    **dict.fromkeys(("lemma", "pos", "msd", "norm"), (frozenset(WORDS), bool)),
-}
-"""For each attribute, the elements that can have it, and a test of its value."""
+def tei_name(type_: str) -> str:
+    """What TEI calls a type, if it has an element for it at all."""
+    return _SYNONYMS.get(type_, type_)
 
 
 def element_for(type_: str, is_empty: bool) -> str:
     """The element of that name or meaning if TEI has one that fits, and else `seg`."""
-    name = _SYNONYMS.get(type_, type_)
-    if name not in _ALL or (name in _ALWAYS_EMPTY and not is_empty):
+    name = tei_name(type_)
+    if name not in _UNMISTAKABLE or (name in _ALWAYS_EMPTY and not is_empty):
         return "seg"
     return name
+
+
+def objection_to(name: str, is_empty: bool, features: Features) -> str | None:
+    """Why a span cannot be this element, wherever it stands; None if it can."""
+    if name not in content.ELEMENTS:
+        return "TEI has no such element"
+    if name in _WITH_FURTHER_RULES:
+        return "TEI has rules for it that a span cannot meet"
+    can_hold_text = name in content.WITH_TEXT or name in COMMON - _ALWAYS_EMPTY
+    if not can_hold_text and not (is_empty and name in content.MAY_BE_EMPTY):
+        return "it cannot hold text"
+    for attribute in content.required_attributes(name):
+        if not _may_have(name, attribute, features.get(attribute)):
+            return f"it needs a feature {attribute} with a legal value"
+    return None
+
+
+def labels_to_keep(rename: Mapping[str, str]) -> set[str]:
+    """The types that their new names would lose: that of a generic element, or a shared one."""
+    names = {type_: tei_name(local_name(name)) for type_, name in rename.items()}
+    labels = {type_: name for type_, name in names.items() if tei_name(type_) != name}
+    uses = Counter(labels.values())
+    return {type_ for type_, name in labels.items() if name in GENERIC or uses[name] > 1}
+
+
+def with_label(features: Features, label: str | None) -> Features:
+    """For a span that has no attribute in which to keep its label."""
+    if label is None:
+        return features
+    name = free_name("label", features) if "type" in features else "type"
+    return {name: label, **features}
 
 
 def type_attributes(type_: str, attribute: str) -> dict[str, str]:
@@ -90,23 +90,36 @@ def type_attributes(type_: str, attribute: str) -> dict[str, str]:
     return {attribute: type_} if is_word(type_) else {attribute: strict_name(type_), "n": type_}
 
 
-def attributes_for(name: str, type_: str, features: Features) -> tuple[dict[str, str], Features]:
+def attributes_for(
+    name: str, type_: str, features: Features, label: str | None = None
+) -> tuple[dict[str, str], Features]:
     """The element's attributes, and the features that have none."""
     attributes = {}
-    if _SYNONYMS.get(type_, type_) != name:
+    if tei_name(type_) != name:
         attributes = type_attributes(type_, "type")
+        features = with_label(features, label)
+    elif label is not None and content.attributes_of(name).get("type") == "word":
+        attributes = type_attributes(label, "type")
+    else:
+        features = with_label(features, label)
     if name in WORDS:
         features = _with_lemma_and_pos(features)
+    required = content.required_attributes(name)
     rest: Features = {}
     for feature, value in features.items():
-        elements, is_legal = _ATTRIBUTES.get(feature, ((), bool))
         lacks_type = feature == "subtype" and "type" not in attributes
-        is_allowed = name in elements and feature not in attributes and not lacks_type
-        if is_allowed and isinstance(value, str) and is_legal(value):
-            attributes[feature] = value
+        is_free = feature not in attributes and not lacks_type
+        is_wanted = feature in _FROM_FEATURES or feature in required
+        if is_free and is_wanted and _may_have(name, feature, value):
+            attributes[feature] = str(value)
         else:
             rest[feature] = value
     return attributes, rest
+
+
+def _may_have(element: str, attribute: str, value: object) -> bool:
+    kind = content.attributes_of(element).get(attribute)
+    return kind is not None and isinstance(value, str) and is_legal(value, kind)
 
 
 def _with_lemma_and_pos(features: Features) -> Features:
