@@ -19,17 +19,21 @@ def leaving_elements(
     edition = primary.edition
     if not own or edition is None:
         return []
+    unread = _unread_annotations(edition, own)
+    staying = _with_what_they_need(unread)
+    used_ids = _ids_of_analyses(unread)
+    elements = [element for layer in own for element in layer.elements]
+    return [each for each in elements if each not in staying and id_of(each) not in used_ids]
+
+
+def _unread_annotations(edition: XmlPrimary, own: dict[LayerDraft, LayerReader]) -> set[Element]:
     read = _origins_read(edition, own)
     unread: set[Element] = set()
     for layer, reader in own.items():
         if not _lacks_origins(reader):
             annotations = (each for each in layer.elements if each in edition.origins)
             unread.update(each for each in annotations if edition.origins[each] not in read)
-
-    staying = _with_what_they_need(unread)
-    used_ids = _ids_of_analyses(unread)
-    elements = [element for layer in own for element in layer.elements]
-    return [each for each in elements if each not in staying and id_of(each) not in used_ids]
+    return unread
 
 
 def _origins_read(primary: XmlPrimary, own: dict[LayerDraft, LayerReader]) -> set[Origin | None]:
