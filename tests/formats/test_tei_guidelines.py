@@ -108,3 +108,188 @@ def test_a_pointer_that_leads_nowhere(tmp_path, monkeypatch, pointer, said):
     marked, [warning] = load(write(tmp_path / "a.xml", stand_off, header="<title>Shore</title>"))
     assert [text for text, _ in marked] == ["Crabs"]
     assert said in warning
+
+
+POINTING = BODY + (
+    '<p><ptr xml:id="both" target="#w1 #w_2"/><ref xml:id="see" target="#both">above</ref>'
+    '<ref xml:id="far" target="#see">there</ref><ptr xml:id="loop" target="#loop"/></p>'
+)
+
+
+@pytest.mark.parametrize(
+    ("stand_off", "expected"),
+    [
+        ('<span evaluate="all" target="#far"/>', ["Crabs hide"]),
+        ('<span evaluate="one" target="#far"/>', ["above"]),
+        ('<span evaluate="none" target="#far"/>', ["there"]),
+        ('<span target="#far"/>', ["there"]),
+        (
+            '<spanGrp evaluate="all"><span target="#see"/><span evaluate="none" target="#see"/>'
+            "</spanGrp>",
+            ["Crabs hide", "above"],
+        ),
+        ('<link evaluate="all" target="#l2 #both"/>', ["Crabs hide"]),
+        ('<link target="#l2 #both"/>', []),
+    ],
+)
+def test_intermediate_pointers(tmp_path, stand_off, expected):
+    assert words(write(tmp_path / "a.xml", stand_off, POINTING)) == expected
+
+
+def test_intermediate_pointers_in_a_circle(tmp_path):
+    stand_off = '<span target="#w1"/><span evaluate="all" target="#loop"/>'
+    _, [warning] = load(write(tmp_path / "a.xml", stand_off, POINTING))
+    assert "circle" in warning
+
+
+def features(tmp_path, stand_off):
+    marked, warnings = load(write(tmp_path / "a.xml", stand_off))
+    assert warnings == []
+    return [span.features for _, span in marked]
+
+
+@pytest.mark.parametrize("target", ["#crab", "urn:crab", "animals.xml#crab"])
+def test_an_annotation_ties_a_thing_to_its_mentions(tmp_path, target):
+    stand_off = f"""<listObject><object xml:id="crab"/></listObject>
+        <annotation xml:id="a" target="{target}"><ptr target="#w1"/><ptr target="urn:shell"/>
+        <ptr target="#string-range(l2,3,2)"/></annotation>"""
+    marked, warnings = load(write(tmp_path / "a.xml", stand_off))
+    assert [(text, span.id) for text, span in marked] == [("Crabs", "a"), ("Ré", "a.2")]
+    assert [span.features for _, span in marked] == [{"ref": [target, "urn:shell"]}] * 2
+    assert warnings == []
+
+
+def test_mentions_in_another_file(tmp_path):
+    write(tmp_path / "text.xml", "")
+    stand_off = """<listObject><object xml:id="crab"/></listObject>
+        <annotation target="#crab"><ptr target="text.xml#w1"/></annotation>"""
+    marked, _ = load(write(tmp_path / "notes.xml", stand_off, body=""))
+    assert [text for text, _ in marked] == ["Crabs"]
+
+
+def test_an_annotation_of_skipped_text_does_not_move_to_its_body(tmp_path):
+    stand_off = '<span target="#w1"/><annotation target="#p"><ptr target="#l2"/></annotation>'
+    marked, [warning] = load(write(tmp_path / "a.xml", stand_off), skip=["p"])
+    assert [text for text, _ in marked] == ["Crabs"]
+    assert "outside the text" in warning
+
+
+def test_the_parts_of_an_annotation(tmp_path):
+    stand_off = """<annotation target="#w1">
+        <respStmt xml:id="me"><resp>creator</resp><name>Reader</name></respStmt>
+        <revisionDesc><change status="created" who="#me"/></revisionDesc>
+        <licence target="urn:free"/><rs ana="animal"/>
+        <note><p>Small.</p><p>Red.</p></note><note resp="#me">Shy.</note></annotation>"""
+    assert features(tmp_path, stand_off) == [
+        {
+            "respStmt": {"xml:id": "me", "resp": "creator", "name": "Reader"},
+            "revision": {"status": "created", "who": "#me"},
+            "licence": {"target": "urn:free"},
+            "tag": "animal",
+            "value": ["Small. Red.", "Shy."],
+            "note": {"resp": "#me", "value": "Shy."},
+        }
+    ]
+
+
+def test_a_group_gives_its_attributes_to_its_members(tmp_path):
+    stand_off = """<listAnnotation cert="low" resp="#all"><spanGrp resp="#one" ana="#f">
+        <span target="#w1"/><span target="#w_2" resp="#two"/></spanGrp></listAnnotation>
+        <fs xml:id="f"><f name="pass">2</f></fs>"""
+    assert features(tmp_path, stand_off) == [
+        {"cert": "low", "resp": "#one", "pass": "2"},
+        {"cert": "low", "resp": "#two", "pass": "2"},
+    ]
+
+
+DUAL = '<vLabel name="n"><symbol value="dual"/></vLabel>'
+X_AND_Y = '<vColl><symbol value="x"/><symbol xml:id="y" value="y"/></vColl>'
+
+
+@pytest.mark.parametrize(
+    ("structures", "expected"),
+    [
+        ('<fs type="noun"/>', {"type": "noun"}),
+        ('<fs type="word"/>', {}),
+        ('<fs type="noun"><f name="type">mass</f></fs>', {"type": "mass", "fsType": "noun"}),
+        (
+            '<fs><f name="a"><fs xml:id="a" type="agr"/></f><f name="b"><fs copyOf="#a"/></f></fs>',
+            {"a": {"type": "agr"}, "b": {"type": "agr"}},
+        ),
+        (
+            f'<fs><f name="a"><fs><f name="b"><vLabel name="n"/></f></fs></f><f name="c">{DUAL}</f>'
+            "</fs>",
+            {"a": {"b": "dual"}, "c": "dual"},
+        ),
+        (
+            f'<fs><f name="a">{DUAL}</f></fs><fs><f name="b"><vLabel name="n"/></f></fs>',
+            {"a": "dual", "b": {"vLabel": "n"}},
+        ),
+        (
+            f'<f name="a"><vMerge>{X_AND_Y}<symbol copyOf="#y"/></vMerge></f>',
+            {"a": ["x", "y", "y"]},
+        ),
+        (
+            f'<f name="a"><vMerge org="set">{X_AND_Y}<symbol value="x"/></vMerge></f>',
+            {"a": ["x", "y"]},
+        ),
+    ],
+)
+def test_feature_structures(tmp_path, structures, expected):
+    assert features(tmp_path, f'<span type="word" target="#w1">{structures}</span>') == [expected]
+
+
+def test_a_label_inside_its_own_value(tmp_path):
+    inner = '<fs><f name="b"><vLabel name="n"/></f></fs>'
+    stand_off = (
+        f'<span target="#w1"><fs><f name="a"><vLabel name="n">{inner}</vLabel></f></fs></span>'
+    )
+    _, [warning] = load(write(tmp_path / "a.xml", stand_off))
+    assert "circle" in warning
+
+
+def catma(tmp_path, *segments):
+    """A collection about a text with an emoji, which is two of CATMA's characters."""
+    (tmp_path / "shore.txt").write_text("🦀 Red crabs hide well.", encoding="utf-8")
+    body = "".join(
+        f'<seg ana="{ana}"><ptr target="catma://D#char={range_}" type="inclusion"/></seg>'
+        for ana, range_ in segments
+    )
+    path = tmp_path / "shore.xml"
+    path.write_text(
+        '<TEI><teiHeader><fsDecl type="T1"><fsDescr>Animal</fsDescr></fsDecl></teiHeader><text>'
+        f'<body><ab type="catma"><ptr target="catma://D#char=0,3" type="inclusion"/>{body}</ab>'
+        '</body><fs xml:id="A" type="T1"><f name="size"><string>small</string></f></fs>'
+        '<fs xml:id="B" type="T2"/></text></TEI>'
+    )
+    return path
+
+
+def test_a_catma_collection(tmp_path):
+    path = catma(tmp_path, ("#A", "3,7"), ("#A #B", "7,12"), ("#B", "18,22"))
+    marked, warnings = load(path)
+    assert [(text, span.type, span.features) for text, span in marked] == [
+        ("Red crabs", "Animal", {"size": "small"}),
+        ("crabs well", "T2", {}),
+    ]
+    assert warnings == []
+    assert len(list(standoff.load_all(tmp_path))) == 1
+
+
+def test_what_is_wrong_in_a_catma_collection_is_reported(tmp_path):
+    marked, warnings = load(catma(tmp_path, ("#A", "3,6"), ("#C", "7,12"), ("#B", "9,x")))
+    assert [text for text, _ in marked] == ["Red"]
+    for said, warning in zip(["leads to no fs", "is no range", "<fs>"], warnings, strict=True):
+        assert said in warning
+
+
+def test_a_plain_text_is_not_asked_for_again(tmp_path):
+    (tmp_path / "text.txt").write_text("Crabs")
+    path = write(tmp_path / "a.xml", '<span target="gone.xml#w1"/>', body="")
+    with pytest.raises(standoff.StandoffError, match="need an XML file"):
+        load(path, text=tmp_path / "text.txt")
+
+
+def test_recogito(corpora):
+    folder = corpora / "editions-in-the-wild" / "recogito+tei-standoffconverter-js"
+    assert words(folder / "paradise-lost.xml") == ["first Book"]

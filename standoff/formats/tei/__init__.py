@@ -6,8 +6,9 @@ files        one parsed file, and the files of a document
 annotations  which elements are annotations, of what type and in which layer
 pointers     the syntax of pointers; `schemes`, `xpath` and `timeline` say where they lead
 patterns     the regular expressions in pointers
-layers       annotations as spans and links, with `extents` and `features`
+layers       annotations as spans and links, with `extents`, `features` and `content`
 accounting   reports what a file holds that is neither read nor kept as markup
+catma        CATMA's collections, which point into a plain text
 nkjp         what the layers of NKJP mean, beyond what TEI says
 """
 

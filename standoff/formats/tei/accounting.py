@@ -20,7 +20,8 @@ from standoff.formats._shared.unread import (
     report_unread,
 )
 from standoff.formats.tei import pointers
-from standoff.formats.tei.annotations import GROUPS, TeiAnnotation
+from standoff.formats.tei.annotations import GIVING, GROUPS, INHERITED, TeiAnnotation
+from standoff.formats.tei.content import PROSE
 from standoff.formats.tei.features import ATOMS, VALUES, values_in
 from standoff.formats.tei.files import TeiFile
 from standoff.inputs.primary import Element, id_of
@@ -52,7 +53,18 @@ _CONTAINER_ATTRIBUTES = (
 )
 _OUR_ATTRIBUTES = (XML_ID, "type", "subtype", "n", "from", "to", "target", "ana", "corresp")
 _POINTERS_TO_FEATURES = ("ana", "fVal", "feats", "copyOf")
-_PROSE = dict.fromkeys(("note", "desc", "gloss", "p"), TEXT)
+_PROSE = dict.fromkeys(PROSE, TEXT)
+_DESCRIBED = Shape([ANY], _PROSE, has_text=True)
+_CHANGES = {"change": _DESCRIBED}
+_WEB_ANNOTATION_PARTS = {
+    "ptr": Shape(["target"], has_text=True),
+    "ref": Shape(["target"], has_text=True),
+    "rs": Shape(["ana"], has_text=True),
+    "note": _DESCRIBED,
+    "licence": _DESCRIBED,
+    "respStmt": Shape([ANY], {ANY: _DESCRIBED}),
+    "revisionDesc": Shape([], {**_CHANGES, "listChange": Shape([], _CHANGES)}),
+}
 
 
 def report_file(file: TeiFile) -> None:
@@ -85,6 +97,17 @@ def report_txm_words(file: TeiFile) -> None:
     unread.report()
 
 
+def report_catma(file: TeiFile, annotations: Collection[Element]) -> None:
+    """For a CATMA collection. `annotations` are the `fs` that have been read."""
+    stretch = Shape(["target", "type"])
+    block = Shape(["type"], {"ptr": stretch, "seg": Shape(["ana"], {"ptr": stretch})})
+    parts: dict[str, Rule] = {"body": Shape([], {"ab": block})}
+    parts["fs"] = lambda fs: _STRUCTURE if fs in annotations else None
+    text = Shape(_CONTAINER_ATTRIBUTES, parts)
+    root = Shape(_CONTAINER_ATTRIBUTES, {"teiHeader": WHOLE, "text": text})
+    report_unread(file.root, root, file.source)
+
+
 def report_corpus(root: Element, source: Source) -> None:
     """For a `teiCorpus` of ours, whose documents are read one by one."""
     members = dict.fromkeys(("teiHeader", *DOCUMENTS), WHOLE)
@@ -97,6 +120,7 @@ class _Shapes:
     def __init__(self, file: TeiFile) -> None:
         self._file = file
         self.container = Shape(_CONTAINER_ATTRIBUTES, {ANY: self.of})
+        self._group = Shape([*_CONTAINER_ATTRIBUTES, *INHERITED, "ana"], {ANY: self.of})
 
     def of(self, element: Element) -> Shape | None:
         """The shape of an element that stands in no annotation."""
@@ -107,32 +131,33 @@ class _Shapes:
             return WHOLE
         if name == "text" and element.get("type") == PLAIN_TYPE and self._file.is_plain:
             return Shape([XML_ID, "type"], {ANY: WHOLE}, has_text=True)
+        if name in GIVING:
+            return self._group
         if name in _CONTAINERS:
             return self.container
         if name == "fs" and element.get("type") == DOCUMENT_TYPE and self._file.our_stand_off:
             return Shape(["type", "n"], {"f": _shape_of_value})
         if id_of(element) in self._pointed_at:
-            if name == "fs":
-                return _OUTER_STRUCTURE
             if name in VALUES:
                 return _shape_of_value(element)
             if name == "ptr":
-                return Shape([*_IDS, "target"])
+                return Shape([*_IDS, "target", "evaluate"])
         return None
 
     def _of_annotation(self, annotation: TeiAnnotation) -> Shape:
         element = annotation.element
         children: dict[str, Rule] = {"f": _shape_of_value, ANY: self._of_inner_annotation}
-        children["fs"] = lambda fs: _shape_of_own_structure(fs, annotation)
+        children["fs"] = _STRUCTURE
         if annotation.surroundings.is_ours:
             return Shape(_OUR_ATTRIBUTES, children)
         has_own_pointers = any(map(element.get, ("from", "target", "targets")))
+        children.update(_PROSE)
         if annotation.name == "annotation":
-            children["ptr"] = children["ref"] = Shape(["target"], has_text=True)
+            children.update(_WEB_ANNOTATION_PARTS)
         elif not has_own_pointers:
             children["ptr"] = Shape([*_IDS, "target", "type"], has_text=True)
         attributes = set(element.keys()) - _unused_pointers(element)
-        return Shape(attributes, {**children, **_PROSE}, has_text=True)
+        return Shape(attributes, children, has_text=True)
 
     def _of_inner_annotation(self, element: Element) -> Shape | None:
         annotation = self._file.annotations.get(element)
@@ -163,28 +188,22 @@ def _unused_pointers(annotation: Element) -> set[str]:
     return {"to", "targets"} if annotation.get("target") else {"to"}
 
 
-def _shape_of_own_structure(fs: Element, annotation: TeiAnnotation) -> Shape:
-    return _STRUCTURE if fs.get("type") == annotation.type else _OUTER_STRUCTURE
-
-
 def _shape_of_value(element: Element) -> Shape:
     name = element_name(element)
     if name == "fs":
         return _STRUCTURE
+    if "fVal" in element.attrib or "copyOf" in element.attrib:
+        return _POINTER
     if name in ATOMS:
         return _ATOM
-    if "fVal" in element.attrib:
-        return _POINTER
     if name != "string" and values_in(element):
         return _WITH_PARTS
     return _WITH_TEXT
 
 
 _STRUCTURE = Shape([*_IDS, "type", "feats", "copyOf"], {"f": _shape_of_value})
-_OUTER_STRUCTURE = Shape([*_IDS, "feats", "copyOf"], {"f": _shape_of_value})
-"""Its features become those of an annotation, and so its type has no place."""
 _ATOM = Shape([*_IDS, "value", "max"])
 _VALUE_ATTRIBUTES = (*_IDS, "name", "n", "org")
-_POINTER = Shape([*_VALUE_ATTRIBUTES, "fVal"])
+_POINTER = Shape([*_VALUE_ATTRIBUTES, "fVal", "copyOf"])
 _WITH_PARTS = Shape(_VALUE_ATTRIBUTES, dict.fromkeys(VALUES, _shape_of_value))
 _WITH_TEXT = Shape(_VALUE_ATTRIBUTES, has_text=True)

@@ -1,7 +1,7 @@
 """Which elements are stand-off annotations, of what type, and in which layer."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import Literal
 
@@ -11,13 +11,25 @@ from more_itertools import first_true
 from standoff.formats.tei import pointers
 from standoff.inputs.primary import Element
 from standoff.model.vocabulary.tei import ANNOTATIONS, STAND_OFF, is_ours
-from standoff.model.xmltext import TEI_NAMESPACE, element_name
+from standoff.model.xmltext import TEI_NAMESPACE, XML_NAMESPACE, element_name
 
 AnnotationKind = Literal["unit", "relation", "schema"]
 
 _KINDS: dict[str, AnnotationKind] = {"unit": "unit", "relation": "relation", "schema": "schema"}
 _CHAINS = ("coreference", "chain")
 GROUPS = ("spanGrp", "linkGrp", "joinGrp", "annotationGrp")
+INHERITED = (
+    "resp",
+    "cert",
+    "source",
+    "change",
+    "evaluate",
+    "targetLang",
+    f"{{{XML_NAMESPACE}}}lang",
+)
+"""The attributes of a group that hold for each member which does not have its own."""
+GIVING = (*GROUPS, "listAnnotation")
+"""The elements that give these attributes, and their `ana`, to the annotations in them."""
 _SECTIONS = ("div", "annotations", "listAnnotation")
 _NAMESPACES = ("", TEI_NAMESPACE, "http://standoff.proposal")
 _TAGS = [f"{{{uri}}}{name}" for uri, name in product(_NAMESPACES, ANNOTATIONS)]
@@ -57,6 +69,10 @@ class Surroundings:
     in_header: bool = False
     is_ours: bool = False
     """In a `standOff` that we wrote."""
+    inherited: dict[str, str] = field(default_factory=dict)
+    """The attributes that its groups give it."""
+    analyses: tuple[str, ...] = ()
+    """The pointers in the `ana` of its groups."""
 
 
 def pointers_of(element: Element) -> list[str]:
@@ -71,6 +87,13 @@ def pointers_of(element: Element) -> list[str]:
     if listed or element_name(element) not in ("seg", "span"):
         return listed
     return pointers.split(element.get("corresp") or element.get("coresp"))  # as Liner2 spells it
+
+
+def bodies_of(element: Element) -> list[Element]:
+    """The `ptr`s and `ref`s of an `annotation`, which are apart from its target."""
+    if element_name(element) != "annotation":
+        return []
+    return [body for body in element.iterchildren("{*}ptr", "{*}ref") if body.get("target")]
 
 
 def has_text(element: Element) -> bool:
@@ -135,7 +158,14 @@ def _enter(element: Element, outer: Surroundings) -> Surroundings:
     section = outer.section
     if is_apart and name in _SECTIONS:
         section = element.get("type") or section
+    inherited = outer.inherited
+    analyses = outer.analyses
+    if name in GIVING:
+        inherited = inherited | {key: value for key, value in element.items() if key in INHERITED}
+        analyses += tuple(pointers.split(element.get("ana")))
     return Surroundings(
+        inherited=inherited,
+        analyses=analyses,
         group=element if name in GROUPS else outer.group,
         section=section,
         is_apart=is_apart,

@@ -4,10 +4,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import chain
+from typing import NamedTuple
+
+from more_itertools import flatten
 
 from standoff.formats._shared.extents import join_extents, outer_extent
 from standoff.formats.tei import pointers
-from standoff.formats.tei.annotations import pointers_of
+from standoff.formats.tei.annotations import bodies_of, pointers_of
 from standoff.formats.tei.files import DocumentFiles, FileElement, TeiFile
 from standoff.formats.tei.pointers import CircleError, NoSuchIdError, PointerError
 from standoff.formats.tei.schemes import Schemes
@@ -19,6 +22,15 @@ from standoff.problems import shortened
 
 PointerTarget = FileElement | Sequence[Extent]
 """What a pointer names: an element by its id, or stretches of the text by a pointer scheme."""
+
+
+class _Visit(NamedTuple):
+    """An element whose pointers are followed."""
+
+    file: TeiFile
+    element: Element
+    evaluate: str | None
+    """How far they go on through the `ptr`s and `ref`s of the text: `all`, `one` or no step."""
 
 
 class Resolver:
@@ -34,7 +46,7 @@ class Resolver:
         self.text_file = text_file
         self.primary = primary
         self.is_addition = is_addition
-        self._known: dict[Element, Sequence[Extent] | PointerError] = {}
+        self._known: dict[_Visit, Sequence[Extent] | PointerError] = {}
 
     def target(self, pointer: str, holder: FileElement) -> PointerTarget:
         """What a pointer in `holder` names, without following that further."""
@@ -57,9 +69,46 @@ class Resolver:
 
     def extents(self, holder: FileElement) -> Sequence[Extent]:
         """The stretches of the text that the pointers of an element lead to in the end."""
-        if holder.element not in self._known:
-            self._resolve(holder)
-        found = self._known[holder.element]
+        return self._extents(_Visit(holder.file, holder.element, _evaluate(holder)))
+
+    def link_target(self, pointer: str, link: FileElement) -> PointerTarget:
+        """What a link's pointer names. An intermediate pointer stands for what it points at."""
+        target = self.target(pointer, link)
+        if not isinstance(target, FileElement) or not _is_intermediate(target.element):
+            return target
+        evaluate = _evaluate(link)
+        is_ref_itself = evaluate is None and element_name(target.element) == "ref"
+        if is_ref_itself or (evaluate == "none" and target.file is self.text_file):
+            return target
+        onward = self._onward(target, evaluate)
+        return target if onward is None else self._extents(onward)
+
+    def mentions(self, holder: FileElement) -> list[Element]:
+        """The `ptr`s and `ref`s that place an `annotation` whose target is a person or the like."""
+        bodies = bodies_of(holder.element)
+        if not bodies or not self._points_away(holder):
+            return []
+        return [body for body in bodies if not self._points_away(FileElement(holder.file, body))]
+
+    def _points_away(self, holder: FileElement) -> bool:
+        """Whether all of an element's pointers name things that are no part of the text."""
+        return all(self._names_other_thing(each, holder) for each in pointers_of(holder.element))
+
+    def _names_other_thing(self, pointer: str, holder: FileElement) -> bool:
+        try:
+            target = self.target(pointer, holder)
+        except PointerError:  # a file of persons need not be at hand
+            is_in_own_file = pointer.startswith("#") or pointers.is_recogito_point(pointer)
+            return not is_in_own_file and "(" not in pointer
+        if not isinstance(target, FileElement) or self._onward(target, None):
+            return False
+        lineage = [target.element, *target.element.iterancestors()]  # it may be skipped
+        return self.primary.counted.isdisjoint(lineage)
+
+    def _extents(self, visit: _Visit) -> Sequence[Extent]:
+        if visit not in self._known:
+            self._resolve(visit)
+        found = self._known[visit]
         if isinstance(found, PointerError):
             raise found.with_traceback(None)
         return found
@@ -67,41 +116,42 @@ class Resolver:
     def is_in_text(self, target: FileElement) -> bool:
         return target.file is self.text_file and target.element in self.primary.counted
 
-    def _resolve(self, start: FileElement) -> None:
+    def _resolve(self, start: _Visit) -> None:
         """Make an element known. Chains of pointers may be long, so this keeps its own stack."""
-        stack = [(start.element, self._steps(start))]
-        on_stack = {start.element}
+        stack = [(start, self._steps(start))]
+        on_stack = {start}
         while stack:
-            element, steps = stack[-1]
+            visit, steps = stack[-1]
             try:
                 needed = next(steps, None)
-                if needed and needed.element in on_stack:
+                if needed in on_stack:
                     raise CircleError("its pointers lead in a circle")
             except PointerError as error:
-                self._known[element] = error
+                self._known[visit] = error
                 needed = None
             if needed:
-                stack.append((needed.element, self._steps(needed)))
-                on_stack.add(needed.element)
+                stack.append((needed, self._steps(needed)))
+                on_stack.add(needed)
             else:
                 stack.pop()
-                on_stack.remove(element)
+                on_stack.remove(visit)
 
-    def _steps(self, holder: FileElement) -> Iterator[FileElement]:
+    def _steps(self, visit: _Visit) -> Iterator[_Visit]:
         """Works one element out, and yields each other one that has to be known first."""
+        holder = FileElement(visit.file, visit.element)
         parts: list[Sequence[Extent]] = []
         anchors = 0
-        for pointer in pointers_of(holder.element):
+        for pointer in flatten(map(pointers_of, self.mentions(holder) or [holder.element])):
             try:
                 target = self.target(pointer, holder)
                 if not isinstance(target, FileElement):
                     parts.append(target)
                     if pointers.is_recogito_point(pointer):
                         anchors += 1
-                elif self._points_further(target):
-                    if target.element not in self._known:
-                        yield target
-                    parts.append(self._extents_through(target.element))
+                elif onward := self._onward(target, visit.evaluate):
+                    if onward not in self._known:
+                        yield onward
+                    parts.append(self._extents_through(onward))
                 else:
                     parts.append([self._extent(target, holder.element)])
                     if element_name(target.element) in ("anchor", "when"):
@@ -110,7 +160,7 @@ class Resolver:
                 raise
             except PointerError as error:
                 raise PointerError(f"{shortened(pointer, 80)} {error}") from None
-        self._known[holder.element] = self._combine(holder.element, parts, anchors)
+        self._known[visit] = self._combine(holder.element, parts, anchors)
 
     def _combine(
         self, holder: Element, parts: list[Sequence[Extent]], anchors: int
@@ -129,20 +179,26 @@ class Resolver:
         start, end, fragments = join_extents(extents, self.primary.text)
         return fragments or [(start, end)]
 
-    def _extents_through(self, element: Element) -> Sequence[Extent]:
+    def _extents_through(self, visit: _Visit) -> Sequence[Extent]:
         """The extents of a known element, for a pointer that leads through it."""
-        found = self._known[element]
+        found = self._known[visit]
         if isinstance(found, CircleError):
             raise found.with_traceback(None)
         if isinstance(found, PointerError):
             raise PointerError("leads to a pointer that leads nowhere")
         return found
 
-    def _points_further(self, target: FileElement) -> bool:
-        """Whether an element stands for what it points at, and not for its own content."""
-        if target.element in target.file.annotations:
-            return True
-        return not self.is_in_text(target) and bool(pointers_of(target.element))
+    def _onward(self, target: FileElement, evaluate: str | None) -> _Visit | None:
+        """The next step, if an element stands for what it points at and not for its own content.
+
+        A pointer in the text has a place of its own, and is followed only if `evaluate` says so.
+        """
+        file, element = target
+        if evaluate in ("all", "one") and _is_intermediate(element):
+            return _Visit(file, element, "all" if evaluate == "all" else None)
+        if element in file.annotations or (not self.is_in_text(target) and pointers_of(element)):
+            return _Visit(file, element, _evaluate(target))
+        return None
 
     def _extent(self, target: FileElement, holder: Element) -> Extent:
         file, element = target
@@ -169,3 +225,16 @@ class Resolver:
     @cached_property
     def _timeline(self) -> Timeline:
         return Timeline(self.primary, self.text_file)
+
+
+def _is_intermediate(element: Element) -> bool:
+    return element_name(element) in ("ptr", "ref") and bool(element.get("target"))
+
+
+def _evaluate(holder: FileElement) -> str | None:
+    """An element's own `evaluate`, or that of its group."""
+    own = holder.element.get("evaluate")
+    annotation = holder.file.annotations.get(holder.element)
+    if own or annotation is None:
+        return own
+    return annotation.surroundings.inherited.get("evaluate")

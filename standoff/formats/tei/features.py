@@ -1,26 +1,29 @@
-"""An annotation's features: its feature structures, its other attributes and its content."""
+"""An annotation's features: those of its feature structures, and its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+
+from more_itertools import unique_everseen
 
 from standoff.formats._shared.unread import text_of
 from standoff.formats.tei import pointers
 from standoff.formats.tei.annotations import TeiAnnotation
+from standoff.formats.tei.content import own_features
 from standoff.formats.tei.extents import Resolver
 from standoff.formats.tei.files import FileElement, TeiFile
 from standoff.formats.tei.pointers import PointerError
 from standoff.inputs import limits
 from standoff.inputs.primary import Element
 from standoff.model import Features, Value
-from standoff.model.vocabulary.features import ROLES, features_of
-from standoff.model.xmltext import XML_NAMESPACE, element_name, local_name
+from standoff.model.vocabulary.features import features_of
+from standoff.model.xmltext import element_name
 from standoff.problems import shortened
 
 _LISTS = ("vColl", "vAlt", "vMerge")
 ATOMS = ("symbol", "binary", "numeric")
 """The values that stand in an attribute."""
 VALUES = (*_LISTS, *ATOMS, "fs", "f", "string", "vNot", "vLabel")
-_NO_FEATURES = {"id", "base", "ana", "from", "to", "target", "targets", "targFunc"}
+_TYPE = "\0type"  # stands for the type of an `fs` among its features; no XML has this name
 _MOST_SHARED = 10_000  # values that one annotation may take in through `fVal` and its like
 
 
@@ -36,18 +39,26 @@ class FeatureReader:
         self._followed: list[Element] = []
         """The shared values that are being read, the innermost last."""
         self._shared = 0
+        self._labels: dict[Element, dict[str | None, Element]] = {}
+        """For an outermost `fs`, the `vLabel` that gives each name its value."""
 
     def features(self, annotation: TeiAnnotation, file: TeiFile) -> Features:
         element = annotation.element
-        pairs = [] if self._is_ours else list(_own_features(annotation))
-        for pointer in pointers.split(element.get("ana")):
-            pairs += self._analysis(pointer, FileElement(file, element))
+        holder = FileElement(file, element)
+        pairs: list[tuple[str, Value]] = []
+        if not self._is_ours:
+            pairs += own_features(annotation, self._resolver.mentions(holder))
+        analyses = pointers.split(element.get("ana"))
+        analyses += [each for each in annotation.surroundings.analyses if each not in analyses]
+        for pointer in analyses:
+            pairs += self._analysis(pointer, holder)
         for child in element.iterchildren("{*}fs", "{*}f"):
             pairs += self._pairs(FileElement(file, child), 0)
-        return features_of(pairs)
+        return _typed_features(pairs, annotation.type)
 
     def structure(self, holder: FileElement) -> Features:
-        return features_of(self._pairs(holder, 0))
+        """The features of an `fs` whose type the caller knows."""
+        return _typed_features(self._pairs(holder, 0), holder.element.get("type"))
 
     def _analysis(self, pointer: str, holder: FileElement) -> list[tuple[str, Value]]:
         """The features that a pointer in `ana` leads to.
@@ -75,6 +86,8 @@ class FeatureReader:
                 name = element.get("n", name)
             yield name, self._value(holder, depth + 1)
             return
+        if type_ := element.get("type"):
+            yield _TYPE, type_
         for attribute in ("copyOf", "feats"):
             for pointer in pointers.split(element.get(attribute)):
                 shared = self._follow(pointer, holder, depth, as_features=True)
@@ -90,17 +103,16 @@ class FeatureReader:
         self._check_limits(holder, depth)
         name = element_name(element)
         if name == "fs":
-            features = features_of(self._pairs(holder, depth))
-            if type_ := element.get("type"):
-                features.setdefault("type", type_)
-            return features
+            return _typed_features(self._pairs(holder, depth), None)
+        pointer = element.get("fVal", element.get("copyOf"))
+        if pointer is not None:
+            return self._follow(pointer, holder, depth)
         if name in ATOMS:
             value = element.get("value", "")
             upper = element.get("max")
             return f"{value}..{upper}" if upper else value
-        pointer = element.get("fVal")
-        if pointer is not None:
-            return self._follow(pointer, holder, depth)
+        if name == "vLabel" and not _has_value(element):
+            return self._labelled_value(holder, depth)
         if name == "string":
             return self._text(element)
         return self._value_of_children(holder, depth)
@@ -113,11 +125,26 @@ class FeatureReader:
             is_same_level = name == "f" and element_name(child) != "f"  # an `f` and its value
             child_depth = depth if is_same_level else depth + 1
             values.append(self._value(FileElement(file, child), child_depth))
+        if name == "vMerge":
+            return _merge(values, is_set=element.get("org") == "set")
         if name in _LISTS or len(values) > 1:
             return values
         if not values:
             return self._text(element)
         return {"not": values[0]} if name == "vNot" else values[0]
+
+    def _labelled_value(self, holder: FileElement, depth: int) -> Value:
+        """The value that another `vLabel` of this name has in the same outermost `fs`."""
+        file, label = holder
+        *_, scope = label, *label.iterancestors("{*}fs")
+        if scope not in self._labels:
+            givers = filter(_has_value, scope.iter("{*}vLabel"))
+            self._labels[scope] = {giver.get("name"): giver for giver in givers}
+        name = label.get("name", "")
+        giver = self._labels[scope].get(name)
+        if giver is None:  # all that is known is which features agree
+            return {"vLabel": name}
+        return self._shared_value(FileElement(file, giver), name, holder, depth)
 
     def _text(self, element: Element) -> str:
         """White space at the ends is layout, except in a `string` that starts on its tag's line."""
@@ -138,6 +165,17 @@ class FeatureReader:
         if element_name(target.element) not in VALUES:
             _, _, id_ = pointer.partition("#")
             return id_
+        return self._shared_value(target, pointer, holder, depth, as_features)
+
+    def _shared_value(
+        self,
+        target: FileElement,
+        pointer: str,
+        holder: FileElement,
+        depth: int,
+        as_features: bool = False,
+    ) -> Value:
+        """The value of `target`, which `holder` names by a pointer or a label."""
         if target.element in self._followed:
             message = f"{shortened(pointer, 80)} leads in a circle; kept as it is"
             holder.file.source.warn(message, holder.element.sourceline, kind="circular")
@@ -165,53 +203,26 @@ def values_in(element: Element) -> list[Element]:
     return [child for child in element if element_name(child) in VALUES]
 
 
-def _own_features(annotation: TeiAnnotation) -> Iterator[tuple[str, Value]]:
-    """The features that an annotation has outside any feature structure."""
-    yield from _attribute_features(annotation)
-    if annotation.kind != "unit":
-        roles = _roles(annotation)
-        if roles is not None:
-            yield ROLES, list[Value](roles)
-    if annotation.name == "annotation":  # its pointers are what it says, not what it is about
-        for body in annotation.element.iterchildren("{*}ptr", "{*}ref"):
-            for target in pointers.split(body.get("target")):
-                yield "ref", target
-    if prose := _prose(annotation.element):
-        yield "value", prose
+def _has_value(label: Element) -> bool:
+    return bool(values_in(label) or text_of(label).strip())
 
 
-def _attribute_features(annotation: TeiAnnotation) -> Iterator[tuple[str, Value]]:
-    """The attributes that have not served as the annotation's type, its id or its pointers."""
-    type_and_kind = {annotation.type.lower(), annotation.kind}
-    for key, value in annotation.element.items():
-        name = local_name(key)
-        is_type = name in ("type", "subtype", "result") and value.lower() in type_and_kind
-        is_pointer = name in ("corresp", "coresp") and value.split() == annotation.pointers
-        if name in _NO_FEATURES or is_type or is_pointer:
-            continue
-        if XML_NAMESPACE in key:
-            name = f"xml:{name}"
-        yield name, value
+def _merge(collections: list[Value], is_set: bool) -> list[Value]:
+    """The members of several collections as one."""
+    members: list[Value] = []
+    for collection in collections:
+        members += collection if isinstance(collection, list) else [collection]
+    return list(unique_everseen(members, key=repr)) if is_set else members
 
 
-def _roles(annotation: TeiAnnotation) -> list[str] | None:
-    """The roles of a link's targets, from `targFunc` or from the types of its `ptr`s."""
-    group = annotation.surroundings.group
-    stated = annotation.element.get("targFunc", "")
-    if not stated and group is not None:
-        stated = group.get("targFunc", "")
-    ptr_types = [ptr.get("type", "") for ptr in annotation.element.iterchildren("{*}ptr")]
-    if not stated and not any(ptr_types):
-        return None
-    return stated.split() or ptr_types
-
-
-def _prose(element: Element) -> str:
-    """The words in an annotation, less those of its feature structures."""
-    parts = [element.text or ""]
-    for child in element:
-        is_element = isinstance(child.tag, str)
-        if is_element and element_name(child) not in ("fs", "f"):
-            parts.append(text_of(child))
-        parts.append(child.tail or "")
-    return " ".join("".join(parts).split())
+def _typed_features(pairs: Iterable[tuple[str, Value]], known_type: str | None) -> Features:
+    """The type of an `fs` is the feature `type`, or `fsType` if another feature has that name."""
+    features = features_of(pairs)
+    if _TYPE not in features:
+        return features
+    stated = _merge([features.pop(_TYPE)], is_set=True)
+    types = [type_ for type_ in stated if type_ not in (known_type, features.get("type"))]
+    if types:
+        name = "fsType" if "type" in features else "type"
+        features.update(features_of((name, type_) for type_ in types))
+    return features

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from copy import deepcopy
 from functools import cache, partial
 
 from lxml import etree
@@ -13,7 +14,7 @@ from standoff.formats.contract import LayerDraft
 from standoff.formats.tei import nkjp, pointers
 from standoff.formats.tei.accounting import report_file, report_stand_off
 from standoff.formats.tei.annotations import AnnotationKind, TeiAnnotation
-from standoff.formats.tei.extents import PointerTarget, Resolver
+from standoff.formats.tei.extents import Resolver
 from standoff.formats.tei.features import FeatureReader
 from standoff.formats.tei.files import UNNAMED_LAYER, FileElement, TeiFile
 from standoff.formats.tei.pointers import NoSuchIdError, PointerError
@@ -115,7 +116,7 @@ def read_annotations(
             reader = FeatureReader(resolver, annotation.surroundings.is_ours)
             features = reader.features(annotation, file)
             if kind == "unit":
-                yield _read_unit(annotation, features, holder, resolver)
+                yield from _read_units(annotation, features, holder, resolver)
                 continue
             ids, new_spans = _read_targets(annotation, kind, number, holder, resolver)
             link = Link(annotation.type, ids, features, _id(element), kind, element.sourceline)
@@ -139,6 +140,27 @@ def _kind_of_join(
         if isinstance(target, FileElement) and target.element in target.file.annotations:
             return "schema"
     return "unit"
+
+
+def _read_units(
+    annotation: TeiAnnotation, features: Features, holder: FileElement, resolver: Resolver
+) -> list[Span]:
+    """One span, or one for each place at which an `annotation` says that its target is named."""
+    mentions = resolver.mentions(holder)
+    if len(mentions) < 2:
+        return [_read_unit(annotation, features, holder, resolver)]
+    file, element = holder
+    spans = []
+    for place, mention in enumerate(mentions, 1):
+        id_ = _id(element)
+        if id_ and place > 1:
+            id_ = f"{id_}.{place}"
+        extents = resolver.extents(FileElement(file, mention))
+        span = _span(extents, annotation.type, id_, mention.sourceline)
+        span.features = deepcopy(features)
+        span.origin = resolver.primary.origins.get(element)
+        spans.append(span)
+    return spans
 
 
 def _read_unit(
@@ -172,7 +194,7 @@ def _read_targets(
     new_spans = []
     for place, pointer in enumerate(given, 1):
         try:
-            target = _link_target(pointer, holder, resolver)
+            target = resolver.link_target(pointer, holder)
             if isinstance(target, FileElement):
                 ids.append(_reference(target, annotation, file, resolver))
             else:
@@ -189,16 +211,6 @@ def _read_targets(
             message = f"{_name_in_messages(annotation)}: {problem}; that member is left out"
             file.source.warn(message, element.sourceline, kind=error.kind)
     return ids, new_spans
-
-
-def _link_target(pointer: str, holder: FileElement, resolver: Resolver) -> PointerTarget:
-    """What a link's pointer names. A `ptr` outside the text only stands for what it points at."""
-    target = resolver.target(pointer, holder)
-    if not isinstance(target, FileElement):
-        return target
-    if element_name(target.element) == "ptr" and not resolver.is_in_text(target):
-        return resolver.extents(target)
-    return target
 
 
 def _reference(

@@ -3,8 +3,10 @@
 from contextlib import suppress
 from itertools import islice
 
+from more_itertools import flatten
+
 from standoff.formats.tei import companions
-from standoff.formats.tei.annotations import TeiAnnotation, has_text, pointers_of
+from standoff.formats.tei.annotations import TeiAnnotation, bodies_of, has_text, pointers_of
 from standoff.formats.tei.files import DocumentFiles, TeiFile
 from standoff.formats.tei.pointers import PointerError
 from standoff.inputs.primary import text_beside
@@ -24,6 +26,8 @@ def find_text_file(start: TeiFile, files: DocumentFiles, given: TeiFile | None) 
             if onward in seen:
                 reason = " (its pointers lead in a circle)"
             advice = "name the XML file that it annotates with --text"
+            if start.source.primary and given is None:
+                advice = "its pointers need an XML file, and the text that is given is none"
             raise start.source.error(f"has no text, and we find none{reason}; {advice}")
         file = onward
         seen.add(file)
@@ -34,11 +38,23 @@ def names_pointed_at(file: TeiFile) -> list[str]:
     """The names of the files that the first annotations of a file point into."""
     names: dict[str, None] = {}
     for element, annotation in islice(file.annotations.items(), _SAMPLE):
-        for pointer in annotation.pointers:
+        for pointer in _text_pointers(annotation, file):
             with suppress(PointerError):
                 if name := file.address(pointer, element).file or file.base(element):
                     names[name] = None
     return list(names)
+
+
+def _text_pointers(annotation: TeiAnnotation, file: TeiFile) -> list[str]:
+    """An `annotation` about something in its own `standOff` points at the text with its `ptr`s."""
+    bodies = bodies_of(annotation.element)
+    if not bodies:
+        return annotation.pointers
+    for pointer in annotation.pointers:
+        thing = file.ids.get(pointer.removeprefix("#"))
+        if thing is None or pointers_of(thing) or not list(thing.iterancestors("{*}standOff")):
+            return annotation.pointers
+    return list(flatten(map(pointers_of, bodies)))
 
 
 def _next_file(
@@ -87,7 +103,7 @@ def _annotates_itself(file: TeiFile) -> bool:
 
 def _points_at_own_content(annotation: TeiAnnotation, file: TeiFile) -> bool:
     """Whether a pointer names an element of the same file that points no further."""
-    for pointer in annotation.pointers:
+    for pointer in _text_pointers(annotation, file):
         try:
             file_name, fragment = file.address(pointer, annotation.element)
         except PointerError:

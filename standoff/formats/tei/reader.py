@@ -9,7 +9,7 @@ from pathlib import Path
 from lxml import etree
 
 from standoff.formats.contract import Draft, LayerDraft
-from standoff.formats.tei import companions, corpus, nkjp
+from standoff.formats.tei import catma, companions, corpus, nkjp
 from standoff.formats.tei.accounting import report_corpus, report_file, report_txm_words
 from standoff.formats.tei.annotations import has_text
 from standoff.formats.tei.extents import Resolver
@@ -19,7 +19,7 @@ from standoff.formats.tei.layers import layer_drafts, read_annotations
 from standoff.formats.tei.locate import find_text_file, names_pointed_at
 from standoff.inputs import xinclude
 from standoff.inputs.expansions import parts_of
-from standoff.inputs.primary import Element, Primary, XmlPrimary, xml_primary
+from standoff.inputs.primary import Element, Primary, XmlPrimary, text_beside, xml_primary
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
 from standoff.model.vocabulary import tei
@@ -48,6 +48,10 @@ def claims(source: Source) -> Iterator[Path]:
         yield partner.source.path
         return
     if companions.text_partner(source):
+        return
+    if "catma" in source.head.lower() and catma.is_collection(files.open(source)):
+        if text := text_beside(source):
+            yield text.path
         return
     if any(sign in source.head for sign in _SIGNS_OF_OTHER_FILES):
         file = files.open(source)
@@ -101,6 +105,8 @@ def _read_document(source: Source, tree: etree._ElementTree, id_: str) -> Draft:
     files = DocumentFiles()
     file = files.open(source, tree)
     _check_version(file)
+    if catma.is_collection(file):
+        return catma.read_collection(file, _resolver(source, files, file))
     text_file = find_text_file(file, files, _open_given_text(source, files))
     resolver = _resolver(source, files, text_file)
     draft = Draft(id_, resolver.primary, layer_drafts(file, resolver))
