@@ -158,11 +158,7 @@ def _enter(element: Element, outer: Surroundings) -> Surroundings:
     section = outer.section
     if is_apart and name in _SECTIONS:
         section = element.get("type") or section
-    inherited = outer.inherited
-    analyses = outer.analyses
-    if name in GIVING:
-        inherited = inherited | {key: value for key, value in element.items() if key in INHERITED}
-        analyses += tuple(pointers.split(element.get("ana")))
+    inherited, analyses = _given_to_members(element, outer)
     return Surroundings(
         inherited=inherited,
         analyses=analyses,
@@ -173,6 +169,16 @@ def _enter(element: Element, outer: Surroundings) -> Surroundings:
         in_header=outer.in_header or name in ("teiHeader", "soHeader"),
         is_ours=outer.is_ours or (name == "standOff" and is_ours(element.get("subtype"))),
     )
+
+
+def _given_to_members(
+    element: Element, outer: Surroundings
+) -> tuple[dict[str, str], tuple[str, ...]]:
+    """The attributes and the `ana` pointers that hold for the annotations in an element."""
+    if element_name(element) not in GIVING:
+        return outer.inherited, outer.analyses
+    own = {key: value for key, value in element.items() if key in INHERITED}
+    return outer.inherited | own, (*outer.analyses, *pointers.split(element.get("ana")))
 
 
 def _is_stand_off(element: Element, around: Surroundings, is_layer_file: bool) -> bool:
