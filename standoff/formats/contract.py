@@ -112,8 +112,6 @@ class LayerDraft:
     build: Callable[[Sequence[Span], str], Iterable[Span | Link]] | None = None
     """For a layer whose extents depend on the text. `read` then gives just the stretches that have
     numbers; this gets them in the model's offsets, with the text, and gives the annotations."""
-    counts_in_edition: bool = False
-    """The loader's own: the text is a reading text, and this layer counts in the string value."""
 
 
 @dataclass

@@ -42,10 +42,7 @@ class Losses:
             self.note(noun, fate)
 
     def add_metadata(self, metadata: Features) -> None:
-        names = set(metadata)
-        if metadata.get(BYTE_ORDER_MARK) == COUNTED:  # that is about the offsets of the input
-            names.remove(BYTE_ORDER_MARK)
-        self.add("item", "of metadata left out", len(names))
+        self.add("item", "of metadata left out", count_metadata(metadata))
 
     def add_header(self, header: str | None) -> None:
         self.add_if(describes_text(header), "header")
@@ -65,6 +62,12 @@ class Losses:
         for say, counts in ((warn, self._counts), (note, self._noted)):
             for (noun, fate), count in (+counts).items():
                 say(f"-t {self._format}: {counted(count, noun)} {fate}", self._file, kind="loss")
+
+
+def count_metadata(metadata: Features) -> int:
+    if metadata.get(BYTE_ORDER_MARK) == COUNTED:  # that is about the offsets of the input
+        return len(metadata) - 1
+    return len(metadata)
 
 
 def describes_text(header: str | None) -> bool:

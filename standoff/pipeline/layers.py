@@ -15,6 +15,14 @@ from standoff.offsets.convention import Convention
 from standoff.problems import StandoffError, StandoffWarning, blaming, note, report, reporting, warn
 
 
+class EditionLayerDraft(LayerDraft):
+    """A layer that counts in an edition's string value, where the text is its reading text."""
+
+    @classmethod
+    def of(cls, layer: LayerDraft) -> LayerDraft:
+        return cls(**vars(layer))
+
+
 class LayerReader:
     """Reads one layer in two steps: with the numbers of its file, and then onto the text.
 
@@ -97,7 +105,7 @@ def layers_onto(primary: Primary, guest: Draft) -> list[LayerDraft]:
     if guest.primary.text == primary.text:
         return layers
     if primary.edition and guest.primary.text == primary.edition.text:
-        return [replace(layer, counts_in_edition=True) for layer in layers]
+        return list(map(EditionLayerDraft.of, layers))
     moved = []
     for layer in layers:
         read = partial(_with_quotes, layer, guest.primary)

@@ -13,7 +13,7 @@ from standoff.inputs.source import Source
 from standoff.model import Layer
 from standoff.offsets.aligner import Aligner
 from standoff.offsets.reading.primary import CarriedLayer, ReadingPrimary, reading_primary
-from standoff.pipeline.layers import LayerReader
+from standoff.pipeline.layers import EditionLayerDraft, LayerReader
 from standoff.pipeline.records import read_drafts
 from standoff.problems import note
 
@@ -37,7 +37,7 @@ def over_reading_text(draft: Draft, source: Source, format_: str) -> Draft:
         draft = next(drafts, draft)
     if draft.primary is primary:
         return draft
-    layers = [replace(layer, counts_in_edition=True) for layer in draft.layers]
+    layers = list(map(EditionLayerDraft.of, draft.layers))
     return replace(draft, primary=primary, layers=layers)
 
 
@@ -52,6 +52,6 @@ def carried_layers(
     for reader in readers:
         draft = reader.draft
         counts_in_file = "source" in (options.offsets_for(draft.name) or "").split(",")
-        if draft.counts_in_edition or counts_in_file:
+        if isinstance(draft, EditionLayerDraft) or counts_in_file:
             layers[reader] = CarriedLayer(reader.deferred(aligner), primary.reading.map)
     return layers

@@ -20,6 +20,7 @@ from standoff.handlers.registry import HANDLERS, InlineOutput
 from standoff.model import Document, FileName
 from standoff.model.handler import COMMON_OPTIONS, Frame, Joiner
 from standoff.model.ids import split_names
+from standoff.model.losses import Losses, count_metadata
 from standoff.model.markup import with_joined_markup_as_layer
 from standoff.model.spelling import Spelling, is_as_read, spelling_of
 from standoff.offsets.reading.primary import advise_reading, back_in_edition
@@ -198,6 +199,7 @@ class _InlineWriter(Writer):
         options = self._options
         if options.to in _KEEPING_MARKUP:
             document = back_in_edition(document)
+            _note_lost_metadata(document, options.to)
         elif options.to == "text":
             advise_reading(document)
         spelling = self._spelling_to_keep(document, shares_file=bool(id_prefix))
@@ -253,6 +255,13 @@ class _InlineWriter(Writer):
         without = ", without its DOCTYPE" if spelling.has_doctype else ""
         note(f"is spelt anew{without}, since {reason}", spelling.file, kind="respelt")
         return None
+
+
+def _note_lost_metadata(document: Document, to: str) -> None:
+    if document.metadata and to != "urs":
+        losses = Losses(to, document)
+        losses.note("item", "of metadata left out", count_metadata(document.metadata))
+        losses.report()
 
 
 def _stylesheet(options: WriteOptions) -> "Stylesheet | None":

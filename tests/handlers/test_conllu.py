@@ -101,12 +101,14 @@ def rows_of(document, **options):
     return [line.split("\t") for line in lines if line[:1].isdigit()]
 
 
-def test_sentences_that_touch_are_read_back_so(tmp_path):
+def test_sentences_that_touch_say_so(tmp_path):
     spans = [Span(start, start + 2, type_) for start in (0, 2, 4) for type_ in ("s", "tok")]
     document = Document("潮。網。舟。", [Layer("a", [Span(0, 4, "p"), Span(4, 6, "p"), *spans])])
     assert [row[9] for row in rows_of(document)] == ["SpaceAfter=No", "_", "_"]
     standoff.write(document, tmp_path / "a.conllu", "conllu")
-    assert standoff.load(tmp_path / "a.conllu").text == "潮。網。\n\n舟。"
+    back = standoff.load(tmp_path / "a.conllu")
+    assert back.text == "潮。\n網。\n\n舟。"  # a sentence a line, which stored offsets count on
+    assert [row[9] for row in rows_of(back)] == ["SpaceAfter=No", "_", "_"]
 
 
 def tokens_with(**features):

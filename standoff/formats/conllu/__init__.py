@@ -28,7 +28,8 @@ from standoff.inputs.source import Source
 from standoff.model.vocabulary import conllu as ud
 from standoff.problems import StandoffError
 
-_COMMENTS_AND_FIRST_ROW = re.compile(r"\s*(#[^\n]*\n\s*)*+(1|1-\d+|0\.1)(\t[^\t\n]*){9}")
+# 1-1 is no range of words. It is how WebAnno numbers its first token.
+_COMMENTS_AND_FIRST_ROW = re.compile(r"\s*(#[^\n]*\n\s*)*+(1|1-(?!1\t)\d+|0\.1)(\t[^\t\n]*){9}")
 _USUAL_COMMENT = re.compile(r"# (newdoc|newpar|sent_id =|global\.columns = ID FORM)")
 
 

@@ -15,7 +15,6 @@ def rebuild(sentences: list[ParsedSentence], source: Source) -> str:
     parts = []
     at = 0
     spaces_after: str | None = ""  # the sentence before; None if the file does not say
-    runs_on = False
     for sentence in sentences:
         tokens = sentence.tokens
         if spaces_after is not None:
@@ -23,14 +22,13 @@ def rebuild(sentences: list[ParsedSentence], source: Source) -> str:
         elif sentence.starts("newpar"):
             gap = "\n\n"
         else:
-            gap = "" if runs_on else "\n"
+            gap = "\n"
         if tokens:
             gap += _spaces(tokens[0], "SpacesBefore") or ""
         text = _rebuild_sentence(sentence, at + len(gap), source)
         parts += [gap, text]
         at += len(gap) + len(text)
         spaces_after = _spaces(tokens[-1], "SpacesAfter") if tokens else None
-        runs_on = bool(tokens) and tokens[-1].misc("SpaceAfter") == "No"
     parts.append(spaces_after or "")
     return "".join(parts)
 
