@@ -42,6 +42,9 @@ def _with_qualifiers(*words: str) -> list[str]:
 TOKEN_HEADINGS = ("token", "word", "form")
 """The rows of a table that quotes the text under one of these are tokens."""
 
+CHARACTER_HEADINGS = (("startchar", "endchar"), ("charstart", "charend"))
+"""Such a pair goes before all others. Beside it, `start` and `end` count tokens, as in spaCy."""
+
 POSITION_HEADINGS = ("offset", "charoffset", "position", "pos")
 """One of these is the start where nothing else is. After a start, `offset` is the end."""
 

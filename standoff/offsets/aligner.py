@@ -182,8 +182,8 @@ def _guess_in_pool(layer: RawLayer, own: Sample, pool: Pool, of_file: Verdict) -
     usual = own.usual
     if of_file.convention != usual:
         _report_for_file(of_file, usual, pool, layer.file)
-        tally = own.tally(of_file.convention)
-        if tally.broken and not tally.mended:
+        effect = own.effect(of_file.convention)
+        if effect.broken and not effect.mended:
             message = f"layer {layer.name} fits its words as written, unlike the rest, and stays so"
             note(message, layer.file, layer.line, kind="offsets")
             return _Guess(layer, own, Verdict(usual))

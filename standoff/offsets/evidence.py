@@ -37,8 +37,8 @@ def sample(spans: Sequence[Span]) -> list[Span]:
 
 
 @dataclass(slots=True)
-class Tally:
-    """What one convention does to some spans, beside the usual one. Tallies can be added up."""
+class Effect:
+    """What one convention does to some spans, beside the usual one. Effects can be added up."""
 
     boundaries: int = 0
     faults: int = 0
@@ -62,12 +62,14 @@ class Tally:
     """Such spans stand first or several in a row: a part of the layer was right as it was."""
     moved: int = 0
     moved_starts: int = 0
+    moved_blindly: int = 0
+    """The spans that moved although nothing was wrong with them."""
     tidied: int = 0
     """The spans that moved, and had a blemish that they have no more."""
     fingerprint: int = 0
     """Equal for two conventions that give the same spans."""
 
-    def add(self, other: "Tally") -> None:
+    def add(self, other: "Effect") -> None:
         for each in fields(self):
             if each.name != "pieces":
                 setattr(self, each.name, getattr(self, each.name) + getattr(other, each.name))
@@ -98,7 +100,7 @@ class _Placed:
 
 @dataclass
 class _Mends:
-    """The boundaries that one convention mends, by their offsets as they were. See `Tally`."""
+    """The boundaries that one convention mends, by their offsets as they were. See `Effect`."""
 
     all: set[int] = field(default_factory=set)
     telling: dict[int, str] = field(default_factory=dict)
@@ -115,7 +117,7 @@ class Sample:
         # A reversed span is wrong under every convention.
         forwards = (span for span in spans if span.start <= span.end)
         self.spans = sorted(forwards, key=attrgetter("start"))
-        self._tallies: dict[Convention, Tally] = {}
+        self._effects: dict[Convention, Effect] = {}
         is_as_written = maps.is_identity(usual) and not maps.has_crlf
         self.is_spotless = is_as_written and all(map(self._is_spotless, self.spans))
         """Most layers are, and this is quick to see. All else here is for the others."""
@@ -153,7 +155,7 @@ class Sample:
         return self.has_faults or any(map(self._is_odd, self._as_usual))
 
     def rivals(self) -> list[Convention]:
-        """The conventions that are worth a tally.
+        """The conventions whose effect is worth working out.
 
         Most break so much, or mend so little, that a few spans are enough to rule them out.
         """
@@ -164,7 +166,7 @@ class Sample:
         odd = [place for place in places if self._is_odd(self._as_usual[place])]
         chosen = sorted({*_spread(odd), *_spread(places)})
         few = Sample([self.spans[place] for place in chosen], self.maps, self.usual)
-        return [rival for rival in rivals if _is_promising(few.tally(rival))]
+        return [rival for rival in rivals if _is_promising(few.effect(rival))]
 
     def _is_odd(self, placed: _Placed) -> bool:
         if placed.blemishes or not placed.is_sound:
@@ -177,11 +179,11 @@ class Sample:
     def has_astray_spans(self) -> bool:
         return any(fit.is_astray(self._text, *each.extents[0]) for each in self._as_usual)
 
-    def tally(self, convention: Convention) -> Tally:
+    def effect(self, convention: Convention) -> Effect:
         convention = self.choices.simplify(convention, self.usual)
-        if convention not in self._tallies:
-            self._tallies[convention] = self._count(self._place(convention, self._by_quote))
-        return self._tallies[convention]
+        if convention not in self._effects:
+            self._effects[convention] = self._count(self._place(convention, self._by_quote))
+        return self._effects[convention]
 
     @cached_property
     def _as_usual(self) -> list[_Placed]:
@@ -244,8 +246,8 @@ class Sample:
         if span.type in SENTENCE_TYPES and fit.ends_before_stop(text, end):
             placed.blemishes += 1
 
-    def _count(self, placed: list[_Placed]) -> Tally:
-        tally = Tally()
+    def _count(self, placed: list[_Placed]) -> Effect:
+        effect = Effect()
         shared_cuts = self._cuts_between_word_pieces(placed)
         mends = _Mends()
         run = 0  # of broken spans
@@ -256,32 +258,35 @@ class Sample:
             is_root = after.extents == [(0, len(self._text))]
             has_more_space = after.white_edges > before.white_edges
             gained_space = before.is_sound and has_more_space and not is_root
-            tally.boundaries += len(after.faults)
-            tally.faults += len(cuts)
-            tally.harm += unexplained + gained_space
-            tally.blemishes += after.blemishes
-            tally.fingerprint += hash(tuple(after.extents))
+            effect.boundaries += len(after.faults)
+            effect.faults += len(cuts)
+            effect.harm += unexplained + gained_space
+            effect.blemishes += after.blemishes
+            effect.fingerprint += hash(tuple(after.extents))
 
             is_broken = before.is_sound and (bool(cuts) or gained_space)
             run = run + 1 if is_broken and (unexplained or gained_space) else 0
-            tally.broken += is_broken
-            tally.broken_runs += run == _RUN_OF_DRIFT or (run == 1 and number == 0)
+            effect.broken += is_broken
+            is_first_broken = number == 0 and run == 1
+            if is_first_broken or run == _RUN_OF_DRIFT:
+                effect.broken_runs += 1
             if after.extents != before.extents:
-                self._count_move(tally, before, after, mends)
-                tally.proofs += self._is_proof(is_quoted, before, after)
-        tally.mended = len(mends.all)
-        tally.telling = len(mends.telling)
-        tally.telling_of_phrases = len(mends.of_phrases)
-        tally.pieces = set(mends.telling.values())
-        return tally
+                self._count_move(effect, before, after, mends)
+                effect.proofs += self._is_proof(is_quoted, before, after)
+        effect.mended = len(mends.all)
+        effect.telling = len(mends.telling)
+        effect.telling_of_phrases = len(mends.of_phrases)
+        effect.pieces = set(mends.telling.values())
+        return effect
 
-    def _count_move(self, tally: Tally, before: _Placed, after: _Placed, mends: _Mends) -> None:
+    def _count_move(self, effect: Effect, before: _Placed, after: _Placed, mends: _Mends) -> None:
         start_has_moved = before.boundaries[0] != after.boundaries[0]
-        tally.moved += 1
-        tally.moved_starts += start_has_moved
+        effect.moved += 1
+        effect.moved_blindly += before.is_sound and not before.blemishes
+        effect.moved_starts += start_has_moved
         # A span that ends in white space is too common to be tidied by a longer end.
         if before.blemishes and not after.blemishes and (start_has_moved or not before.white_edges):
-            tally.tidied += 1
+            effect.tidied += 1
         start, end = after.extents[0]
         # One letter lands on something by chance, and so does a span that is left with a blemish.
         is_telling = end - start > 1 and not after.blemishes
@@ -323,18 +328,18 @@ def _spread(places: Sequence[int]) -> Sequence[int]:
     return [*places[:: len(places) // _FEW + 1], *places[-1:]]
 
 
-def _is_promising(tally: Tally) -> bool:
-    gains = tally.mended + tally.proofs + tally.tidied
-    return gains > 0 and tally.broken <= gains
+def _is_promising(effect: Effect) -> bool:
+    gains = effect.mended + effect.proofs + effect.tidied
+    return gains > 0 and effect.broken <= gains
 
 
 class Evidence:
-    """The tallies of any number of samples that share a usual convention, in bounded memory."""
+    """The effects of any number of samples that share a usual convention, in bounded memory."""
 
     def __init__(self, usual: Convention) -> None:
         self.usual = usual
         self.choices = Choices()
-        self._totals: dict[Choices, dict[Convention, Tally]] = {}
+        self._totals: dict[Choices, dict[Convention, Effect]] = {}
         """Texts with the same choices are summed together."""
 
     def rivals(self) -> list[Convention]:
@@ -343,13 +348,13 @@ class Evidence:
     def add(self, sample: Sample) -> None:
         if sample.choices not in self._totals:
             conventions = self.usual, *sample.choices.rivals(self.usual)
-            self._totals[sample.choices] = {convention: Tally() for convention in conventions}
+            self._totals[sample.choices] = {convention: Effect() for convention in conventions}
             self.choices = self.choices.join(sample.choices)
         for convention, total in self._totals[sample.choices].items():
-            total.add(sample.tally(convention))
+            total.add(sample.effect(convention))
 
-    def tally(self, convention: Convention) -> Tally:
-        total = Tally()
+    def effect(self, convention: Convention) -> Effect:
+        total = Effect()
         for choices, totals in self._totals.items():
             total.add(totals[choices.simplify(convention, self.usual)])
         return total

@@ -1,7 +1,7 @@
 """The evidence of all the records of one file. One tool wrote it, so it has one convention.
 
 A record of an export may have a single span, which settles nothing. So when a record raises a
-doubt, the file is read a second time, ahead of the first, and only tallies are kept of it.
+doubt, the file is read a second time, ahead of the first, and only sums are kept of it.
 """
 
 from collections import Counter
@@ -16,7 +16,7 @@ from standoff.offsets.evidence import Evidence, Sample
 from standoff.offsets.maps import Choices
 
 _FIRST_SAMPLES = 200  # a fault among these raises the doubt before the first record is used
-_TELLING_SPANS = 1000  # so many are tallied of the records that have faults, emoji or CRLF
+_DOUBTFUL_SPANS = 1000  # so many are tallied of the records that have faults, emoji or CRLF
 _PLAIN_SPANS = 500  # and so many of the others
 
 
@@ -48,7 +48,7 @@ class Pool:
                 self._passed[sample.choices] += 1
             must_ask = self._has_doubt
         else:
-            must_ask = self._has_several and (_is_telling(sample) or self._begins_with_faults)
+            must_ask = _may_show_convention(sample) or self._begins_with_faults
         return self._verdict if must_ask and self._has_several else None
 
     def passed_unconverted(self, convention: Convention) -> int:
@@ -61,7 +61,7 @@ class Pool:
 
     def is_sound_apart_from(self, sample: Sample) -> bool:
         """Whether the other records sit on their words, which makes this one an exception."""
-        all_, own = self._evidence.tally(self._usual), sample.tally(self._usual)
+        all_, own = self._evidence.effect(self._usual), sample.effect(self._usual)
         return all_.faults - own.faults <= MOST_HARM * (all_.boundaries - own.boundaries)
 
     def _samples(self) -> Iterator[Sample]:
@@ -83,15 +83,15 @@ class Pool:
     def _evidence(self) -> Evidence:
         evidence = Evidence(self._usual)
         plain_spans = 0
-        telling_spans = 0
+        doubtful_spans = 0
         for sample in self._samples():
-            if _is_telling(sample):
+            if _may_show_convention(sample):
                 evidence.add(sample)
-                telling_spans += len(sample.spans)
+                doubtful_spans += len(sample.spans)
             elif plain_spans < _PLAIN_SPANS:
                 evidence.add(sample)
                 plain_spans += len(sample.spans)
-            if telling_spans >= _TELLING_SPANS:
+            if doubtful_spans >= _DOUBTFUL_SPANS:
                 break
         return evidence
 
@@ -104,5 +104,5 @@ class Pooled:
     pool: Pool
 
 
-def _is_telling(sample: Sample) -> bool:
+def _may_show_convention(sample: Sample) -> bool:
     return sample.has_faults or sample.maps.has_astral or sample.maps.has_crlf

@@ -366,3 +366,33 @@ def test_a_fence_or_a_comment_before_the_records_is_skipped(tmp_path, form, inde
         document = loaded(tmp_path, form.format(json.dumps(json.loads(GOOD), indent=indent)))
     assert marked(document, "spans") == [("GPE", "Oban")]
     assert [(each.kind, each.line) for each in found] == [("malformed", 1)]
+
+
+def test_offsets_in_characters_go_before_those_in_tokens(tmp_path):
+    span = {"start": 1, "end": 2, "start_char": 3, "end_char": 7, "label": "LOC"}
+    document = loaded(tmp_path, {"text": "To Oban", "spans": [span]})
+    assert marked(document, "spans") == [("LOC", "Oban")]
+    (tmp_path / "a.txt").write_text("To Oban")
+    (tmp_path / "a.csv").write_text("start,end,start_char,end_char,label\n1,2,3,7,LOC\n")
+    assert marked(standoff.load(tmp_path / "a.csv"), "csv") == [("LOC", "Oban")]
+
+
+def test_tracks_whose_projects_end_alike_stay_apart(tmp_path):
+    def track(project, begin, end):
+        denotation = {"id": "T1", "span": {"begin": begin, "end": end}, "obj": "x"}
+        return {"project": project, "denotations": [denotation]}
+
+    tracks = [track("ann/gold", 0, 2), track("bob/gold", 3, 7)]
+    document = loaded(tmp_path, {"text": "To Oban", "tracks": tracks})
+    assert [marked(document, each.name) for each in document.layers] == [
+        [("x", "To")],
+        [("x", "Oban")],
+    ]
+
+
+def test_numbered_tokens_that_spacy_cannot_have_made_are_looked_at(tmp_path):
+    extents = [(0, 2), (3, 7), (8, 11), (12, 16)]
+    tokens = [{"id": n, "start": start, "end": end} for n, (start, end) in enumerate(extents)]
+    with problems():
+        document = loaded(tmp_path, {"text": "🌊 Anna saw Oban ", "tokens": tokens})
+        assert [word for _, word in marked(document, "tokens")] == ["🌊", "Anna", "saw", "Oban"]

@@ -129,6 +129,13 @@ class TestRecordsOfOneFile:
         assert words == PLACES
         assert re.fullmatch(r"note: .* the records of this file count UTF-16 .*\n", messages)
 
+    def test_one_wrong_quote_moves_no_other_record(self, tmp_path, through_pipe):
+        right = json.dumps({"text": "船到上海了", "labels": [[2, 4, "LOC"]]}) + "\n"
+        span = {"start": 2, "end": 3, "label": "LOC", "text": "天津"}
+        wrong = json.dumps({"text": "船到天津了", "spans": [span]}) + "\n"
+        words, _ = converted(tmp_path, [right] * 20 + [wrong] + [right] * 20, through_pipe)
+        assert words == ["上海"] * 20 + ["天津"] + ["上海"] * 20
+
     def test_emoji_that_come_late_and_far_apart(self, tmp_path, through_pipe):
         lines = []
         for place in PLACES:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 from standoff.inputs.headings import (
+    CHARACTER_HEADINGS,
     LENGTH_HEADINGS,
     PAIR_HEADINGS,
     POSITION_HEADINGS,
@@ -19,6 +20,7 @@ from standoff.model import Extent
 from standoff.model.ids import UniqueIds
 
 _PLACEHOLDER = re.compile(r"(v|x|c|col|column|field|unnamed)?\d+|")
+_MISSING_VALUES = ("na", "nan", "null", "none")
 
 
 class OffsetColumns(NamedTuple):
@@ -107,6 +109,9 @@ def columns_under(header: TableRow, offsets: OffsetColumns) -> SpanColumns:
 
 def _find_offsets(header: list[str], below: list[TableRow]) -> OffsetColumns | None:
     free = _places_by_key(header)
+    for start_heading, end_heading in CHARACTER_HEADINGS:
+        if start_heading in free and end_heading in free:
+            return OffsetColumns(free[start_heading], free[end_heading])
     start = _take_place(free, SPAN_HEADINGS["start"])
     if start is None:
         start = _take_place(free, POSITION_HEADINGS)
@@ -156,6 +161,8 @@ def default_name(place: int) -> str:
 
 def is_header(row: TableRow) -> bool:
     """Whether a table's first row is a header, although its headings may be none that we know."""
+    if sum(column_key(cell) in _MISSING_VALUES for cell in row.cells) > 1:
+        return False
     return not any(whole_number(cell) is not None or number_pair(cell) for cell in row.cells)
 
 

@@ -18,6 +18,8 @@ _ENDS = (
     *("end", "end_offset", "end_char", "endOffset", "char_end", "end_pos"),
     *("end_index", "end_idx", "endIndex", "EndOffset"),
 )
+# Beside such a pair, `start` and `end` count tokens, as in spaCy.
+_CHARACTER_KEYS = (("start_char", "end_char"), ("char_start", "char_end"))
 _LENGTHS = ("length", "Length", "len")
 _PAIRS = ("span", "offsets", "offset", "char_span", "range", "position")
 LABELS = (
@@ -49,6 +51,10 @@ def has_offset_keys(fields: JsonObject) -> bool:
 
 def take_extents(fields: JsonObject) -> tuple[Extent, ...] | None:
     """From a start with an end or a length, or from one pair or several under a key like `span`."""
+    for start_key, end_key in _CHARACTER_KEYS:
+        if start_key in fields and (extent := as_extent([fields[start_key], fields.get(end_key)])):
+            del fields[start_key], fields[end_key]
+            return (extent,)
     start = take(fields, *_STARTS)
     if start is not None:
         extent = _take_rest_of_extent(start, fields)

@@ -4,6 +4,8 @@ from typing import Any
 
 from standoff.formats.jsonl.annotations import RecordLayers
 from standoff.formats.jsonl.fields import JsonObject, as_extent, take
+from standoff.model import Extent
+from standoff.model.ids import UniqueIds
 from standoff.offsets.convention import Convention, Stated
 from standoff.problems import StandoffError, shortened
 
@@ -46,14 +48,23 @@ def _is_from_spacy(record: JsonObject, text: str) -> bool:
     tokens = record.get("tokens")
     if not isinstance(tokens, list) or not tokens or isinstance(record.get("spans"), list):
         return False
-    last = tokens[-1]
-    if not isinstance(last, dict) or "text" in last or last.get("id") != str(len(tokens) - 1):
-        return False
-    extent = as_extent([last.get("start"), last.get("end")])
-    if extent is None:
-        return False
-    _, end = extent
-    return end <= len(text) and text[end:] in ("", " ")
+    end = 0
+    for number, token in enumerate(tokens):
+        if not isinstance(token, dict) or "text" in token or token.get("id") != str(number):
+            return False
+        extent = as_extent([token.get("start"), token.get("end")])
+        if extent is None or not _may_follow(end, extent, text):
+            return False
+        _, end = extent
+    return text[end:] in ("", " ")
+
+
+def _may_follow(last_end: int, token: Extent, text: str) -> bool:
+    """At most a space parts two of spaCy's tokens. One may hold spaces, but none at its edges."""
+    start, end = token
+    form = text[start:end]
+    is_tidy = form.isspace() or form == form.strip()
+    return last_end <= start < end <= len(text) and text[last_end:start] in ("", " ") and is_tidy
 
 
 def take_gatenlp(record: JsonObject, annotations: RecordLayers) -> None:
@@ -61,9 +72,10 @@ def take_gatenlp(record: JsonObject, annotations: RecordLayers) -> None:
     sets = record.get("annotation_sets")
     if not isinstance(sets, dict):
         return
+    unnamed = UniqueIds(sets).claim("default")
     for name, set_ in list(sets.items()):
         if isinstance(set_, dict) and isinstance(set_.get("annotations"), list):
-            annotations.add_layer(name or "default", set_.pop("annotations"))
+            annotations.add_layer(name or unnamed, set_.pop("annotations"))
             if set_.keys() <= {"name", "next_annid"}:  # both follow from the layer
                 del sets[name]
     if not sets:
@@ -78,10 +90,12 @@ def take_pubannotation(record: JsonObject, annotations: RecordLayers) -> None:
     tracks = record.get("tracks")
     if not isinstance(tracks, list):
         return
+    names = UniqueIds(annotations.layers)
     for number, track in enumerate(tracks, 1):
         if isinstance(track, dict) and isinstance(track.get("denotations"), list):
             project = take(track, "project") or f"track{number}"
-            _take_track(track, project.rstrip("/").rpartition("/")[2], annotations)
+            _, _, name = project.rstrip("/").rpartition("/")
+            _take_track(track, names.claim(name), annotations)
     if not any(tracks):
         del record["tracks"]
 
