@@ -168,3 +168,14 @@ def test_the_library_calls_agree(tmp_path):
     assert (tmp_path / "out.xml").read_text() == expected
     assert etree.tostring(standoff.to_etree(document), encoding="unicode") in expected
     assert standoff.render(pickle.loads(pickle.dumps(document))) == expected
+
+
+def test_links_are_read_back_as_links(tmp_path):
+    spans = [Span(0, 3, "PER", id="a"), Span(8, 11, "PER", id="b")]
+    link = standoff.Link("met", ["a", "b"], {"sure": "yes"}, id="r")
+    standoff.write(
+        standoff.Document("Ann met Bob", [Layer("l", spans, [link])]), tmp_path / "a.xml"
+    )
+    back = standoff.load(tmp_path / "a.xml")
+    assert list(back.layer("l").links) == [link]
+    assert standoff.render(back) == (tmp_path / "a.xml").read_text()

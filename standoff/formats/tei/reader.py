@@ -88,9 +88,9 @@ def _read_file(source: Source, corpora: tuple[Path, ...]) -> Iterator[Draft | St
         for number, member in enumerate(root.iterchildren("{*}TEI", "{*}teiCorpus"), 1):
             alone = deepcopy(member)
             alone.tail = None
-            yield _read_document(source, alone.getroottree(), f"{source.stem}-{number}")
+            yield read_document(source, alone.getroottree(), f"{source.stem}-{number}")
     else:
-        yield _read_document(source, tree, source.stem)
+        yield read_document(source, tree, source.stem)
 
 
 def _may_be_tei(root: Element) -> bool:
@@ -101,7 +101,7 @@ def _may_be_tei(root: Element) -> bool:
     return next(signs, None) is not None
 
 
-def _read_document(source: Source, tree: etree._ElementTree, id_: str) -> Draft:
+def read_document(source: Source, tree: etree._ElementTree, id_: str) -> Draft:
     files = DocumentFiles()
     file = files.open(source, tree)
     _check_version(file)

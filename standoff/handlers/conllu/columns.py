@@ -86,7 +86,7 @@ class ColumnMapping:
         return is_named_so and are_labels(values)
 
     def _are_universal(self, name: str) -> bool:
-        return _UNIVERSAL_TAGS.issuperset(self._unused[name])
+        return name == "upos" or _UNIVERSAL_TAGS.issuperset(self._unused[name])
 
     def _are_feats(self, name: str) -> bool:
         return all(map(_FEATS.fullmatch, self._unused[name]))
