@@ -1,4 +1,4 @@
-"""TEI-URS in and out and GrAF beside the yardstick, and an edition beside standoffconverter."""
+"""TEI in and out and GrAF beside the XCES merge, and an edition beside standoffconverter."""
 
 import random
 import re
@@ -10,11 +10,11 @@ from pathlib import Path
 
 import workload as tiles
 from lxml import etree
-from measure import STANDOFF, WORKLOADS, Bench, workload, yardstick
+from measure import STANDOFF, WORKLOADS, Bench, workload
 
 import standoff
 
-TOKENS = 30_000
+TOKENS = 300_000
 NEW_SPANS = 200
 TEI = "http://www.tei-c.org/ns/1.0"
 
@@ -69,14 +69,19 @@ def main() -> None:
     graf = workload(
         f"{name}-graf", lambda folder: converted(folder, header, "convert", "-t", "graf")
     )
-    bench.process("lxml.etree.parse", *yardstick(xces))
-    bench.process("XCES in", *STANDOFF, "merge", header, "-o", out)
-    bench.process("TEI-URS out", *STANDOFF, "merge", header, "-t", "urs", "-o", out)
-    bench.process("TEI-URS in", *STANDOFF, "merge", urs / "tiled.xml", "-o", out)
-    bench.process("GrAF in", *STANDOFF, "merge", graf / "tiled.hdr", "-o", out)
-    bench.run(rounds=3)
+    tei = workload(f"{name}-tei", lambda folder: converted(folder, header, "merge", "-t", "tei"))
+    one_span = WORKLOADS / "one-span.csv"
+    one_span.write_text("start,end,label\n0,0,mark\n")
+    merge = (*STANDOFF, "merge", "-q", "-o", out)
+    bench.cpu("XCES in", *merge, header)
+    bench.cpu("TEI-URS out", *merge, header, "-t", "urs")
+    bench.cpu("TEI out", *merge, header, "-t", "tei")
+    bench.cpu("TEI-URS in", *merge, urs / "tiled.xml")
+    bench.cpu("a span into TEI", *merge, tei / "tiled.xml", "-a", one_span, "-t", "tei")
+    bench.cpu("GrAF in", *merge, graf / "tiled.hdr")
+    bench.run(rounds=2)
     for each in list(bench.figures):
-        bench.ratio(each, "lxml.etree.parse")
+        bench.ratio(each, "XCES in")
 
     corpora = tiles.public_corpora()
     if corpora and find_spec("standoffconverter"):

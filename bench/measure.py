@@ -14,6 +14,7 @@ from typing import NamedTuple
 import pyperf
 
 WORKLOADS = Path(__file__).parent.parent / "build" / "bench"
+_PEAK = WORKLOADS / "peak"  # pyperf brings nothing but the time back from a function
 STANDOFF = (sys.executable, "-m", "standoff")
 
 
@@ -47,6 +48,7 @@ class Bench:
             _, status, usage = os.wait4(process.pid, 0)
             if status:
                 raise RuntimeError(f"{name} failed")
+            _PEAK.write_text(str(usage.ru_maxrss * 1024))
             return usage.ru_utime + usage.ru_stime
 
         self._tasks[name] = lambda label: self._runner.bench_time_func(label, timed)
@@ -66,7 +68,7 @@ class Bench:
         """Run what has been added since the last call."""
         for number, (name, task) in product(range(1, rounds + 1), self._tasks.items()):
             if (result := task(f"{name}, round {number}")) and not self.is_worker:
-                peak = result.get_metadata().get("command_max_rss", 0)
+                peak = result.get_metadata().get("command_max_rss", 0) or _take_peak()
                 self._values[name].append(Figure(result.mean(), peak / 2**20))
         self._tasks = {}
 
@@ -89,6 +91,14 @@ class Bench:
             print(f"| {name:34} {seconds:8.3f} s {memory} {times}  {goal}".rstrip())
 
 
+def _take_peak() -> int:
+    if not _PEAK.exists():
+        return 0
+    peak = int(_PEAK.read_text())
+    _PEAK.unlink()
+    return peak
+
+
 def workload(name: str, build: Callable[[Path], object]) -> Path:
     """A folder that `build` fills once. `make clean` removes them all."""
     folder = WORKLOADS / name
@@ -97,6 +107,15 @@ def workload(name: str, build: Callable[[Path], object]) -> Path:
         build(folder)
         (folder / ".complete").touch()
     return folder
+
+
+def bare_expat(folder: Path) -> list[str]:
+    """A process in which expat reads the layer files, with no handlers."""
+    code = (
+        "import sys, pyexpat\n"
+        "for file in sys.argv[1:]: pyexpat.ParserCreate().ParseFile(open(file, 'rb'))"
+    )
+    return [sys.executable, "-c", code, *map(str, sorted(folder.glob("*-*.xml")))]
 
 
 def yardstick(folder: Path) -> list[str]:

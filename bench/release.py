@@ -1,4 +1,4 @@
-"""The XCES merge of this checkout beside that of the first release, in CPU time."""
+"""The XCES merge of this checkout beside the first release and bare expat, in CPU time."""
 
 import compileall
 import io
@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import workload as tiles
-from measure import STANDOFF, WORKLOADS, Bench, workload
+from measure import STANDOFF, WORKLOADS, Bench, bare_expat, workload
 
 RELEASE = "2d55f03"
 CHECKOUT = Path(__file__).parent.parent
@@ -29,8 +29,10 @@ def main() -> None:
     # `python -m` takes the package from the folder that it runs in.
     bench.cpu("the first release", *command, folder=workload(RELEASE, unpack_release))
     bench.cpu("this checkout", *command, folder=CHECKOUT)
+    bench.cpu("bare expat", *bare_expat(large))
     bench.run(rounds=9)
     bench.ratio("this checkout", "the first release", "(at most 1)")
+    bench.ratio("this checkout", "bare expat")
 
 
 if __name__ == "__main__":
