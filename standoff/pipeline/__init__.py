@@ -11,6 +11,7 @@ leaving     the stand-off that leaves an edition's markup when it is loaded
 restore     an edition's markup, when it comes back from a stand-off file
 steps       what is done to a document between reading and writing
 rename      other types for the outputs that have no element names
+tokenised   a tokenised TEI's own tokens as a layer, for the token outputs
 write       from a `Document` to one output, perhaps through `xslt`
 inspect     what `layers` and `check` find out
 """

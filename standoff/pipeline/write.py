@@ -25,6 +25,7 @@ from standoff.model.markup import with_joined_markup_as_layer
 from standoff.model.spelling import Spelling, is_as_read, spelling_of
 from standoff.offsets.reading.primary import advise_reading, back_in_edition
 from standoff.pipeline.rename import keeping_tokens, rename_types, warn_of_types_not_renamed
+from standoff.pipeline.tokenised import with_own_tokens_as_layer
 from standoff.problems import UsageError, note, warn
 
 if TYPE_CHECKING:
@@ -220,7 +221,7 @@ class _InlineWriter(Writer):
         options = self._options
         names = options.rename if "rename" in self.common_options else {}
         if self._traits.needs_tokens:
-            document = with_joined_markup_as_layer(document)
+            document = with_joined_markup_as_layer(with_own_tokens_as_layer(document))
         if not names:
             return document, options.priority
         if self._traits.uses_element_names:

@@ -197,8 +197,12 @@ def test_tei_words_are_written(tmp_path):
 
 def test_the_dependencies_of_a_tei_treebank_are_written(corpora):
     [path] = (corpora / "tei-editions").glob("*-ana.xml")
-    links = etree.parse(path).iterfind(".//{*}s//{*}link")
-    expected = [link.get("ana").removeprefix("ud-syn:").replace("_", ":") for link in links]
+    expected = []
+    for group in etree.parse(path).iterfind(".//{*}s/{*}linkGrp"):
+        labels = [link.get("ana").removeprefix("ud-syn:").replace("_", ":") for link in group]
+        after_root = labels.index("root") + 1  # CoNLL-U allows a sentence only one
+        expected += labels[:after_root]
+        expected += ["dep" if label == "root" else label for label in labels[after_root:]]
     sentences = conllu.parse(run("merge", path, "-t", "conllu").stdout)
     assert [word["deprel"] for sentence in sentences for word in sentence] == expected
     assert all(word["upos"] != "_" for sentence in sentences for word in sentence)

@@ -11,7 +11,7 @@ from itertools import pairwise, zip_longest
 from typing import TextIO
 
 from standoff.handlers.collector import Collector
-from standoff.handlers.conllu.columns import ROOT, ColumnMapping, Head
+from standoff.handlers.conllu.columns import ROOT, ColumnMapping, Head, multiword_row, word_form
 from standoff.handlers.conllu.joining import ConlluJoiner
 from standoff.handlers.conllu.leftovers import Written, is_dependency
 from standoff.handlers.conllu.rows import OutputRow, comment_lines, count_row_losses, spell_row
@@ -65,7 +65,7 @@ class ConlluHandler(Collector):
         self._losses.report()
 
     def _map_columns(self, sentences: list[OutputSentence], file: str | None) -> ColumnMapping:
-        tokens = [token for each in sentences if not each.rows for token in each.tokens]
+        tokens = [token for each in sentences if not each.rows for token in each.words]
         mapping = ColumnMapping(tokens, self.outline.text, self._tag, self._losses)
         for column, name in mapping.guesses():
             note(f"-t conllu: {column.upper()} is the feature {name}", file, kind="tag")
@@ -88,7 +88,7 @@ class ConlluHandler(Collector):
             count_row_losses(row, self._columns, self._losses)
             lines.append(spell_row(row, self._columns))
         self.out.write("\n".join(lines) + "\n\n")
-        self._written.spans.update(sentence.tokens)
+        self._written.spans.update(sentence.tokens, sentence.words)
         if sentence.element:
             self._written.spans.add(sentence.element)
 
@@ -145,13 +145,26 @@ class ConlluHandler(Collector):
         spaces.append(not self._runs_on(tokens[-1], following))
         rows = []
         text = ""
-        words = zip(tokens, spaces, self._heads(sentence), strict=True)
-        for place, (token, has_space, head) in enumerate(words, 1):
+        heads = self._heads(sentence)
+        number = 0
+        for token, has_space in zip(tokens, spaces, strict=True):
             form = form_of(token, self.outline.text)
             text += f"{form} " if has_space else form
-            rows.append(
-                self._mapping.row(token, number=place, form=form, has_space=has_space, head=head)
-            )
+            parts = sentence.parts.get(token)
+            if parts:
+                rows.append(
+                    multiword_row(token, parts, first=number + 1, form=form, has_space=has_space)
+                )
+            for word in parts or [token]:
+                number += 1
+                row = self._mapping.row(
+                    word,
+                    number=number,
+                    form=word_form(word, self.outline.text),
+                    has_space=has_space or bool(parts),
+                    head=heads[number - 1],
+                )
+                rows.append(row)
         return rows, text.rstrip(" ")
 
     def _runs_on(self, last: Start, following: OutputSentence | None) -> bool:
@@ -161,14 +174,22 @@ class ConlluHandler(Collector):
         return not (self._paragraphs and self._paragraphs[-1].start <= end_of(last))
 
     def _heads(self, sentence: OutputSentence) -> list[Head | None]:
-        numbers = {token.id: number for number, token in enumerate(sentence.tokens, 1)}
+        numbers = {token.id: number for number, token in enumerate(sentence.words, 1)}
         if sentence.element:
             # TEI treebanks make the sentence the head of its root.
             numbers.setdefault(sentence.element.id, ROOT.number)
-        heads = [self._head_of(token, numbers) for token in sentence.tokens]
+        heads = [self._head_of(token, numbers) for token in sentence.words]
         # If just one word of several has no head, it is the root.
         if len(heads) > 1 and heads.count(None) == 1 and ROOT not in heads:
             heads[heads.index(None)] = ROOT
+        return self._with_one_root(heads)
+
+    def _with_one_root(self, heads: list[Head | None]) -> list[Head | None]:
+        """A TEI treebank may hang several words on their sentence, and CoNLL-U allows one."""
+        roots = [place for place, head in enumerate(heads) if head and head.number == ROOT.number]
+        for place in roots[1:]:
+            heads[place] = Head(roots[0] + 1, "dep")
+            self._losses.add("further root", "attached to the first of the sentence, as dep")
         return heads
 
     def _head_of(self, token: Start, numbers: dict[str | None, int]) -> Head | None:

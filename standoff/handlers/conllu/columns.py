@@ -10,13 +10,10 @@ from standoff.handlers.tokens import form_of
 from standoff.model import Features
 from standoff.model.events import Start
 from standoff.model.losses import Losses
+from standoff.model.vocabulary import conllu as ud
 from standoff.model.vocabulary.features import are_labels, named_tag_feature, tag_feature
 from standoff.model.xmltext import flattened
 
-_UNIVERSAL_TAGS = frozenset(
-    {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"}
-    | {"PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"}
-)
 _FEATS = re.compile(r"[^\s=|]+=[^\s=|]+(\|[^\s=|]+=[^\s=|]+)*")
 _LEMMA_NAMES = ("lemma", "base", "root")
 _UPOS_NAMES = ("upos", "pos", "tag")
@@ -58,7 +55,7 @@ class ColumnMapping:
         self._chosen_tag = tag
 
     def _survey(self, token: Start, text: str) -> None:
-        initial = form_of(token, text)[:1].lower()
+        initial = word_form(token, text)[:1].lower()
         for name, value in flattened(token.span.features):
             if value:
                 self._unused[name][value] += 1
@@ -86,7 +83,7 @@ class ColumnMapping:
         return is_named_so and are_labels(values)
 
     def _are_universal(self, name: str) -> bool:
-        return name == "upos" or _UNIVERSAL_TAGS.issuperset(self._unused[name])
+        return name == "upos" or ud.UNIVERSAL_TAGS.issuperset(self._unused[name])
 
     def _are_feats(self, name: str) -> bool:
         return all(map(_FEATS.fullmatch, self._unused[name]))
@@ -109,6 +106,9 @@ class ColumnMapping:
         taken = {column: features.pop(name, "") for column, name in self._features.items()}
         feats = _sort_feats(taken.get("feats", ""))
         upos = taken.get("upos") or _take_upos(feats)
+        feats = [item for item in feats if item != f"UPosTag={upos}"]
+        if token.span.type == ud.PART:
+            features.pop("form", None)
         if "ord" in features:  # it was a row once, and these held for that row only
             for name in ("ord", "form", "head"):
                 features.pop(name, None)
@@ -140,6 +140,28 @@ class ColumnMapping:
         written = space.join(value.split())
         self._losses.add_if(written != value, "value", RESPACED)
         return written
+
+
+def word_form(word: Start, text: str) -> str:
+    """A word of a multiword token need not stand in the text."""
+    if word.span.type == ud.PART:
+        return str(word.span.features["form"])
+    return form_of(word, text)
+
+
+def multiword_row(
+    token: Start, words: list[Start], *, first: int, form: str, has_space: bool
+) -> OutputRow:
+    """`first` is the number of its first word. What only sums up its words is not repeated."""
+    features = {
+        name: value
+        for name, value in flattened(token.span.features)
+        if value != ud.sum_column(name, (word.span.features for word in words))
+    }
+    ord_ = f"{first}-{first + len(words) - 1}"
+    cells = dict.fromkeys(ud.COLUMNS, "")
+    cells |= {"ord": ord_, "form": form, "misc": _take_misc(features, has_space)}
+    return OutputRow(cells, features)
 
 
 def _sort_feats(feats: str) -> list[str]:

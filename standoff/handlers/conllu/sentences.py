@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from more_itertools import split_when
 
@@ -20,6 +20,12 @@ class OutputSentence:
     tokens: list[Start]
     rows: list[OutputRow] | None = None
     """Its rows, if it was read from CoNLL-U and still has all its words."""
+    parts: dict[Start, list[Start]] = field(default_factory=dict)
+    """The words of each multiword token, if it was not read from CoNLL-U."""
+
+    @property
+    def words(self) -> list[Start]:
+        return [word for token in self.tokens for word in self.parts.get(token, [token])]
 
 
 def find_sentences(
@@ -30,8 +36,24 @@ def find_sentences(
     sentences = list(_sentences_from_conllu(in_layer, {*types, ud.PART, ud.EMPTY}, text))
     taken = {token for sentence in sentences for token in sentence.tokens}
     others = [each for each in in_layer if each.span.type in types and each not in taken]
-    sentences += _group_tokens(_without_overlaps(others, text), elements, text)
+    parts = _parts_by_token(in_layer)
+    for sentence in _group_tokens(_without_overlaps(others, text), elements, text):
+        sentence.parts = {
+            each: parts[each.span.id] for each in sentence.tokens if each.span.id in parts
+        }
+        sentences.append(sentence)
     return sorted(sentences, key=lambda sentence: sentence.tokens[0].start)
+
+
+def _parts_by_token(elements: list[Start]) -> dict[str | None, list[Start]]:
+    """The words that have a form but no number yet, by the id of their multiword token."""
+    parts: dict[str | None, list[Start]] = {}
+    for element in elements:
+        span = element.span
+        is_new_word = "form" in span.features and "ord" not in span.features
+        if span.type == ud.PART and span.parent and is_new_word:
+            parts.setdefault(span.parent, []).append(element)
+    return parts
 
 
 def _without_overlaps(tokens: list[Start], text: str) -> list[Start]:

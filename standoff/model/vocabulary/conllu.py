@@ -16,6 +16,10 @@ COLUMNS = ("ord", "form", "lemma", "upos", "xpos", "feats", "head", "deprel", "d
 form that the text has."""
 SUMMED = ("lemma", "upos", "xpos")
 """A multiword token has these from its words, as `ADP+DET`."""
+UNIVERSAL_TAGS = frozenset(
+    {"ADJ", "ADP", "ADV", "AUX", "CCONJ", "DET", "INTJ", "NOUN", "NUM"}
+    | {"PART", "PRON", "PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"}
+)
 TOKEN = "tok"
 PART = "part"
 EMPTY = "empty"
