@@ -179,6 +179,13 @@ def test_join_gives_the_spacing(tmp_path):
     assert [row[-1] for row in rows(written)] == ["SpaceAfter=No"] * 4 + ["_"] * 2
 
 
+def test_words_that_touch_stay_together_where_the_file_has_spaces(tmp_path):
+    path = edition(tmp_path, "<p><w>we</w> <w>ca</w><w>nnot</w><lb/><w>sail</w></p>")
+    assert "# text = we cannot sail\n" in render(path, "conllu")
+    path = edition(tmp_path, "<p><w>we</w><w>sail</w></p>")
+    assert "# text = we sail\n" in render(path, "conllu")
+
+
 def test_ana_gives_the_features_of_a_library(tmp_path):
     library = (
         '<standOff><fLib><f xml:id="pl" name="number"><symbol value="plural"/></f></fLib>'
@@ -195,7 +202,8 @@ def test_ana_gives_the_features_of_a_library(tmp_path):
 @pytest.mark.parametrize(
     "contraction",
     [
-        "<w join='right'>dime\n<w xml:id='a' norm='di' {verb}/>\n<w xml:id='b' norm='me' {noun}/></w>",
+        "<w join='right'>dime\n<w xml:id='a' norm='di' {verb}/>\n"
+        "<w xml:id='b' norm='me' {noun}/></w>",
         "<w join='right'><w xml:id='a' {verb}>di</w><w xml:id='b' {noun}>me</w></w>",
     ],
 )

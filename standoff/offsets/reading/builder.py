@@ -190,7 +190,9 @@ class _Builder:
         if element.name == "delSpan":
             end = str(node.features.get("spanTo", "")).lstrip("#")
             self._deleted_until = max(self._deleted_until, self._starts.get(end, 0))
-        if element.name == "w" and node.end > node.start == self._end_of_last_token:
+        is_in_contraction = element.outer is not None and element.outer.name == "w"
+        follows_token = node.end > node.start == self._end_of_last_token
+        if element.name == "w" and follows_token and not is_in_contraction:
             typesetter.ask_for(Gap.IF_NEEDED, node)  # a tokenised file may do without spaces
         if node.features.get("join") in ("left", "both"):
             typesetter.join(node)

@@ -2,7 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import Self
+
+from more_itertools import map_reduce
 
 from standoff.model import Extent, Layer, Span
 from standoff.model.vocabulary import conllu as ud
@@ -29,7 +32,7 @@ class TokenText:
     @classmethod
     def with_all_tokens(cls, source: str, markup: Layer, spans: Sequence[Span]) -> Self:
         """Without `--reading`, a deletion or a rival reading is read too, if it has tokens."""
-        nodes = _with_halves_joined(markup.spans)
+        nodes = _with_neighbours_joined(_with_halves_joined(markup.spans), source)
         parents = {node.parent for node in nodes}
         outside = {node.id for node in nodes if node.start == node.end and node.id in parents}
         reading = read_aloud(source, nodes, outside)
@@ -86,6 +89,24 @@ def _with_halves_joined(nodes: Sequence[Span]) -> list[Span]:
         else:
             joined.append(node)
     return joined
+
+
+def _with_neighbours_joined(nodes: list[Span], source: str) -> list[Span]:
+    """In a file that has spaces between its tokens, those that touch have none, as `ca` `nnot`."""
+    touching = set()
+    has_spaces = False
+    for siblings in map_reduce(nodes, lambda node: node.parent).values():
+        for earlier, later in pairwise(siblings):
+            if is_token(earlier) and is_token(later):
+                has_spaces = has_spaces or source[earlier.end : later.start] == " "
+                if earlier.start < earlier.end == later.start:
+                    touching.add(later.id)
+    if not has_spaces:
+        return nodes
+    return [
+        node.changed(features={"join": "left", **node.features}) if node.id in touching else node
+        for node in nodes
+    ]
 
 
 def _opened(node: Span, unread: Sequence[int]) -> Span:

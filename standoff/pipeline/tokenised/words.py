@@ -29,7 +29,7 @@ def settle_nested_words(spans: list[Span], text: str, new_ids: dict[str, str]) -
     inner_tokens = _tokens_in_tokens(spans)
     for span in spans:
         span.parent = None
-    gone = set()
+    gone: set[str | None] = set()
     for outer in spans:
         inner = inner_tokens.get(outer.id, [])
         if all(local_name(each.type) == "pc" for each in inner):  # as the hyphen at a line's end
