@@ -2,19 +2,21 @@
 
 import os
 import sys
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Self
 
-from standoff.batch.parts import OlderParts, stamp_alike
+from standoff.batch.parts import OlderParts
+from standoff.batch.record import Recipe, Record, RecordedOutput
 from standoff.batch.staging import OutputKind, OverwriteGuard, StagedFile, staging_folder
 from standoff.formats._shared.names import file_part
 from standoff.inputs.options import PathLike
 from standoff.model import Document
 from standoff.model.handler import Frame
 from standoff.pipeline.write import Writer
-from standoff.problems import UsageError, blaming, warn
+from standoff.problems import UsageError, blaming, note, warn
 
 
 @dataclass(eq=False)
@@ -74,10 +76,41 @@ class OutputTarget:
         return not is_stream_of_lines
 
 
-class Destination:
-    """Takes staged documents in order. A file is replaced only when all went well."""
+class Records:
+    """The records that one run keeps. A new name may turn out to be a file or a folder."""
 
-    def __init__(self, target: OutputTarget, writer: Writer, guard: OverwriteGuard) -> None:
+    def __init__(self, is_needed_for: Callable[[Path], bool]) -> None:
+        self.is_needed_for = is_needed_for
+        """Whether to record an output of one file, which has just been put in place."""
+        self._records: dict[Path, Record] = {}
+
+    def of_folder(self, folder: Path) -> Record:
+        if folder not in self._records:
+            self._records[folder] = Record(folder)
+        return self._records[folder]
+
+    def of_file(self, file: Path) -> Record:
+        return self.of_folder(Path(os.path.realpath(file)).parent)
+
+    def save(self, staging: Path) -> None:
+        for record in self._records.values():
+            record.save(staging)
+
+
+class Destination:
+    """Takes staged documents in order. A file is replaced only when all went well.
+
+    Without `records`, nothing is recorded, and so nothing that is left over is removed.
+    """
+
+    def __init__(
+        self,
+        target: OutputTarget,
+        writer: Writer,
+        guard: OverwriteGuard,
+        records: Records | None = None,
+    ) -> None:
+        self._records = records
         self._target = target
         self._writer = writer
         self._guard = guard
@@ -93,6 +126,8 @@ class Destination:
             self._guard.check(self._target.path)
         near = None if self._target.kind == "stream" else self._target.path
         self.staging = self._stack.enter_context(staging_folder(near))
+        if self._records:  # also after an error, for the documents that are in place by then
+            self._stack.callback(self._records.save, self.staging)
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
@@ -106,40 +141,83 @@ class Destination:
         owner: str,
         subfolder: Path = Path(),
         is_one_of_many: bool = False,
+        recipe: Recipe | None = None,
     ) -> None:
         """Put one document's files in place. `owner` names the document in messages."""
         path = self._target.path
         kind = self._target.kind_for(is_one_of_many, self._writer)
         if path and kind == "folder":
             moves = [(file.path, path / subfolder / file.name) for file in files]
-            self._replace_document(moves, owner, in_folder=True)
+            self._replace_document(moves, owner, recipe, folder=path)
         elif path and kind == "file" and not is_one_of_many:
             *others, main = files
             moves = [(file.path, path.parent / file.name) for file in others]
             moves.append((main.path, Path(os.path.realpath(path))))
-            self._replace_document(moves, owner, in_folder=False)
+            self._replace_document(moves, owner)
         else:
             with blaming(self._name):
                 for file in files:
                     self._append(file.path, is_one_of_many)
 
-    def _replace_document(self, moves: list[tuple[str, Path]], owner: str, in_folder: bool) -> None:
+    def keep(self, main: Path, owner: str, recipe: Recipe) -> None:
+        """Take a document that --resume has found in the folder for an output of this run."""
+        self._guard.check(main)
+        self._guard.keep(main, owner)
+        if self._records and self._target.path:
+            record = self._records.of_folder(self._target.path)
+            name = self._older_parts.output_name(main)
+            if record.output(name) is None:
+                message = "is kept by its time alone, as there is no record of how it was made"
+                note(message, str(main), kind="record")
+                record.add_output(name, recipe, files=[])  # which we may not have written
+
+    def _replace_document(
+        self,
+        moves: list[tuple[str, Path]],
+        owner: str,
+        recipe: Recipe | None = None,
+        folder: Path | None = None,
+    ) -> None:
         """Put a document's files in place, and leave no older part of it among them unnoticed."""
         if not moves:
             return
-        targets = [target for _, target in moves]
-        ours, doubtful = self._older_parts.leftovers(targets, in_folder=in_folder)
-        if len(moves) > 1:
-            stamp_alike([staged for staged, _ in moves])
+        files = [target for _, target in moves]
+        main = files[-1]
+        name = self._older_parts.output_name(main) if folder else main
+        parts = self._older_parts.find(name, in_folder=folder is not None)
         self._guard.commit(moves, owner)
-        for file in ours:
-            if not self._guard.is_input(file) and not self._guard.is_output(file):
-                with suppress(OSError):
+        if self._records:
+            record = self._records.of_folder(folder) if folder else self._records.of_file(main)
+            if older := record.output(name):
+                parts += record.files(older)
+                self._remove_leftovers(record, older, files)
+            if older or len(files) > 1 or self._records.is_needed_for(main):
+                record.add_output(name, recipe or Recipe(), files)
+        for file in self._leftovers(parts, files):
+            message = "is left over from an older output; it is kept, as it may be your own"
+            warn(message, str(file), kind="left-over")
+
+    def _remove_leftovers(self, record: Record, older: RecordedOutput, new: Sequence[Path]) -> None:
+        for file in self._leftovers(record.files(older), new):
+            is_in_use = self._guard.is_input(file) or record.is_shared(file)
+            if not is_in_use and record.is_unchanged(file, older):
+                with suppress(OSError):  # it gets a warning, as any other that stays
                     file.unlink()
-        for file in [*ours, *doubtful]:
-            if file.exists() and not self._guard.is_output(file):
-                message = "is left over from an older output; it is kept, as it may be your own"
-                warn(message, str(file), kind="left-over")
+                    note("is left over from an older output; removed", str(file), kind="removed")
+
+    def _leftovers(self, parts: Sequence[Path], new: Sequence[Path]) -> list[Path]:
+        """Those of an older output's parts that are still there, and are no output of this run."""
+        if set(parts) <= set(new):
+            return []
+        # Two names may mean one file, as where case is folded.
+        seen = {file.stat().st_ino for file in new}
+        leftovers = []
+        for file in filter(Path.is_file, parts):
+            inode = file.stat().st_ino
+            if inode not in seen and not self._guard.is_output(file):
+                seen.add(inode)
+                leftovers.append(file)
+        return leftovers
 
     def _append(self, staged: str, is_one_of_many: bool) -> None:
         before, between, _ = self._writer.frame or Frame()
@@ -172,7 +250,7 @@ class Destination:
         if self._target.path and self._target.kind == "file":
             file.close()
             real = Path(os.path.realpath(self._target.path))
-            self._guard.commit([(file.name, real)], "the corpus")
+            self._replace_document([(file.name, real)], "the corpus")
 
 
 def _trim_to_element(part: IO[bytes]) -> None:

@@ -1,18 +1,20 @@
 """Finds what an earlier run wrote among the inputs, so that this run does not read it.
 
-Such a file has the name that this run gives to an output, and `likeness` finds it to be an earlier
-version of that output. Any other file is an input, and is never overwritten.
+Such a file stands unchanged in the folder's `record`, or has the very bytes that this run would
+write in its place. Any other file is an input, and is never overwritten.
 """
 
+import filecmp
 import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from standoff.batch.discovery import discover
 from standoff.batch.job import Job, Result
-from standoff.batch.likeness import is_earlier_version
 from standoff.batch.naming import OutputNames
+from standoff.batch.record import Record, place_of
 from standoff.formats._shared.names import file_part
 from standoff.inputs import folders
 from standoff.inputs.options import ReadOptions
@@ -45,30 +47,54 @@ def lies_among_inputs(folder: Path, names: Sequence[FileName]) -> bool:
     return real in map(os.path.realpath, places)
 
 
-def earlier_outputs(
-    folder: Path, names: Sequence[FileName], job: Job, writer: Writer
-) -> frozenset[str]:
-    """The real paths of the earlier outputs in `folder`.
+def is_identical(older: Path, newer: Path) -> bool:
+    return filecmp.cmp(older, newer, shallow=False)
 
-    To know them, each input that has a file named like its output beside it is written on trial.
-    """
+
+def recorded_outputs(record: Record, names: Sequence[FileName], writer: Writer) -> frozenset[str]:
+    """The real paths of the unchanged files of this kind that were written from these inputs."""
+    given = {Path(real_path(name)) for name in names} | {place_of(name) for name in names}
+    found = set()
+    for output in record.outputs.values():
+        input_ = Path(os.path.normpath(record.folder / output.recipe.input))
+        is_given = input_ in given or not given.isdisjoint(input_.parents)
+        if output.recipe.suffix == writer.suffix and is_given:
+            for file in record.files(output):
+                if record.is_unchanged(file, output):
+                    found.add(os.path.realpath(file))
+    return frozenset(found)
+
+
+class Unrecorded(NamedTuple):
+    """The real paths of files that the record lacks, and that lie where an output is to go."""
+
+    identical: set[str]
+    different: set[str]
+
+
+def unrecorded_files(
+    record: Record, names: Sequence[FileName], job: Job, writer: Writer
+) -> Unrecorded:
+    """An input is written on trial if such a file, named like its output, lies beside it."""
+    folder = record.folder
+    recorded = job.read.outputs
     with silence():
         inputs = discover(names, job.read).inputs
-        suspects = {input_: _named_like_output(input_, folder, writer) for input_ in inputs}
+        suspects = {each: _named_like_output(each, folder, writer) - recorded for each in inputs}
         all_suspects = frozenset().union(*suspects.values())
         others = [each for each in inputs if real_path(each.name) not in all_suspects]
-        tasks = OutputNames(folder, writer.suffix).tasks(others)
-    found: set[str] = set()
+        tasks = OutputNames(record, writer.suffix).tasks(others)
+    found = Unrecorded(set(), set())
     for task in tasks:
         if not suspects[task.input]:
             continue
         own_folder = folder / task.input.subfolder
         # An output such as `talk.conllu` would be read as a layer of `talk.txt`.
         namesake = os.path.realpath(own_folder / f"{_stem(task.input)}{writer.suffix}")
-        read = replace(job.read, outputs=frozenset(suspects[task.input] & {namesake}))
+        read = replace(job.read, outputs=recorded | (suspects[task.input] & {namesake}))
         for result in replace(job, read=read, strict=False, resume=False).run(task):
-            found |= _earlier_versions(result, own_folder)
-    return frozenset(found)
+            _sort_out(result, own_folder, found)
+    return found
 
 
 def _named_like_output(input_: Input, folder: Path, writer: Writer) -> set[str]:
@@ -87,16 +113,19 @@ def _stem(input_: Input) -> str:
     return file_part(stem)
 
 
-def _earlier_versions(result: Result, folder: Path) -> set[str]:
-    """The files that a document's output would replace, if all of them are earlier versions."""
+def _sort_out(result: Result, folder: Path, found: Unrecorded) -> None:
+    """The files that a document's output would replace are identical only if all of them are."""
     if result.failures or not result.files:
-        return set()
+        return
     pairs = [(folder / file.name, Path(file.path)) for file in result.files]
     present = [(older, newer) for older, newer in pairs if older.is_file()]
     paths = {os.path.realpath(older) for older, _ in present}
     was_read = not paths.isdisjoint(map(real_path, result.sources))
     with blaming(str(folder)):
-        are_earlier = not was_read and all(is_earlier_version(*pair) for pair in present)
+        are_earlier = not was_read and all(is_identical(*pair) for pair in present)
         for _, newer in pairs:
             newer.unlink()
-    return paths if are_earlier else set()
+    if are_earlier:
+        found.identical.update(paths)
+    elif not was_read:
+        found.different.update(paths)

@@ -4,11 +4,18 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from standoff.batch.destination import OutputTarget
-from standoff.batch.parts import finished_output
 from standoff.batch.reading import read_entries
+from standoff.batch.record import Recipe, cached_record, path_from, place_of
+from standoff.batch.resuming import (
+    agrees_with_record,
+    describe_sources,
+    finished_output,
+    hash_options,
+)
 from standoff.batch.staging import StagedFile, StagedOutput
 from standoff.formats._shared.names import file_part
 from standoff.inputs.folders import split_name
@@ -40,6 +47,7 @@ class Result:
     """How many documents failed. Those that fail in a row while they are read share a result."""
     files: list[StagedFile] = field(default_factory=list)
     sources: list[str] = field(default_factory=list)
+    recipe: Recipe = field(default_factory=Recipe)
     is_one_of_many: bool = False
     finished: str | None = None
     """The name of the main file, if an earlier run has written the document as it is now."""
@@ -86,9 +94,9 @@ class Job:
         task = result.task
         kind = self.target.kind_for(result.is_one_of_many, writer)
         stem = self.target.stem(document)
-        if kind == "folder":
+        if kind == "folder" and (folder := self.target.path):
             stem = self._stem(document, task, names)
-            result.finished = self._finished(stem, writer, result)
+            self._compare_with_older(folder, stem, writer, result)
             if result.finished:
                 return
         place = f"{task.number}.{number}" if number > 1 else str(task.number)
@@ -124,10 +132,23 @@ class Job:
             note(f"the output is named {stem!r}", task.input.name, kind="name")
         return stem
 
-    def _finished(self, stem: str, writer: Writer, result: Result) -> str | None:
+    def _compare_with_older(self, folder: Path, stem: str, writer: Writer, result: Result) -> None:
+        """Give the result its recipe, and mark it as finished if --resume can skip it."""
         task = result.task
-        if not (self.resume and task.may_resume and self.target.path):
-            return None
         sources = [*result.sources, task.input.name, *self.read.files, *writer.sources]
-        main = finished_output(self.target.path / task.input.subfolder / stem, writer, sources)
-        return main.name if main else None
+        result.recipe = Recipe(
+            input=path_from(os.path.realpath(folder), place_of(task.input.name)),
+            suffix=writer.suffix,
+            options=self._options_hash,
+            sources=describe_sources(sources, task.input.name),
+        )
+        if self.resume and task.may_resume:
+            path = folder / task.input.subfolder / stem
+            name = Path(f"{path}{writer.suffix}")
+            main = finished_output(path, writer, sources)
+            if main and agrees_with_record(name, result.recipe, cached_record(folder)):
+                result.finished = main.name
+
+    @cached_property
+    def _options_hash(self) -> str:
+        return hash_options(self.read, self.write)

@@ -1,33 +1,30 @@
 """Keeps apart the outputs of inputs that have one name, such as `may/text.txt` and `june/text.txt`.
 
-A hidden file in the output folder records whose each such name is, so that an input keeps its name
-when others come or go. A folder in which no name is contested has no such file.
+The folder's `record` says whose each such name is, so that an input keeps its name when others come
+or go.
 """
 
-import json
 import os
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from pathlib import Path
 
 from standoff.batch.job import Task
+from standoff.batch.record import Record, path_from
 from standoff.formats._shared.names import file_part
 from standoff.inputs.folders import split_name
 from standoff.pipeline.load import Input
-from standoff.problems import blaming, warn
-
-RECORD = ".standoff-names.json"
 
 
 class OutputNames:
     """The names in one output folder. Case is folded, as some file systems do."""
 
-    def __init__(self, folder: Path, suffix: str) -> None:
-        self._folder = os.path.realpath(folder)
-        self._record = folder / RECORD
+    def __init__(self, record: Record, suffix: str) -> None:
+        self._folder = record.folder
+        self._record = record
         self._suffix = suffix
-        self._older = _read_record(self._record)
+        self._older = record.owners
+        """The name of an input that is gone stays listed, since its output may still be there."""
         self._owners = {
             name: owner
             for name, owner in self._older.items()
@@ -58,25 +55,10 @@ class OutputNames:
         """A name is an input's own only once that input's output stands under it."""
         if task.number in self._unconfirmed:
             name, owner = self._unconfirmed.pop(task.number)
-            self._owners[name] = owner
-
-    def save(self, staging: Path) -> None:
-        # The name of an input that is gone stays listed, since its output may still be there.
-        owners = self._older | self._owners
-        if owners == self._older:
-            return
-        with blaming(str(self._record)):
-            staged = staging / RECORD
-            staged.write_text(json.dumps(owners, indent=1, sort_keys=True) + "\n", "ascii")
-            self._record.parent.mkdir(parents=True, exist_ok=True)
-            os.replace(staged, self._record)
+            self._record.add_owner(name, owner)
 
     def _owner(self, input_: Input) -> str:
-        path = os.path.realpath(input_.name.path)
-        try:
-            return Path(os.path.relpath(path, self._folder)).as_posix()
-        except ValueError:  # it is on another drive
-            return path
+        return path_from(self._folder, os.path.realpath(input_.name.path))
 
     def _distinctions_by_owner(self) -> defaultdict[tuple[str, str], list[str]]:
         """What the record adds to a wish, by that wish and its owner."""
@@ -106,16 +88,3 @@ class OutputNames:
 def _wish(input_: Input) -> str:
     stem, _ = split_name(os.path.basename(input_.name))
     return (input_.subfolder / file_part(stem)).as_posix().lower()
-
-
-def _read_record(path: Path) -> dict[str, str]:
-    try:
-        owners = json.loads(path.read_bytes())
-    except (FileNotFoundError, NotADirectoryError):
-        return {}
-    except (OSError, ValueError):
-        owners = None
-    if isinstance(owners, dict) and all(isinstance(owner, str) for owner in owners.values()):
-        return owners
-    warn("cannot be read, so the names of outputs are given out anew", str(path), kind="name")
-    return {}

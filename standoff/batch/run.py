@@ -4,19 +4,19 @@ import os
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
 
 from standoff.batch import earlier
-from standoff.batch.destination import Destination, OutputTarget
+from standoff.batch.destination import Destination, OutputTarget, Records
 from standoff.batch.discovery import discover, note_output
 from standoff.batch.job import Job, Result, Task
-from standoff.batch.likeness import is_earlier_version, is_identical
 from standoff.batch.naming import OutputNames
 from standoff.batch.staging import OverwriteGuard, staging_folder
 from standoff.inputs.file import STANDARD_INPUT
+from standoff.inputs.folders import is_inside
 from standoff.inputs.options import PathLike, ReadOptions
 from standoff.model import FileName
 from standoff.pipeline.companions import real_path
@@ -55,33 +55,50 @@ class Batch:
             raise UsageError("--resume needs a folder: -o FOLDER/")
         self._guard = OverwriteGuard(read.files)
         self._guard.protect(self._writer.sources)
+        # A pipe cannot be read twice.
+        self._files = [name for name in names if name.path.is_file() or name.path.is_dir()]
+        self._records = Records(self._needs_record)
+        self._in_the_way: set[str] = set()
+        """The user's files that have the name of another input's output, which is then refused."""
         self._read = replace(read, outputs=self._outputs_among_inputs(names))
         found = discover(names, self._read, exclude=self._target.path)
         self._guard.protect(found.files)
+        inputs = found.inputs
+        if self._in_the_way:
+            inputs = [each for each in inputs if real_path(each.name) not in self._in_the_way]
         self._names: OutputNames | None = None
         if self._target.path and kind == "folder":
-            self._names = OutputNames(self._target.path, self._writer.suffix)
-            self.tasks = self._names.tasks(found.inputs)
+            record = self._records.of_folder(self._target.path)
+            self._names = OutputNames(record, self._writer.suffix)
+            self.tasks = self._names.tasks(inputs)
         else:
-            self.tasks = [Task(input_, number) for number, input_ in enumerate(found.inputs, 1)]
+            self.tasks = [Task(input_, number) for number, input_ in enumerate(inputs, 1)]
 
     def results(self) -> Generator[Result, None, None]:
         with (
-            Destination(self._target, self._writer, self._guard) as destination,
+            Destination(self._target, self._writer, self._guard, self._records) as destination,
             closing(self._work(self._job(destination.staging))) as results,
         ):
-            try:
-                for task, own_results in groupby(results, attrgetter("task")):
-                    has_failed = False
-                    for result in own_results:
-                        self._deliver(result, destination)
-                        has_failed = has_failed or result.failures > 0
-                        yield result
-                    if self._names and not has_failed:
-                        self._names.confirm(task)
-            finally:
-                if self._names:
-                    self._names.save(destination.staging)
+            for task, own_results in groupby(results, attrgetter("task")):
+                has_failed = False
+                for result in own_results:
+                    self._deliver(result, destination)
+                    has_failed = has_failed or result.failures > 0
+                    yield result
+                if self._names and not has_failed:
+                    self._names.confirm(task)
+
+    def _needs_record(self, output: Path) -> bool:
+        """Whether the next run will have to know that we wrote this file, or how."""
+        if self._target.path and self._target.path.is_dir():
+            return self._run.resume or self._writes_among_inputs
+        folders = [name.path for name in self._files if name.path.is_dir()]
+        return is_inside(output, folders) or earlier.is_layer_of_text(output, self._files)
+
+    @cached_property
+    def _writes_among_inputs(self) -> bool:
+        folder = self._target.path
+        return folder is not None and earlier.lies_among_inputs(folder, self._files)
 
     def _job(self, staging: Path) -> Job:
         return Job(
@@ -102,26 +119,36 @@ class Batch:
         if self._target.kind == "file":
             is_passed_over = self._pass_over_output_file(path, names)
             return frozenset([os.path.realpath(path)] if is_passed_over else [])
-        # A pipe cannot be read twice.
-        files = [name for name in names if name.path.is_file() or name.path.is_dir()]
-        if not earlier.lies_among_inputs(path, files):
+        if not self._writes_among_inputs:
             return frozenset()
+        record = self._records.of_folder(path)
+        recorded = earlier.recorded_outputs(record, self._files, self._writer)
         with staging_folder(path) as staging:
-            return earlier.earlier_outputs(path, files, self._job(staging), self._writer)
+            job = replace(self._job(staging), read=replace(self._read, outputs=recorded))
+            unrecorded = earlier.unrecorded_files(record, self._files, job, self._writer)
+        self._in_the_way = unrecorded.different
+        return recorded | unrecorded.identical
 
     def _pass_over_output_file(self, path: Path, names: Sequence[FileName]) -> bool:
-        """Whether the file of -o would be read. If so, only a new version of it may replace it."""
+        """Whether the file of -o would be read. If so, it is replaced only if nothing is lost."""
         is_named = [real_path(name) == os.path.realpath(path) for name in names]
         if all(is_named):
             return False  # the guard refuses it before any work
         if any(is_named):  # by a pattern such as *.jsonl, or by mistake
-            self._guard.protect_unless(path, is_identical)
+            self._guard.protect_unless(path, earlier.is_identical)
             return True
         if earlier.is_layer_of_text(path, names):
             note_output(str(path))
         elif not earlier.is_found_in_folder(path, names, self._read):
             return False
-        self._guard.protect_unless(path, partial(is_earlier_version, is_named=True))
+        record = self._records.of_file(path)
+        real = Path(os.path.realpath(path))
+
+        def is_ours(older: Path, newer: Path) -> bool:
+            is_recorded = record.is_unchanged(real, record.output(real))
+            return is_recorded or earlier.is_identical(older, newer)
+
+        self._guard.protect_unless(path, is_ours)
         return True
 
     def _work(self, job: Job) -> Generator[Result, None, None]:
@@ -153,14 +180,14 @@ class Batch:
         try:
             if result.finished and self._target.path:
                 main = self._target.path / input_.subfolder / result.finished
-                self._guard.check(main)
-                self._guard.keep(main, input_.name)
+                destination.keep(main, input_.name, result.recipe)
             elif result.files:
                 destination.add(
                     result.files,
                     owner=input_.name,
                     subfolder=input_.subfolder,
                     is_one_of_many=result.is_one_of_many,
+                    recipe=result.recipe,
                 )
         except StandoffError as error:
             # In a folder, the other documents can still be written.

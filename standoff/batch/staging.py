@@ -164,7 +164,7 @@ def _check_apart(targets: list[Path]) -> None:
 
 
 def _refusal(target: Path) -> StandoffError:
-    message = "is an input, and is not overwritten; give the output another name"
+    message = "is an input, and is not overwritten; give the output another name, or move this file"
     return StandoffError(message, str(target))
 
 

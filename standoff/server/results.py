@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from standoff.batch.job import Result
-from standoff.batch.naming import RECORD
+from standoff.batch.record import RECORD
 from standoff.batch.run import Batch, RunOptions
 from standoff.formats._shared.names import file_part
 from standoff.handlers.registry import HANDLERS

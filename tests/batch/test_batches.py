@@ -100,7 +100,7 @@ def test_two_inputs_of_one_name_keep_their_outputs(corpus, tmp_path):
         tmp_path / "out",
     )
     written = contents(tmp_path / "out")
-    del written[".standoff-names.json"]
+    del written[".standoff-record.json"]
     assert written == {
         "doc00.txt": b"one two three 0",
         "doc00-2.txt": b"one two three 1",

@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -10,7 +11,9 @@ import pytest
 from support import SAMPLES, run, spawn, xces_layer
 
 import standoff
+from standoff.batch.job import Job
 
+RECORD = ".standoff-record.json"
 WORDS = "Owls hunt at night."
 TOKENS = [("tok", 0, 4), ("tok", 5, 9), ("tok", 10, 12), ("tok", 13, 19)]
 
@@ -30,7 +33,7 @@ def put(name, text):
 
 
 def contents(folder):
-    return {path.name: path.read_text() for path in Path(folder).iterdir()}
+    return {path.name: path.read_text() for path in Path(folder).iterdir() if path.name != RECORD}
 
 
 def make_newer(path):
@@ -90,6 +93,13 @@ def test_an_earlier_output_is_brought_up_to_date(command, output):
         ("xml", "owls.xml", f"<note><b>{WORDS}</b></note>"),
         ("xml", "owls.xml", "<document><p>Voles hide by day.</p></document>"),
         ("xml", "owls.xml", f"<document>{'<lb/>' * 20}{WORDS}</document>"),
+        ("xml", "owls.xml", f"<document><b>{WORDS}</b></document>"),
+        ("xml", "owls.xml", f"<text><b>{WORDS}</b></text>"),
+        (
+            "jsonl",
+            "owls.jsonl",
+            json.dumps({"id": "owls", "text": WORDS, "spans": [], "links": []}),
+        ),
         ("jsonl", "owls.jsonl", json.dumps({"id": "owls", "text": WORDS, "label": [[0, 4, "X"]]})),
         ("conllu", "owls.conllu", "1\tOwls\towl\tNOUN\t_\t_\t_\t_\t_\t_\n\n"),
         ("text", "owls.txt", WORDS),
@@ -169,7 +179,7 @@ def test_an_input_keeps_its_name_when_others_come_and_go():
     assert "1 written" in merge("0", "a", "b")
     assert "2 skipped" in merge("b", "0")
     written = contents("out")
-    assert json.loads(written.pop(".standoff-names.json"))["log-3.txt"] == "../0/log.txt"
+    assert json.loads(Path("out", RECORD).read_text())["names"]["log-3.txt"] == "../0/log.txt"
     assert written == {"log.txt": "a", "log-2.txt": "b", "log-3.txt": "0"}
 
 
@@ -178,7 +188,6 @@ def test_names_that_clash_only_as_outputs():
         put(f"odd/{name}.txt", name)
     assert run("merge", "odd", "-t", "text", "-o", "out/").exit_code == 0
     written = contents("out")
-    del written[".standoff-names.json"]
     assert written == {"a_b.txt": "a:b", "a_b-3.txt": "a?b", "a_b-2.txt": "a_b-2"}
 
 
@@ -192,7 +201,7 @@ def test_resume_redoes_what_is_older_than_a_source(to, changed):
     assert "1 skipped as finished, 1 written" in run(*command).stderr
 
 
-@pytest.mark.parametrize("missing", ["001", "002"])
+@pytest.mark.parametrize("missing", ["001", "002", "003"])
 def test_resume_redoes_a_series_with_a_gap(missing):
     put_sentences(3)
     run("convert", "calls.conllu", "-t", "yy", "-o", "out/")
@@ -207,27 +216,149 @@ def test_stale_sentences_are_removed_or_named(suffix):
     command = ["convert", "calls.conllu", "-t", suffix.removesuffix(".xml"), "-o", "out/"]
     put_sentences(4)
     run(*command)
-    make_newer(f"out/calls.003.{suffix}")
+    put(f"out/calls.003.{suffix}", "corrected")
     put(f"out/calls.2024.{suffix}", "mine")
     put_sentences(1)
     result = run(*command)
     kept = [f"calls.003.{suffix}", f"calls.2024.{suffix}"]
     assert sorted(contents("out")) == [f"calls.001.{suffix}", *kept]
-    assert all(f"{name}: is left over" in result.stderr for name in kept)
+    assert all(f"warning: out/{name}: is left over" in result.stderr for name in kept)
+    for number in ("002", "004"):
+        assert f"note: out/calls.{number}.{suffix}: is left over" in result.stderr
 
 
 @pytest.mark.parametrize(("to", "header"), [("xces", "owls.anc"), ("graf", "owls.hdr")])
 def test_stale_layers_are_removed_or_named(to, header):
-    def write(*layers):
-        standoff.write(standoff.load("corpus/owls.txt", layers), "out/", to)
+    def convert(layers):
+        return run("convert", "corpus/owls.txt", "-l", layers, "-t", to, "-o", "out/").stderr
 
-    write("ann", "tok")
-    write("tok")
+    convert("ann,tok")
+    assert "owls-ann.xml: is left over from an older output; removed" in convert("tok")
     assert set(contents("out")) == {header, "owls.txt", "owls-tok.xml"}
-    make_newer("out/owls-tok.xml")
+    corrected = contents("out")["owls-tok.xml"] + "<!-- checked -->"
+    put("out/owls-tok.xml", corrected)
+    give_one_time("out")
+    assert "warning: out/owls-tok.xml: is left over" in convert("ann")
+    assert contents("out")["owls-tok.xml"] == corrected
+
+
+def test_the_library_names_stale_layers():
+    standoff.write(standoff.load("corpus/owls.txt", ["ann", "tok"]), "out/", "xces")
     with pytest.warns(standoff.StandoffWarning, match="owls-tok.xml: is left over"):
-        write("ann")
+        standoff.write(standoff.load("corpus/owls.txt", ["ann"]), "out/", "xces")
     assert "owls-tok.xml" in contents("out")
+
+
+def give_one_time(folder):
+    """As unpacking an archive may do."""
+    for path in Path(folder).iterdir():
+        os.utime(path, (1e9, 1e9))
+
+
+def test_numbered_files_of_the_user_are_kept():
+    for number in (1, 2, 3):
+        put(f"out/calls.00{number}.yy", "mine")
+    give_one_time("out")
+    put_sentences(1)
+    assert (
+        "calls.003.yy: is left" in run("convert", "calls.conllu", "-t", "yy", "-o", "out/").stderr
+    )
+    assert contents("out")["calls.002.yy"] == contents("out")["calls.003.yy"] == "mine"
+
+
+@pytest.mark.parametrize(
+    ("command", "output"),
+    [
+        ("merge corpus -o corpus/", "owls.xml"),
+        ("merge corpus -t html -o corpus/", "owls.html"),
+        ("convert corpus -t jsonl -o corpus/", "owls.jsonl"),
+        ("convert corpus -t jsonl -o corpus/gold.jsonl", "gold.jsonl"),
+    ],
+)
+def test_a_corrected_output_is_not_overwritten(command, output):
+    run(*command.split())
+    corrected = contents("corpus")[output].replace("Animal", "Bird")
+    put(f"corpus/{output}", corrected)
+    for _ in range(2):
+        result = run(*command.split())
+        assert result.exit_code == 1
+        assert f"{output}: is an input" in result.stderr
+        assert contents("corpus")[output] == corrected
+
+
+def test_a_corpus_file_from_elsewhere_is_not_overwritten():
+    run("convert", "corpus", "-t", "jsonl", "-o", "all.jsonl")
+    Path("all.jsonl").rename("corpus/all.jsonl")
+    for file in Path("corpus").glob("bats*"):
+        file.unlink()
+    assert run("convert", "corpus", "-t", "jsonl", "-o", "corpus/all.jsonl").exit_code == 1
+    assert "Bats fly" in contents("corpus")["all.jsonl"]
+
+
+def test_a_moved_folder_needs_no_trial(monkeypatch):
+    run("merge", "corpus", "-o", "corpus/")
+    Path("corpus").rename("moved")
+    put("moved/owls.ann", "T1\tHunter 0 4\tOwls\n")
+    tasks = []
+    work = Job.run
+    monkeypatch.setattr(Job, "run", lambda job, task: tasks.append(task) or work(job, task))
+    assert run("merge", "moved", "-o", "moved/").exit_code == 0
+    assert "Hunter" in contents("moved")["owls.xml"]
+    assert len(tasks) == 2
+
+
+@pytest.mark.parametrize("damage", ["", "[]", '{"names": {"a": 1}, "outputs": {}}'])
+def test_a_damaged_record_counts_as_none(damage):
+    run("merge", "corpus", "-o", "corpus/")
+    put(f"corpus/{RECORD}", damage)
+    put("corpus/owls.ann", "T1\tHunter 0 4\tOwls\n")
+    result = run("merge", "corpus", "-o", "corpus/")
+    assert result.stderr.count(f"{RECORD}: is damaged") == 1
+    assert "owls.xml: is an input" in result.stderr
+    assert "bats.xml: is an output" in result.stderr
+
+
+@pytest.mark.parametrize("name", ["../mine.yy", "link/mine.yy", "{}/mine.yy"])
+def test_a_record_does_not_lead_out_of_its_folder(name, tmp_path):
+    put_sentences(2)
+    run("convert", "calls.conllu", "-t", "yy", "-o", "out/")
+    shutil.copy("out/calls.002.yy", "mine.yy")
+    Path("out/link").symlink_to(tmp_path)
+    record = Path("out", RECORD)
+    record.write_text(record.read_text().replace("calls.002.yy", name.format(tmp_path)))
+    assert run("convert", "calls.conllu", "-t", "yy", "-o", "out/").exit_code == 0
+    assert Path("mine.yy").exists()
+
+
+def test_an_ordinary_run_leaves_no_record():
+    for output in ("out/", "out/", "all.xml"):
+        run("merge", "corpus", "-o", output)
+    assert not list(Path().rglob(".standoff*"))
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_resume_redoes_after_a_deleted_layer_or_other_options(jobs):
+    def resume(*options):
+        return run("merge", "corpus", "-o", "out/", "--resume", "-j", jobs, *options).stderr
+
+    resume()
+    Path("corpus/owls.ann").unlink()
+    assert "1 skipped as finished, 1 written" in resume()
+    assert "Animal" not in contents("out")["owls.xml"]
+    assert "2 written" in resume("--with-offsets")
+    assert "2 skipped" in resume("--with-offsets")
+    run("merge", "corpus", "-o", "out/")
+    assert "2 written" in resume("--with-offsets")
+
+
+def test_resume_without_a_record_and_in_a_moved_folder():
+    run("merge", "corpus", "-o", "out/")
+    assert "by its time alone" in run("merge", "corpus", "-o", "out/", "--resume").stderr
+    Path("deep").mkdir()
+    Path("out").rename("deep/out")
+    Path("corpus/owls.ann").unlink()
+    result = run("merge", "corpus", "-o", "deep/out/", "--resume")
+    assert "1 skipped as finished, 1 written" in result.stderr
 
 
 @pytest.mark.parametrize("leader", ["text", "header"])
