@@ -209,7 +209,7 @@ def test_something_unknown_in_our_own_output_is_kept_or_reported(format_, tmp_pa
     command = "merge" if format_ == "urs" else "convert"
     sample = SAMPLES / "conllu/market.conllu" if format_ in LATTICES else SAMPLES / "brat/mill.ann"
     assert run(command, sample, "-t", format_, "-o", f"{tmp_path}/").exit_code == 0
-    files = [path for path in sorted(tmp_path.iterdir()) if path.suffix not in TEXT_SUFFIXES]
+    files = [path for path in sorted(tmp_path.glob("[!.]*")) if path.suffix not in TEXT_SUFFIXES]
     assert files
     for path in files:
         original = path.read_bytes()

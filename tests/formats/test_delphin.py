@@ -142,7 +142,7 @@ def test_public_files_that_are_no_documents(corpora, name, message):
 def test_an_anc_document_gives_a_file_for_each_sentence(corpora, tmp_path, format_, layers):
     header = next(corpora.glob("xces-anc/*/110CYL072.anc"))
     assert run("convert", header, "-l", layers, "-t", format_, "-o", tmp_path).exit_code == 0
-    files, original = sorted(tmp_path.iterdir()), standoff.load(header, layers)
+    files, original = sorted(tmp_path.glob("[!.]*")), standoff.load(header, layers)
     assert len(files) == len(original.layer("s").spans)
     found = []
     for file in files:
@@ -163,7 +163,7 @@ def test_an_anc_document_gives_a_file_for_each_sentence(corpora, tmp_path, forma
 def test_the_file_for_each_sentence_is_valid(corpora, schemas, tmp_path, format_, layers):
     header = next(corpora.glob("xces-anc/*/110CYL072.anc"))
     assert run("convert", header, "-l", layers, "-t", format_, "-o", tmp_path).exit_code == 0
-    files = sorted(tmp_path.iterdir())
+    files = sorted(tmp_path.glob("[!.]*"))
     assert files
     for file in files:
         etree.DTD(schemas / f"{format_}.dtd").assertValid(etree.parse(file))

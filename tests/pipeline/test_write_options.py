@@ -34,7 +34,7 @@ def written(document, to, folder, **options):
     """The content of all the files, and what is said about the options."""
     with problems() as found:
         standoff.write(document, f"{folder}/", to, **options)
-    content = [file.read_text() for file in sorted(folder.iterdir())]
+    content = [file.read_text() for file in sorted(folder.glob("[!.]*"))]
     return content, [each for each in found if each.kind == "usage"]
 
 

@@ -106,5 +106,5 @@ def typed(command, folder):
     script = f'standoff() {{ "$PYTHON" -m standoff "$@"; }}; {command}'
     environment = {**ENVIRONMENT, "PYTHON": COMMAND[0]}
     subprocess.run(["bash", "-c", script], cwd=folder, env=environment, check=False)
-    files = (path for path in (folder / "results").rglob("*") if path.is_file())
+    files = (path for path in (folder / "results").rglob("[!.]*") if path.is_file())
     return {path.relative_to(folder / "results").as_posix(): path.read_bytes() for path in files}
