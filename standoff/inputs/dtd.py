@@ -22,7 +22,7 @@ _EXTERNAL_ID = rf"(?:SYSTEM|PUBLIC\s+{_LITERAL})\s+(?P<location>{_LITERAL})"
 
 _BEFORE_DOCTYPE = re.compile(r"(?:[\s\ufeff]+|<!--.*?-->|<\?.*?\?>)*+", re.DOTALL)
 _DOCTYPE = re.compile(
-    rf"""<!DOCTYPE\s+{NAME}(?:\s+{_EXTERNAL_ID})?\s*
+    rf"""<!DOCTYPE\s+(?P<root>{NAME})(?:\s+{_EXTERNAL_ID})?\s*
     (?:\[(?P<subset>(?:[^<\]]+|<!--.*?-->|<\?.*?\?>|<!(?:[^"'>]+|{_LITERAL})*+>)*+)\]\s*)?>""",
     re.DOTALL | re.VERBOSE,
 )
@@ -42,6 +42,11 @@ _PARAMETER_OUTSIDE_LITERALS = re.compile(rf"{_LITERAL}|%(?P<parameter>{NAME});")
 _REFERENCE_IN_VALUE = re.compile(
     rf"%(?P<parameter>{NAME});|&#0*(?P<decimal>[0-9]{{1,7}});|&#x(?P<hex>[0-9a-fA-F]+);"
 )
+_BINDING = re.compile(rf"xmlns:({NAME})\s+CDATA\s+(?:\#FIXED\s+)?({_LITERAL})")
+_USUAL_PREFIXES = {  # as the DTDs of JATS bind them, which are seldom at hand
+    "xlink": '"http://www.w3.org/1999/xlink"',
+    "mml": '"http://www.w3.org/1998/Math/MathML"',
+}
 _SECTION_MARK = re.compile(r"<!\[|\]\]>")
 _TEXT_DECLARATION = re.compile(r"\A\s*<\?xml\s.*?\?>", re.DOTALL)
 _LINE_END = re.compile("\r\n?")
@@ -120,6 +125,9 @@ class Dtd:
         self._budget = limits.ExpansionBudget("entities", file)
         self._budget.earn(file, len(document))
         self._external_subset: Entity | None = None
+        self._document = document
+        self._root = ""
+        self._prefixes: dict[str, str] = {}
 
         self.start = self.end = _start_of_doctype(document)
         """Where the DOCTYPE stands in the document, or where it would."""
@@ -129,12 +137,27 @@ class Dtd:
 
     def find(self, name: str) -> Entity | None:
         """A general entity. The external subset is read only when the internal one lacks a name."""
-        if name not in self._general and (subset := self._external_subset):
+        if name not in self._general:
+            self._read_external_subset()
+        return self._general.get(name)
+
+    def bind_prefixes(self) -> bool:
+        """Declare on the root the prefixes that the DTD's files bind. Whether there are any."""
+        self._read_external_subset()
+        bindings = {**_USUAL_PREFIXES, **self._prefixes} if self._root else {}
+        for prefix, literal in bindings.items():
+            if f"{prefix}:" in self._document:
+                self.attribute_lists.append(
+                    f"<!ATTLIST {self._root} xmlns:{prefix} CDATA {literal}>"
+                )
+        return bool(bindings)
+
+    def _read_external_subset(self) -> None:
+        if subset := self._external_subset:
             self._external_subset = None
             with suppress(UnreadFile):
                 text, file = self._part_of_dtd(subset)
                 self._read(text, _Place(file, is_internal=False))
-        return self._general.get(name)
 
     def replacement(self, entity: Entity) -> Replacement:
         """What an entity stands for, with the references in it as they are written."""
@@ -173,6 +196,7 @@ class Dtd:
         if doctype is None:
             raise self._error("is not well-formed XML: its DOCTYPE cannot be read")
         self.end = doctype.end()
+        self._root = doctype["root"]
         if doctype["location"]:
             self._external_subset = Entity(None, doctype["location"][1:-1], source)
         self._read(normalize_line_ends(doctype["subset"] or ""), _Place(source, is_internal=True))
@@ -191,6 +215,9 @@ class Dtd:
             elif part["keyword"] == "ATTLIST" and place.is_internal:
                 body = self._expand_declaration(part["body"], place)
                 self.attribute_lists.append(f"<!ATTLIST{body}>")
+            elif part["keyword"] == "ATTLIST":
+                body = self._expand_declaration(part["body"], place)
+                self._prefixes.update(_BINDING.findall(body))
         if at < len(text):
             self._reject(text[at:], place)
 

@@ -62,6 +62,7 @@ class Expander:
         self._dtd = dtd.Dtd(document, file, source)
         self._replacements: dict[str, str] = {}
         self._with_markup: set[str] = set()
+        self._has_bound_prefixes = False
         for name, _ in _first_uses("".join(self._dtd.attribute_lists)):
             self._look_up(name, file, self._dtd.line, ())
         self._names = []  # those in the document's own content
@@ -82,7 +83,11 @@ class Expander:
         prolog = self._document[: self._dtd.start] + self._doctype() + line_ends
         try:
             tree = self._parse(prolog + content, self._file)
-        except StandoffError:
+        except StandoffError as error:
+            if "Namespace prefix" in error.message and not self._has_bound_prefixes:
+                self._has_bound_prefixes = True
+                if self._dtd.bind_prefixes():
+                    return self.parse_with_holders()
             for file, text in self.files:  # a fault in one of these is reported with its own line
                 self._parse(f"{self._doctype()}<_>{text}</_>", file.name)
             raise

@@ -57,7 +57,7 @@ def _find_holders(data: bytes, file: str, source: Source | None) -> Holders:
     root = expander.parse_with_holders().getroot()
     for holder in root.iter(entities.HOLDER):
         found.entities.setdefault(holder.get("name", ""), holder)
-    includer = xinclude.Includer(source) if source else None
+    includer = xinclude.Includer(source) if source and xinclude.are_followed(source) else None
     for include in xinclude.outermost(root):
         is_written_in_file = not list(include.iterancestors(entities.HOLDER))
         if is_written_in_file:

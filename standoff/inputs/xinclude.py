@@ -13,7 +13,7 @@ from lxml import etree
 
 from standoff.inputs import entities, limits, xmlfile
 from standoff.inputs.dtd import UnreadFile, follow, normalize_line_ends
-from standoff.model.xmltext import FORBIDDEN, XML_ID, XML_NAMESPACE
+from standoff.model.xmltext import FORBIDDEN, XML_ID, XML_NAMESPACE, local_name
 from standoff.problems import note, silence, warn
 
 if TYPE_CHECKING:
@@ -53,9 +53,14 @@ def parse(source: "Source") -> etree._ElementTree:
     return tree
 
 
+def are_followed(source: "Source") -> bool:
+    """Not under `--skip include`, which is for offsets that do not count the included text."""
+    return "include" not in map(local_name, source.context.options.skip)
+
+
 def follow_all(tree: etree._ElementTree, source: "Source") -> None:
     """Change a tree from `parse_alone`, so that it has what it includes."""
-    if includes := outermost(tree.getroot()):
+    if are_followed(source) and (includes := outermost(tree.getroot())):
         includer = Includer(source)
         for include in includes:
             includer.replace(include)

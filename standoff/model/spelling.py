@@ -3,9 +3,17 @@
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from standoff.model import Document, Layer, Span
 from standoff.model.edition import Expansion
+
+
+class Progress(NamedTuple):
+    """A place in the root, by how much has come before it. Tags count as in an `Expansion`."""
+
+    characters: int
+    tags: int
 
 
 @dataclass(frozen=True)
@@ -15,14 +23,19 @@ class Spelling:
     """The characters of the file, with its references and line ends."""
     encoding: str
     has_mark: bool
-    has_doctype: bool
+    end_of_doctype: int
+    """In `xml`; where a DOCTYPE would begin, if there is none."""
     entities: Mapping[str, Expansion]
     includes: Sequence[Expansion | None]
     """For each outermost include that the file has, in order; None if it was not followed."""
-    omitted: Mapping[Expansion, Expansion]
-    """Stand-off that has left the markup: for the size of all before it in the root, its own."""
+    omitted: Mapping[Progress, Expansion]
+    """Stand-off that has left the markup: where each element of it stood, and its size."""
     checksum: int
     """Of the text and the markup as they were read."""
+
+    @property
+    def has_doctype(self) -> bool:
+        return "<!DOCTYPE" in self.xml[: self.end_of_doctype]
 
 
 class SpeltMarkup(Layer):

@@ -17,7 +17,7 @@ from standoff.pipeline.additions import Additions, as_annotation_file
 from standoff.pipeline.companions import further_layers, with_companions
 from standoff.pipeline.layers import LayerReader, layers_onto
 from standoff.pipeline.leaving import leaving_elements
-from standoff.pipeline.reading import as_read, carried_layers, over_reading_text
+from standoff.pipeline.reading import as_reading_text, carried_layers, over_reading_text
 from standoff.pipeline.records import read_drafts
 from standoff.pipeline.restore import restore_layers, restore_markup
 from standoff.pipeline.selection import Offer
@@ -80,7 +80,7 @@ def _given_text(context: ReadContext) -> Primary | None:
     source = context.open(context.options.text)
     with blaming(source.name):
         primary = read_primary(source)
-        return as_read(primary) if context.options.reading else primary
+        return as_reading_text(primary) if context.options.reading else primary
 
 
 def _formats(source: Source, options: ReadOptions) -> tuple[Source, str, str | None]:

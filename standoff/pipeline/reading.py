@@ -18,7 +18,7 @@ from standoff.pipeline.records import read_drafts
 from standoff.problems import note
 
 
-def as_read(primary: Primary) -> Primary:
+def as_reading_text(primary: Primary) -> Primary:
     return reading_primary(primary) if isinstance(primary, XmlPrimary) else primary
 
 

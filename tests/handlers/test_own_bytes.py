@@ -187,3 +187,40 @@ def test_documents_that_share_a_file_say_that_they_are_spelt_anew(tmp_path):
     result = run("merge", tmp_path)
     assert [each.text for each in etree.fromstring(result.stdout.encode())] == ["x", "x"]
     assert "spelt anew" in result.stderr
+
+
+@pytest.mark.parametrize("before", ["<![CDATA[a<b]]>", "a&nothing;"])
+def test_what_stands_before_an_annotation_that_leaves_stays(tmp_path, before):
+    path = edition(tmp_path, f"<p xml:id='a'>{before}<span target='#a'/></p>")
+    with problems():
+        xml = standoff.render(standoff.load(path), "urs", pointers="offsets")
+    assert body_of(xml) == f"<p xml:id='a'>{before}</p>"
+
+
+def test_a_prefix_that_only_the_dtd_binds(tmp_path):
+    (tmp_path / "a.dtd").write_text('<!ATTLIST a xmlns:m CDATA #FIXED "urn:m">')
+    source = '<!DOCTYPE a SYSTEM "a.dtd"><a><m:b xlink:href="c">fog</m:b></a>'
+    (tmp_path / "a.xml").write_text(source)
+    assert merged(tmp_path / "a.xml") == (source, [])
+    (element,) = standoff.to_etree(standoff.load(tmp_path / "a.xml")).getroot()
+    assert (element.tag, element.keys()) == ("{urn:m}b", ["{http://www.w3.org/1999/xlink}href"])
+
+
+INCLUDING = (
+    '<a xmlns="urn:a"><include xmlns="http://www.w3.org/2001/XInclude" href="b.inc"/>Ann</a>'
+)
+
+
+def test_an_include_that_is_written_out_keeps_its_lack_of_a_namespace(tmp_path):
+    (tmp_path / "a.xml").write_text(INCLUDING)
+    (tmp_path / "b.inc").write_text("<b>Dear </b>")
+    xml, _ = merged(tmp_path / "a.xml", Span(0, 4, "x"))
+    assert [each.tag for each in etree.fromstring(xml).iter()] == ["{urn:a}a", "b", "x"]
+
+
+def test_offsets_that_were_counted_without_an_include(tmp_path):
+    (tmp_path / "a.xml").write_text(INCLUDING)
+    (tmp_path / "b.inc").write_text("<b>Dear </b>")
+    document = standoff.load(tmp_path / "a.xml", skip="include")
+    document.layers.append(Layer("new", [Span(0, 3, "x")]))
+    assert standoff.render(document) == INCLUDING.replace("Ann", "<x>Ann</x>")

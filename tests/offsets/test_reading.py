@@ -61,8 +61,9 @@ def body_of(xml):
             "Yes, we!",
         ),
         ('<p><w>we</w><w join="right">sail</w><pc>.</pc></p>', "we sail."),
-        ("<p><w>do</w><w>n't </w><w>\n <m>un</m>\n <m>do</m>\n</w></p>", "do n't undo"),
-        ("<p><w>Yes</w><pc>,</pc><w>l'</w><w>eau</w> <w>東</w><w>京</w></p>", "Yes, l'eau 東京"),
+        ("<p><w>do</w><w>n't </w><w>\n <m>un</m>\n <m>do</m>\n</w></p>", "don't undo"),
+        ("<p><w>Yes</w><pc>,</pc><w>l'</w><w>eau</w></p>", "Yes, l'eau"),
+        ("<p><w>東</w><w>京</w></p>", "東京"),
         # One reading
         (
             "<p><abbr>Dr</abbr> <choice>\n<abbr>wd</abbr>\n<expan>would</expan>\n</choice>.</p>",
@@ -84,6 +85,11 @@ def body_of(xml):
         ),
         ("<p>a <gap><desc>torn</desc></gap> b</p>", "a b"),
         ('<p><abbr expan="would">wd</abbr> <sic corr="go">og</sic></p>', "would go"),
+        ('<p>a<note>N</note> <delSpan spanTo="#z"/>b<anchor xml:id="z"/></p>', "a\nN"),
+        ('<p>a <delSpan spanTo="#z"/><abbr expan="bb">b</abbr><anchor xml:id="z"/></p>', "a"),
+        ("<p><app><rdgGrp><rdg>a</rdg></rdgGrp><rdgGrp><lem>b</lem></rdgGrp></app></p>", "b"),
+        ('<p>boat<app loc="1"><rdg>ship</rdg></app></p>', "boat"),
+        ("<p><abbr>Mr<am>.</am></abbr> ev<am>~</am><ex>er</ex></p>", "Mr. ever"),
         # Notes
         (
             "<p>We<note>Two.</note> left<note>At six.</note>.</p><p>Fog.</p>",
@@ -151,6 +157,33 @@ def test_skip_takes_paths_in_the_string_value_too(tmp_path):
     with problems() as found:
         assert standoff.load(path, skip="choice/abbr,choice/sic").text == "Dr would"
     assert ["choice/sic" in each.message for each in found] == [True]
+
+
+@pytest.mark.parametrize(("skip", "expected"), [("choice/ex", "ev~y o"), ("subst/note", "every o")])
+def test_only_skipping_a_reading_brings_its_rival_back(tmp_path, skip, expected):
+    body = (
+        "<p>ev<choice><am>~</am><ex>er</ex></choice>y"
+        " <subst><del>a</del><note/><add>o</add></subst></p>"
+    )
+    assert standoff.load(edition(tmp_path, body), reading=True, skip=skip).text == expected
+
+
+def test_a_span_that_reads_as_an_element_does_repeats_it(tmp_path):
+    body = f"<p><w>{CHOICE}</w> met <persName>Ann<note>A cook</note></persName></p>"
+    document = standoff.load(edition(tmp_path, body), reading=True)
+    spans = [Span(0, 2, "tok", {"lemma": "we"}), Span(7, 10, "PER", {"key": "ab"})]
+    document.layers.append(Layer("new", spans))
+    with problems():
+        xml = standoff.render(document, "tei", rename={"PER": "persName"})
+    expected = body.replace("<w>", '<w lemma="we">').replace("<persName>", '<persName key="ab">')
+    assert body_of(xml) == expected
+
+
+def test_a_span_on_part_of_an_attribute_is_reported(tmp_path):
+    with problems() as found:
+        xml = marked(edition(tmp_path, '<p><abbr expan="et cetera">etc</abbr></p>'), "cetera")
+    assert "<x>etc</x>" in xml
+    assert [each.kind for each in found] == ["inside-markup"]
 
 
 def marked(path, *quotes, **options):

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 from standoff.handlers.verbatim.pieces import Kind, Piece, pieces_from_root, prolog_of
 from standoff.handlers.verbatim.recoding import as_utf8, is_utf8
 from standoff.model.edition import Expansion
-from standoff.model.spelling import Spelling
+from standoff.model.spelling import Progress, Spelling
 from standoff.model.xmltext import attribute_xml, escape_text
 from standoff.problems import StandoffError, counted, note, warn
 
@@ -111,6 +111,7 @@ class Copier:
     def drop(self, characters: int, tags: int) -> None:
         """Leave out this much of the file."""
         self._drop_omitted()
+        self._copy_empty_pieces()
         self._drop(characters, tags)
 
     # What is new
@@ -171,7 +172,7 @@ class Copier:
 
     def _drop_omitted(self) -> None:
         omitted = self._spelling.omitted
-        while omitted and (size := omitted.get(Expansion(self._characters_done, self._tags_done))):
+        while omitted and (size := omitted.get(Progress(self._characters_done, self._tags_done))):
             self._copy_empty_pieces()
             self._drop(*size)
 
@@ -226,7 +227,7 @@ class Copier:
 
 
 def _beginning(spelling: Spelling) -> str:
-    prolog = prolog_of(spelling.xml)
+    prolog = prolog_of(spelling)
     if prolog.lstrip().startswith("<?xml "):  # we read past blanks before it, and parsers do not
         prolog = prolog.lstrip()
     return f"\ufeff{prolog}" if spelling.has_mark and is_utf8(spelling) else prolog

@@ -9,10 +9,7 @@ from standoff.model.spelling import Spelling
 
 _IN_QUOTES = "\"[^\"]*\"|'[^']*'"
 _COMMENT_OR_INSTRUCTION = r"<!--.*?-->|<\?.*?\?>"
-# A declaration ends before its `>`, and the DOCTYPE before the first declaration inside it.
-_PROLOG = re.compile(
-    rf"(?:[^<]|{_COMMENT_OR_INSTRUCTION}|<!(?:[^\"'<>]|{_IN_QUOTES})*+)*+", re.DOTALL
-)
+_BEFORE_ROOT = re.compile(rf"(?:[^<]+|{_COMMENT_OR_INSTRUCTION})*+", re.DOTALL)
 _PIECE = re.compile(
     rf"""(?P<text>[^<&\r]+)
       | (?P<end></[^>]*>)
@@ -58,10 +55,11 @@ class Piece:
     """That of an element."""
 
 
-def prolog_of(xml: str) -> str:
+def prolog_of(spelling: Spelling) -> str:
     """All that stands before the root's start tag."""
-    found = _PROLOG.match(xml)
-    return found.group() if found else ""
+    xml = spelling.xml
+    found = _BEFORE_ROOT.match(xml, spelling.end_of_doctype)
+    return xml[: found.end()] if found else ""
 
 
 def pieces_from_root(spelling: Spelling) -> Iterator[Piece]:
@@ -71,7 +69,7 @@ def pieces_from_root(spelling: Spelling) -> Iterator[Piece]:
     includes = iter(spelling.includes)
     include_end = 0  # of the latest include that was not followed
     depth = 0
-    at = len(prolog_of(xml))
+    at = len(prolog_of(spelling))
     while found := _PIECE.match(xml, at):
         at = found.end()
         if found.start() >= include_end and found["name"] in include_names:

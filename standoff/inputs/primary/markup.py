@@ -35,6 +35,7 @@ def _from_root_down(primary: "XmlPrimary", omit: set[Element]) -> Iterator[Span]
     parents: list[str | None] = [None]
     is_counted = [True]  # for each open element, whether its characters are text
     declares_namespaces = False
+    has_default_namespace = bool(root.nsmap.get(None))
     walker = etree.iterwalk(root, events=("start-ns", "start", "end", "comment", "pi"))
     node: Any
     for event, node in walker:
@@ -45,6 +46,8 @@ def _from_root_down(primary: "XmlPrimary", omit: set[Element]) -> Iterator[Span]
         if event == "start":
             features = _attributes(node, declares_namespaces)
             declares_namespaces = False
+            if has_default_namespace and node.tag[0] != "{" and node.nsmap.get(None):
+                features["xmlns"] = ""  # it was included from a file that has no namespace
             id_ = str(features.get("xml:id") or features.get("id", ""))
             if not id_ or id_ in used_ids:
                 id_ = made_up_ids.claim(f"e{len(used_ids) + 1}")

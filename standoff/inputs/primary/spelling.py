@@ -7,7 +7,7 @@ from standoff.inputs.expansions import expansions_of
 from standoff.inputs.source import Source
 from standoff.model import Span
 from standoff.model.edition import Expansion
-from standoff.model.spelling import Spelling, checksum_of
+from standoff.model.spelling import Progress, Spelling, checksum_of
 
 
 def read_spelling(
@@ -24,7 +24,7 @@ def read_spelling(
         xml=xml,
         encoding=source.encoding,
         has_mark=source.has_mark,
-        has_doctype="<!DOCTYPE" in xml[: dtd.end_of_doctype(xml)],
+        end_of_doctype=dtd.end_of_doctype(xml),
         entities=entities,
         includes=includes,
         omitted=_places(tree.getroot(), omitted) if omitted else {},
@@ -32,17 +32,17 @@ def read_spelling(
     )
 
 
-def _places(root: etree._Element, omitted: set[etree._Element]) -> dict[Expansion, Expansion]:
-    """For each outermost one of these elements: the size of all before it, and its own size."""
+def _places(root: etree._Element, omitted: set[etree._Element]) -> dict[Progress, Expansion]:
+    """For each outermost one of these elements: where it stands, and its size."""
     places = {}
     characters = 0
     outermost = None
-    before = Expansion(0, 0)
+    before = Progress(0, 0)
     events = etree.iterwalk(root, events=("start", "end", "comment", "pi"))
     for tags, (event, node) in enumerate(events):
         if event == "start" and outermost is None and node in omitted:
             outermost = node
-            before = Expansion(characters, tags)
+            before = Progress(characters, tags)
         if event == "end" and node is outermost:
             places[before] = Expansion(characters - before.characters, tags + 1 - before.tags)
             outermost = None

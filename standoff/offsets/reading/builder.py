@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from standoff.model import NON_ELEMENTS, Span
+from standoff.model import NON_ELEMENTS, Extent, Span
 from standoff.model.vocabulary.tei import STAND_OFF, WORDS
 from standoff.model.xmltext import local_name
 from standoff.offsets.reading.map import ElementPlace, ReadingMap
@@ -23,7 +23,7 @@ class Reading(NamedTuple):
     """The markup over that text: without what is not read, and with the notes where they are."""
     map: ReadingMap
     vocabulary: Vocabulary
-    mends: list[Span]
+    misleading: list[Span]
     """The elements at which the string value runs words together, or breaks one."""
     doubtful_breaks: list[Span]
     """Those that follow a hyphen, and do not say whether they end the word."""
@@ -39,6 +39,7 @@ class _Element:
     is_block: bool = False
     has_only_blocks: bool = False
     is_in_word: bool = False
+    is_in_expansion: bool = False
     keeps_lines: bool = False
     flow: int = 0
     notes: list[Span] = field(default_factory=list)
@@ -49,9 +50,15 @@ class _Element:
     last_child: str = ""
     notes_follow: bool = False
     """It is no element, and only holds a note at the place where that is read."""
+    _has_spaces: bool | None = None
+
+    def has_spaces(self, text: str) -> bool:
+        if self._has_spaces is None:
+            self._has_spaces = len(text[self.node.start : self.node.end].split(maxsplit=1)) > 1
+        return self._has_spaces
 
 
-def read_aloud(text: str, nodes: Sequence[Span], outside: Collection[str | None]) -> Reading:
+def build_reading(text: str, nodes: Sequence[Span], outside: Collection[str | None]) -> Reading:
     """`outside` has the ids of the elements that are skipped, or are around the text."""
     return _Builder(text, nodes, outside).build()
 
@@ -65,14 +72,13 @@ class _Builder:
             self._children.setdefault(node.parent, []).append(node)
         self._root = next(node for node in self._children[None] if node.type not in NON_ELEMENTS)
         self._vocabulary = vocabulary_of(self._root)
-        self._starts = {node.id: node.start for node in nodes}
+        self._deleted = _deleted_stretches(nodes, outside)
         self._typesetter = Typesetter(text)
         self._places: list[tuple[Span, Span]] = []
         """Each element that has been read, and its twin in the reading text."""
         self._with_own_text: dict[str | None, bool] = {}
         self._doubtful_breaks: list[Span] = []
         self._flows = 0
-        self._deleted_until = 0
         self._end_of_last_token = -1
 
     def build(self) -> Reading:
@@ -96,13 +102,18 @@ class _Builder:
         root = typesetter.nodes[0]
         root.start, root.end = 0, len(text)
         places = (
-            ElementPlace(twin.start, twin.end, node.start, node.end)
+            ElementPlace(twin.start, twin.end, node.start, node.end, local_name(node.type))
             for node, twin in self._places
             if twin.end > twin.start
         )
-        map_ = ReadingMap(typesetter.pieces, places)
+        map_ = ReadingMap(typesetter.stretches, places)
         return Reading(
-            text, typesetter.nodes, map_, self._vocabulary, typesetter.mends, self._doubtful_breaks
+            text,
+            typesetter.nodes,
+            map_,
+            self._vocabulary,
+            typesetter.misleading,
+            self._doubtful_breaks,
         )
 
     # Elements
@@ -122,13 +133,27 @@ class _Builder:
         return self._enter(node, outer)
 
     def _is_left_out(self, node: Span, name: str, outer: _Element) -> bool:
+        """These are TEI's exceptions to the list of its vocabulary."""
+        if name == "del" and outer.name == "subst":  # it is read if --skip has taken the `add`
+            return not any(each.id in self._outside for each in self._named("add", outer.node))
         if name == "del" and outer.name == "restore":
             return False
-        if name == "del" and outer.name == "subst":  # it is read if --skip has taken the `add`
-            return not any(each.id in self._outside for each in self._children[outer.node.id])
-        if name == "app" and "from" in node.features:  # its lemma stands in the text already
-            return True
+        if name == "am":  # the mark of an abbreviation gives way to its expansion
+            has_expansion = any(
+                each.id not in self._outside for each in self._named("ex", outer.node)
+            )
+            return has_expansion or outer.is_in_expansion
+        if name == "app":  # if it only points at its lemma, that stands in the text already
+            is_located = "loc" in node.features and not self._has_lemma(node)
+            return is_located or "from" in node.features
         return name in self._vocabulary.left_out
+
+    def _named(self, name: str, parent: Span) -> list[Span]:
+        return [each for each in self._children.get(parent.id, ()) if local_name(each.type) == name]
+
+    def _has_lemma(self, node: Span) -> bool:
+        lemmas = [each for each in self._named("lem", node) if each.id not in self._outside]
+        return bool(lemmas) or any(map(self._has_lemma, self._named("rdgGrp", node)))
 
     def _block_to_follow(self, note: Span, outer: _Element) -> _Element | None:
         """None if a note stands between blocks, where it interrupts nothing."""
@@ -147,10 +172,12 @@ class _Builder:
         element = _Element(node, local_name(node.type), outer)
         if outer:
             element.is_in_word = outer.is_in_word
+            element.is_in_expansion = outer.is_in_expansion or element.name == "expan"
             element.keeps_lines = outer.keeps_lines
             element.flow = outer.flow
         if node.id not in self._outside and node.type not in NON_ELEMENTS:
             self._classify(element)
+            self._set_spacing(element)
             self._begin(element)
         element.twin = self._typesetter.open(node)
         element.steps = self._content(element)
@@ -173,11 +200,13 @@ class _Builder:
             self._flows += 1
             element.flow = self._flows
             element.is_in_word = False
+
+    def _set_spacing(self, element: _Element) -> None:
+        """What white space means inside an element."""
+        name = element.name
         if name == "w":
-            element.is_in_word = not any(
-                local_name(each.type) == "w" and each.end > each.start
-                for each in self._children.get(element.node.id, ())
-            )
+            inner_words = self._named("w", element.node)
+            element.is_in_word = all(each.start == each.end for each in inner_words)
         if space := element.node.features.get("xml:space"):
             element.keeps_lines = space == "preserve"
         element.keeps_lines |= name in ("pre", "preformat")
@@ -187,24 +216,32 @@ class _Builder:
         typesetter.ask_for(self._gap_around(element), node)
         if element.name in self._vocabulary.breaks or "break" in node.features:
             self._break(element)
-        if element.name == "delSpan":
-            end = str(node.features.get("spanTo", "")).lstrip("#")
-            self._deleted_until = max(self._deleted_until, self._starts.get(end, 0))
-        is_in_contraction = element.outer is not None and element.outer.name == "w"
-        follows_token = node.end > node.start == self._end_of_last_token
-        if element.name == "w" and follows_token and not is_in_contraction:
-            typesetter.ask_for(Gap.IF_NEEDED, node)  # a tokenised file may do without spaces
+        if element.name == "w" and self._lacks_its_space(element):
+            typesetter.ask_for(Gap.IF_NEEDED, node)
         if node.features.get("join") in ("left", "both"):
             typesetter.join(node)
+
+    def _lacks_its_space(self, word: _Element) -> bool:
+        """A tokenised sentence may do without spaces. If it has any, `ca` `nnot` is meant."""
+        node, outer = word.node, word.outer
+        if node.start != self._end_of_last_token or node.start == node.end:
+            return False
+        if outer is None or outer.name == "w":  # the words of a contraction
+            return False
+        while outer.outer and not outer.is_block and outer.name != "s":
+            outer = outer.outer
+        return not outer.has_spaces(self._text)
 
     def _break(self, element: _Element) -> None:
         features = element.node.features
         says_no = features.get("break") == "no" or str(features.get("type")).lower() in _WITHIN_WORD
-        is_unsaid = "break" not in features and element.name != "space"
-        if says_no or (is_unsaid and (element.is_in_word or self._typesetter.ends_in_sure_hyphen)):
+        is_unmarked = "break" not in features and element.name != "space"
+        if says_no or (
+            is_unmarked and (element.is_in_word or self._typesetter.ends_in_sure_hyphen)
+        ):
             self._typesetter.join_less_hyphen(element.node)
             return
-        if is_unsaid and self._typesetter.ends_in_divided_word:
+        if is_unmarked and self._typesetter.ends_in_divided_word:
             self._doubtful_breaks.append(element.node)
         self._typesetter.ask_for(Gap.SPACE, element.node)
 
@@ -244,7 +281,8 @@ class _Builder:
             yield from children
         elif attribute in node.features and node.end > node.start:
             self._typesetter.flow = element.flow
-            self._typesetter.replace(node.start, node.end, str(node.features[attribute]))
+            if self._undeleted(node.start, node.end):
+                self._typesetter.replace(node.start, node.end, str(node.features[attribute]))
         elif element.name in vocabulary.alternatives:
             yield from self._chosen(element, children)
         elif element.name == "subst" and not self._has_own_text(node):
@@ -275,24 +313,34 @@ class _Builder:
 
         def rank(reading: Span) -> tuple[bool, int]:
             name = local_name(reading.type)
+            if name == "rdgGrp":
+                name = "lem" if self._has_lemma(reading) else "rdg"
             # An empty correction or lemma says that nothing is to be read. Any other says nothing.
             is_blank = reading.start == reading.end and name not in ("corr", "lem", "rdg")
             return is_blank, preferred.index(name) if name in preferred else len(preferred)
 
         if sum(reading.end > reading.start for reading in readings) > 1:
-            self._typesetter.mends.append(element.node)
+            self._typesetter.misleading.append(element.node)
         kept = {id(each) for each in (*beside, *sorted(readings, key=rank)[:1])}
         return [child for child in children if id(child) in kept]
 
     def _read_characters(self, stretch: slice, element: _Element) -> None:
-        start = max(stretch.start, self._deleted_until)
-        if start >= stretch.stop:
-            return
-        characters = self._text[start : stretch.stop]
-        is_indentation = characters.isspace() and "\n" in characters
-        if not (element.is_in_word and is_indentation):
-            self._typesetter.flow = element.flow
-            self._typesetter.copy(start, stretch.stop, keeps_lines=element.keeps_lines)
+        for start, end in self._undeleted(stretch.start, stretch.stop):
+            characters = self._text[start:end]
+            is_indentation = characters.isspace() and "\n" in characters
+            if not (element.is_in_word and is_indentation):
+                self._typesetter.flow = element.flow
+                self._typesetter.copy(start, end, keeps_lines=element.keeps_lines)
+
+    def _undeleted(self, start: int, end: int) -> list[Extent]:
+        """The parts of a stretch that no `delSpan` reaches."""
+        parts = []
+        for first, last in self._deleted:
+            if first < end and start < last:
+                parts.append((start, first))
+                start = last
+        parts.append((start, end))
+        return [(start, end) for start, end in parts if start < end]
 
     def _has_own_text(self, node: Span) -> bool:
         if node.id not in self._with_own_text:
@@ -310,8 +358,21 @@ class _Builder:
         for edge in (node.start, node.end):
             pair = self._text[max(0, edge - 1) : edge + 1]
             if len(pair) == 2 and pair.isalnum():
-                self._typesetter.mends.append(node)
+                self._typesetter.misleading.append(node)
                 return
+
+
+def _deleted_stretches(nodes: Sequence[Span], outside: Collection[str | None]) -> list[Extent]:
+    marks = [
+        each for each in nodes if local_name(each.type) == "delSpan" and each.id not in outside
+    ]
+    starts = {node.id: node.start for node in nodes} if marks else {}
+    stretches = []
+    for mark in marks:
+        target = str(mark.features.get("spanTo", "")).removeprefix("#")
+        if starts.get(target, 0) > mark.start:
+            stretches.append((mark.start, starts[target]))
+    return stretches
 
 
 def _after_block(note: Span, block: _Element) -> _Element:

@@ -18,10 +18,10 @@ from standoff.model import (
     peek_at_spans,
 )
 from standoff.model.store import usable_spans
-from standoff.offsets.reading.builder import Reading, read_aloud
+from standoff.offsets.reading.builder import Reading, build_reading
 from standoff.offsets.reading.map import ReadingMap, with_extents
 from standoff.offsets.reading.vocabularies import UNKNOWN
-from standoff.problems import StandoffError, counted, first_few, note
+from standoff.problems import StandoffError, counted, first_few, note, warn
 
 
 class ReadingMarkup(Layer):
@@ -84,7 +84,7 @@ def reading_primary(edition: XmlPrimary) -> ReadingPrimary:
     element_nodes = (node for node in nodes if node.type not in NON_ELEMENTS)
     pairs = zip(element_nodes, edition.tree.getroot().iter(etree.Element), strict=True)
     outside = {node.id for node, element in pairs if element not in edition.counted}
-    reading = read_aloud(edition.text, nodes, outside)
+    reading = build_reading(edition.text, nodes, outside)
     if reading.vocabulary is UNKNOWN:
         message = (
             "is not TEI, JATS or XHTML, so --reading only takes out the indentation, and puts on"
@@ -115,7 +115,14 @@ def back_in_edition(document: Document) -> Document:
 def _in_edition(layer: Layer, markup: ReadingMarkup) -> Layer:
     spans = layer.in_edition() if isinstance(layer, CarriedLayer) else None
     if spans is None:
-        mapped = list(map(markup.map.to_source, usable_spans(layer, len(markup.reading_text))))
+        given = usable_spans(layer, len(markup.reading_text))
+        mapped = list(map(markup.map.to_source, given))
+        if cutting := [span for span in given if markup.map.cuts_attribute(span)]:
+            message = (
+                f"{counted(len(cutting), 'span')} on a part of a reading that stands in an"
+                " attribute, such as expan, took in the whole of its element"
+            )
+            warn(message, layer.file, cutting[0].line, kind="inside-markup")
         spans = [span for span in mapped if span is not None]
         if lost := len(mapped) - len(spans):
             message = f"{counted(lost, 'span')} on the white space of the reading text left out"
@@ -131,14 +138,14 @@ def advise_reading(document: Document) -> None:
     nodes = peek_at_spans(markup)
     parents = {node.parent for node in nodes}
     outside = {node.id for node in nodes if node.start == node.end and node.id in parents}
-    mends = read_aloud(document.text, nodes, outside).mends
-    if mends:
-        names = first_few(list(dict.fromkeys(map(_describe, mends))))
+    misleading = build_reading(document.text, nodes, outside).misleading
+    if misleading:
+        names = first_few(list(dict.fromkeys(map(_describe, misleading))))
         message = (
-            f"words run together or apart in {counted(len(mends), 'place')}, at {names};"
+            f"words run together or apart in {counted(len(misleading), 'place')}, at {names};"
             " --reading gives the text as it is read"
         )
-        note(message, markup.file, mends[0].line, kind="reading")
+        note(message, markup.file, misleading[0].line, kind="reading")
 
 
 def _describe(node: Span) -> str:

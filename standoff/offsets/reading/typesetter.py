@@ -9,7 +9,7 @@ from enum import IntEnum
 
 from standoff.model import Span
 from standoff.offsets.fit import is_in_word
-from standoff.offsets.reading.map import Piece
+from standoff.offsets.reading.map import Stretch
 
 _WORDS_OR_SPACE = re.compile(r"(?P<words>[^ \t\r\n]+(?: [^ \t\r\n]+)*)|[ \t\r\n]+")
 _HYPHENS = "-\u2010\u2011\u00ad¬⸗⹀"
@@ -27,17 +27,17 @@ class Gap(IntEnum):
 
 class Typesetter:
     def __init__(self, source: str) -> None:
-        self.pieces: list[Piece] = []
+        self.stretches: list[Stretch] = []
         self.nodes: list[Span] = []
         """The markup over the reading text, in its order."""
         self.flow = 0
-        self.mends: list[Span] = []
+        self.misleading: list[Span] = []
         """The elements at which the source runs words together, or breaks one."""
         self._source = source
         self._parts: list[str] = []
         self._length = 0
         self._gap = Gap.NONE
-        self._asker: Span | None = None
+        self._cause: Span | None = None
         """The element that has asked for the gap, or against it."""
         self._is_joined = False
         self._open: list[Span] = []
@@ -64,32 +64,34 @@ class Typesetter:
 
     # Gaps
 
-    def ask_for(self, gap: Gap, asker: Span | None = None) -> None:
+    def ask_for(self, gap: Gap, cause: Span | None = None) -> None:
         if gap > self._gap:
             self._gap = gap
-            self._asker = asker or self._asker
+            self._cause = cause or self._cause
 
-    def join(self, asker: Span) -> None:
+    def join(self, cause: Span) -> None:
         """No space is to come before the next word. Blocks stay apart all the same."""
         self._is_joined = True
-        self._asker = asker
+        self._cause = cause
 
-    def join_less_hyphen(self, asker: Span) -> None:
+    def join_less_hyphen(self, cause: Span) -> None:
         if not self._is_joined and not self.is_between_blocks and self._ends_in_hyphen():
             self._remove_last_character()
-        self.join(asker)
+        self.join(cause)
 
     def _ends_in_hyphen(self) -> bool:
         last = self._parts[-1]
-        return last[-1] in _HYPHENS and self.pieces[-1].is_literal and self._length > 1
+        return last[-1] in _HYPHENS and self.stretches[-1].is_literal and self._length > 1
 
     def _remove_last_character(self) -> None:
         self._length -= 1
         if rest := self._parts.pop()[:-1]:
             self._parts.append(rest)
-        piece = self.pieces.pop()
-        if piece.end - piece.start > 1:
-            self.pieces.append(piece._replace(end=piece.end - 1, source_end=piece.source_end - 1))
+        stretch = self.stretches.pop()
+        if stretch.end - stretch.start > 1:
+            self.stretches.append(
+                stretch._replace(end=stretch.end - 1, source_end=stretch.source_end - 1)
+            )
         for node in self._since_last_word:
             node.start = min(node.start, self._length)
             node.end = min(node.end, self._length)
@@ -118,13 +120,13 @@ class Typesetter:
                 self._length += 1
         self._settle_without_words()
         end = self._length + len(words)
-        self.pieces.append(
-            Piece(self._length, end, source_start, source_end, self.flow, is_literal)
+        self.stretches.append(
+            Stretch(self._length, end, source_start, source_end, self.flow, is_literal)
         )
         self._parts.append(words)
         self._length = end
         self._gap = Gap.NONE
-        self._asker = None
+        self._cause = None
         self._is_joined = False
         self._since_last_word.clear()
 
@@ -139,14 +141,14 @@ class Typesetter:
 
     def _check_source(self, has_gap: bool, source_start: int) -> None:
         """Take note if an element has put a gap where the source has none, or taken one away."""
-        if self._asker is None or not self.pieces or self.pieces[-1].flow != self.flow:
+        if self._cause is None or not self.stretches or self.stretches[-1].flow != self.flow:
             return
         before = self._source[source_start - 1 : source_start]
-        last_end = self.pieces[-1].source_end
+        last_end = self.stretches[-1].source_end
         after_last = self._source[last_end : last_end + 1]
         is_parted = before.isspace() or after_last.isspace()
         if has_gap != is_parted:
-            self.mends.append(self._asker)
+            self.misleading.append(self._cause)
 
     # Elements
 

@@ -92,7 +92,7 @@ JATS = Vocabulary(
     inline=_names(
         "italic bold sc underline overline strike roman sans-serif monospace sub sup abbrev"
         " named-content styled-content ext-link uri email private-char target x ruby rb"
-        " milestone-start milestone-end"
+        " fixed-case milestone-start milestone-end"
     ),
     notes=_names("fn fig fig-group table-wrap boxed-text supplementary-material media"),
     left_out=_names("annotation annotation-xml alt-text index-term object-id rt rp"),

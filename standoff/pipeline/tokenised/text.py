@@ -2,15 +2,12 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from typing import Self
-
-from more_itertools import map_reduce
 
 from standoff.model import Extent, Layer, Span
 from standoff.model.vocabulary import conllu as ud
 from standoff.model.xmltext import local_name
-from standoff.offsets.reading.builder import read_aloud
+from standoff.offsets.reading.builder import build_reading
 from standoff.offsets.reading.map import ReadingMap, with_extents
 from standoff.offsets.reading.primary import ReadingMarkup
 from standoff.offsets.reading.vocabularies import TEI
@@ -32,14 +29,14 @@ class TokenText:
     @classmethod
     def with_all_tokens(cls, source: str, markup: Layer, spans: Sequence[Span]) -> Self:
         """Without `--reading`, a deletion or a rival reading is read too, if it has tokens."""
-        nodes = _with_neighbours_joined(_with_halves_joined(markup.spans), source)
+        nodes = _with_halves_joined(markup.spans)
         parents = {node.parent for node in nodes}
         outside = {node.id for node in nodes if node.start == node.end and node.id in parents}
-        reading = read_aloud(source, nodes, outside)
+        reading = build_reading(source, nodes, outside)
         written = (span for span in spans if is_token(span) and span.end > span.start)
         unread = [span.start for span in written if _is_empty(reading.map.to_reading(span))]
         if unread:
-            reading = read_aloud(source, [_opened(node, unread) for node in nodes], outside)
+            reading = build_reading(source, [_opened(node, unread) for node in nodes], outside)
         return cls(reading.text, reading.nodes, reading.map, markup)
 
     def move(self, span: Span) -> Span:
@@ -89,24 +86,6 @@ def _with_halves_joined(nodes: Sequence[Span]) -> list[Span]:
         else:
             joined.append(node)
     return joined
-
-
-def _with_neighbours_joined(nodes: list[Span], source: str) -> list[Span]:
-    """In a file that has spaces between its tokens, those that touch have none, as `ca` `nnot`."""
-    touching = set()
-    has_spaces = False
-    for siblings in map_reduce(nodes, lambda node: node.parent).values():
-        for earlier, later in pairwise(siblings):
-            if is_token(earlier) and is_token(later):
-                has_spaces = has_spaces or source[earlier.end : later.start] == " "
-                if earlier.start < earlier.end == later.start:
-                    touching.add(later.id)
-    if not has_spaces:
-        return nodes
-    return [
-        node.changed(features={"join": "left", **node.features}) if node.id in touching else node
-        for node in nodes
-    ]
 
 
 def _opened(node: Span, unread: Sequence[int]) -> Span:
