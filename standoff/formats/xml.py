@@ -11,7 +11,7 @@ from standoff.inputs.source import Source
 
 
 def detect(source: Source) -> bool:
-    return is_xml(source)
+    return is_xml(source) or source.head.lstrip().startswith("<!DOCTYPE")
 
 
 def read(source: Source) -> Iterator[Draft]:

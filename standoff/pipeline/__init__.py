@@ -1,6 +1,6 @@
 """One document: load it, transform it, write it, or inspect it.
 
-load        from a file to a `Document`, with the help of the next seven
+load        from a file to a `Document`, with the help of the next eight
 records     the drafts of a file, whose records share their evidence on offsets
 companions  the layers that lie beside a text
 additions   the layers of the files that are added to it

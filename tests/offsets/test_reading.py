@@ -55,6 +55,9 @@ def body_of(xml):
         ("<p>har¬<lb/>bour, sea-<lb/>and land</p>", "harbour, sea- and land"),
         ("<p><w>har\n<lb/>bour</w></p>", "harbour"),
         ('<p>har<milestone unit="x"/>bour</p>', "harbour"),
+        ('<ab xml:space="preserve">har\n  <lb break="no"/>bour\n  wall</ab>', "harbour wall"),
+        ("<p>har<gap/>all <w>wa<gap/>l</w></p>", "har all wal"),
+        ("<p>かの<ruby>\n <rb>港</rb>\n <rt>みなと</rt>\n</ruby>の</p>", "かの港の"),
         # Tokens
         (
             '<p><w join="right">Yes</w>\n<pc>,</pc>\n<w>we</w>\n<pc join="left">!</pc></p>',
@@ -111,14 +114,15 @@ def test_tei(tmp_path, body, expected):
         (
             "<article><front><contrib-group><contrib><name><surname>Bain</surname><given-names>Ann"
             "</given-names></name></contrib></contrib-group></front><body><sec><title>Tides</title>"
-            "<p>H<sub>2</sub>O rose<xref>1</xref><fn><p>Fast.</p></fn> (<xref>Bain</xref>).</p>"
+            "<p>H<sub>2</sub>O rose<xref>1</xref><xref ref-type='fn'>a</xref>"
+            "<fn><p>Fast.</p></fn> (<xref>Bain</xref>).</p>"
             "</sec></body></article>",
             "Bain Ann\nTides\nH2O rose 1 (Bain).\nFast.",
         ),
         (
             "<html><head><title>Log</title><style>p {}</style></head><body><h1>Fog</h1><p>It"
             " <b>ca</b>me<br/>late.</p><ul><li>a</li><li>b</li></ul></body></html>",
-            "Log\nFog\nIt came\nlate.\na\nb",
+            "Fog\nIt came\nlate.\na\nb",
         ),
         ("<TEI.2><teiHeader/><text><div1><p>a</p><p>b</p></div1></text></TEI.2>", "a\nb"),
         ("<log>\n <day><a>Fog</a><b>came <i>la</i>te</b></day></log>", "Fog\ncame late"),
@@ -352,6 +356,18 @@ def test_a_break_after_a_hyphen_is_not_guessed_at(tmp_path):
         document = standoff.load(edition(tmp_path, "<p>\nhar-<lb/>bour</p>"), reading=True)
     assert document.text == "har- bour"
     assert [(each.line, 'break="no"' in each.message) for each in found] == [(2, True)]
+
+
+def test_a_diplomatic_reading_of_an_expansion(tmp_path):
+    path = edition(tmp_path, "<p><expan><abbr>Aug<am>g</am></abbr><ex>usti</ex></expan></p>")
+    assert standoff.load(path, reading=True).text == "Augusti"
+    assert standoff.load(path, reading=True, skip="ex").text == "Augg"
+
+
+@pytest.mark.parametrize("name", ["a.nxml", "a.jats"])
+def test_an_article_with_a_doctype_and_no_declaration(tmp_path, name):
+    (tmp_path / name).write_text('<!DOCTYPE article SYSTEM "a.dtd"><article><p>Fog</p></article>')
+    assert standoff.load(tmp_path / name, reading=True).text == "Fog"
 
 
 def test_a_plain_text_has_no_reading_text(tmp_path):

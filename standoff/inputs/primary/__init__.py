@@ -28,7 +28,7 @@ from standoff.problems import note
 Element: TypeAlias = etree._Element
 
 MARKUP = "markup"
-XML_SUFFIXES = (".xml", ".tei", ".xhtml", ".html", ".htm")
+XML_SUFFIXES = (".xml", ".tei", ".nxml", ".xhtml", ".html", ".htm")
 
 
 @dataclass(eq=False)

@@ -40,7 +40,8 @@ class _Element:
     has_only_blocks: bool = False
     is_in_word: bool = False
     is_in_expansion: bool = False
-    keeps_lines: bool = False
+    line_ends: int | None = None
+    """How many of them in a row part two blocks inside it. Mostly they are just indentation."""
     flow: int = 0
     notes: list[Span] = field(default_factory=list)
     """Those that are read after it."""
@@ -125,6 +126,8 @@ class _Builder:
             return None if name in STAND_OFF else self._enter(node, outer)
         if node.end > node.start and self._is_left_out(node, name, outer):
             self._check_neighbours(node)
+            if name in self._vocabulary.apart and not outer.is_in_word:
+                self._typesetter.ask_for(Gap.IF_NEEDED)
             return None
         if name in self._vocabulary.notes and (block := self._block_to_follow(node, outer)):
             block.notes.append(node)
@@ -133,7 +136,7 @@ class _Builder:
         return self._enter(node, outer)
 
     def _is_left_out(self, node: Span, name: str, outer: _Element) -> bool:
-        """These are TEI's exceptions to the list of its vocabulary."""
+        """By the lists of the vocabulary, after TEI's exceptions to them."""
         if name == "del" and outer.name == "subst":  # it is read if --skip has taken the `add`
             return not any(each.id in self._outside for each in self._named("add", outer.node))
         if name == "del" and outer.name == "restore":
@@ -146,7 +149,16 @@ class _Builder:
         if name == "app":  # if it only points at its lemma, that stands in the text already
             is_located = "loc" in node.features and not self._has_lemma(node)
             return is_located or "from" in node.features
+        for attribute, values in self._vocabulary.marks_of_notes.items():
+            if node.features.get(attribute) in values:
+                return True
         return name in self._vocabulary.left_out
+
+    def _expands(self, element: _Element) -> bool:
+        """Whether it is an `expan`, and --skip has left the letters that the editor supplies."""
+        if element.name != "expan":
+            return False
+        return not any(each.id in self._outside for each in self._named("ex", element.node))
 
     def _named(self, name: str, parent: Span) -> list[Span]:
         return [each for each in self._children.get(parent.id, ()) if local_name(each.type) == name]
@@ -172,8 +184,8 @@ class _Builder:
         element = _Element(node, local_name(node.type), outer)
         if outer:
             element.is_in_word = outer.is_in_word
-            element.is_in_expansion = outer.is_in_expansion or element.name == "expan"
-            element.keeps_lines = outer.keeps_lines
+            element.is_in_expansion = outer.is_in_expansion or self._expands(element)
+            element.line_ends = outer.line_ends
             element.flow = outer.flow
         if node.id not in self._outside and node.type not in NON_ELEMENTS:
             self._classify(element)
@@ -208,8 +220,9 @@ class _Builder:
             inner_words = self._named("w", element.node)
             element.is_in_word = all(each.start == each.end for each in inner_words)
         if space := element.node.features.get("xml:space"):
-            element.keeps_lines = space == "preserve"
-        element.keeps_lines |= name in ("pre", "preformat")
+            element.line_ends = 2 if space == "preserve" else None
+        if name in ("pre", "preformat"):
+            element.line_ends = 1
 
     def _begin(self, element: _Element) -> None:
         typesetter, node = self._typesetter, element.node
@@ -285,7 +298,7 @@ class _Builder:
                 self._typesetter.replace(node.start, node.end, str(node.features[attribute]))
         elif element.name in vocabulary.alternatives:
             yield from self._chosen(element, children)
-        elif element.name == "subst" and not self._has_own_text(node):
+        elif element.name in ("subst", "ruby") and not self._has_own_text(node):
             yield from children
         else:
             at = node.start
@@ -330,7 +343,7 @@ class _Builder:
             is_indentation = characters.isspace() and "\n" in characters
             if not (element.is_in_word and is_indentation):
                 self._typesetter.flow = element.flow
-                self._typesetter.copy(start, end, keeps_lines=element.keeps_lines)
+                self._typesetter.copy(start, end, element.line_ends)
 
     def _undeleted(self, start: int, end: int) -> list[Extent]:
         """The parts of a stretch that no `delSpan` reaches."""

@@ -98,11 +98,12 @@ class Typesetter:
 
     # Words
 
-    def copy(self, start: int, end: int, *, keeps_lines: bool = False) -> None:
+    def copy(self, start: int, end: int, line_ends: int | None) -> None:
+        """`line_ends` is how many of those in a row part two blocks here, if any number does."""
         for found in _WORDS_OR_SPACE.finditer(self._source, start, end):
             if found["words"]:
                 self._set(found.group(), *found.span(), is_literal=True)
-            elif keeps_lines and "\n" in found.group():
+            elif line_ends and found.group().count("\n") >= line_ends:
                 self.ask_for(Gap.LINE_END)
             else:
                 self.ask_for(Gap.SPACE)

@@ -31,6 +31,8 @@ class Vocabulary:
     notes: frozenset[str] = _NONE
     """Each is read after the block that it interrupts."""
     left_out: frozenset[str] = _NONE
+    marks_of_notes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The values of attributes that make an element the mere mark of a note, which is left out."""
     alternatives: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Elements of which one child is read, with the children that are preferred."""
     breaks: frozenset[str] = _NONE
@@ -58,13 +60,14 @@ TEI = Vocabulary(
     apart=_names(
         "s stage label quote cit bibl biblStruct forename surname roleName addName role roleDesc"
         " actor author editor pubPlace publisher biblScope docAuthor docDate formula desc"
-        " form gramGrp def etym usg"
+        " form gramGrp def etym usg gap"
     ),
     notes=_names("note noteGrp figure kinesic vocal incident"),
     left_out=_names(
         "del surplus am fw metamark gap figDesc wit witDetail index certainty precision respons"
         " span spanGrp interp interpGrp fs fLib fvLib timeline binaryObject rt"
     ),
+    marks_of_notes={"type": ("noteAnchor", "noteRef")},
     alternatives={
         "choice": ("expan", "corr", "reg", "ex", "supplied"),
         "app": ("lem", "rdgGrp", "rdg"),
@@ -96,6 +99,7 @@ JATS = Vocabulary(
     ),
     notes=_names("fn fig fig-group table-wrap boxed-text supplementary-material media"),
     left_out=_names("annotation annotation-xml alt-text index-term object-id rt rp"),
+    marks_of_notes={"ref-type": ("fn", "table-fn", "author-notes", "aff", "corresp")},
     alternatives={
         "alternatives": ("textual-form", "table", "math"),
         "name-alternatives": (),
@@ -107,12 +111,13 @@ JATS = Vocabulary(
 XHTML = Vocabulary(
     "XHTML",
     blocks=_names(
-        "html head title body address article aside blockquote br caption center dd details div dl"
+        "html body address article aside blockquote br caption center dd details div dl"
         " dt fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 header hgroup hr legend li"
         " main nav ol option p pre section summary table tbody td tfoot th thead tr ul"
     ),
     apart=_names("button label textarea"),
-    left_out=_names("script style template noscript del rt rp annotation annotation-xml"),
+    left_out=_names("head script style template noscript del rt rp annotation annotation-xml"),
+    marks_of_notes={"epub:type": ("noteref",), "role": ("doc-noteref",)},
 )
 
 UNKNOWN = Vocabulary("unknown", containers=None)
