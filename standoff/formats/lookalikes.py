@@ -35,6 +35,8 @@ _END = re.compile(r"""\s(end|to|length)=["'][0-9]+["']""", re.IGNORECASE)
 _PUBTATOR_TITLE = re.compile(r"\w+\|t\|")
 _BIO_ROW = re.compile(r"(?:\S+[ \t])+(?:O|[BI]-\S+)")
 _TWO_OFFSETS = re.compile(r"(?:^|[\t,;|]) *([0-9]{1,12}) *[\t,;|] *([0-9]{1,12}) *(?:$|[\t,;|])")
+_ENCLOSED = re.compile(r'\[[^][]*\]|\([^()]*\)|"[^"]*"')  # a citation, or a quoted cell
+_MOST_WORDS_IN_ROW = 12
 
 
 def refuse_stand_off_xml(source: Source) -> None:
@@ -84,4 +86,16 @@ def _first_lines(head: str) -> list[str]:
 
 
 def _has_offsets(line: str) -> bool:
+    line = _ENCLOSED.sub("_", line)
+    if _is_prose(line):
+        return False
     return any(int(start) <= int(end) for start, end in _TWO_OFFSETS.findall(line))
+
+
+def _is_prose(line: str) -> bool:
+    """A sentence may list numbers between commas too."""
+    if "\t" in line or "|" in line:
+        return False
+    words = line.split()
+    is_sentence = len(words) > 3 and line.rstrip().endswith((".", "!", "?"))
+    return is_sentence or len(words) > _MOST_WORDS_IN_ROW

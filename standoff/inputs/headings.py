@@ -1,9 +1,10 @@
-"""The headings by which the columns of a table are known, as `column_key` spells them.
+"""The headings by which columns and the keys of JSON are known, as `column_key` spells them.
 
 Each role has its likelier heading first, for a table that has several. The two kinds of table
 rank some words differently, such as `category` and `text`, so each lists those in its own place.
 """
 
+import re
 from unicodedata import normalize
 
 _START = ("start", "begin")
@@ -53,6 +54,14 @@ LENGTH_HEADINGS = (*_with_qualifiers(*_LENGTH), "size", *_FOREIGN_LENGTH)
 
 PAIR_HEADINGS = ("span", "charspan", "offsets", "charoffsets", "range", *POSITION_HEADINGS)
 """One of these may hold both the start and the end."""
+
+QUOTE_PATTERN = re.compile(
+    r".*(text|quote|mention|word|name|span|surface|string)|entity|value|exact"
+)
+"""What may stand over quotes, if the values bear that out."""
+
+TEXT_HEADINGS = ("text", "fulltext", "content", "body", "sentence", "context", "tweet", "comment")
+"""One of these may stand over whole texts."""
 
 SPAN_HEADINGS = {
     "start": [*_with_qualifiers(*_START, "from"), "onset", "off0", *_FOREIGN_START],

@@ -11,7 +11,7 @@ from standoff.model import Span
 from standoff.model.store import SpanStore
 from standoff.offsets.convention import Convention, Stated
 from standoff.offsets.detect import Verdict, bears_out, judge
-from standoff.offsets.drift import looks_misplaced, report_misplaced
+from standoff.offsets.drift import Misfits, looks_misplaced, report_misplaced
 from standoff.offsets.evidence import Sample, sample
 from standoff.offsets.fit import says_the_same
 from standoff.offsets.maps import OffsetMaps
@@ -52,6 +52,8 @@ class _Guess:
     sample: Sample
     verdict: Verdict
     is_reported: bool = False
+    is_misfit: bool = False
+    """No convention mends it, and that has been said."""
 
 
 class Aligner:
@@ -65,6 +67,7 @@ class Aligner:
         self._given = offsets
         self._chosen: dict[str, Convention] = {}
         self._spotless: set[str] = set()
+        self._misfits: set[str] = set()
 
     @property
     def must_see_all_layers(self) -> bool:
@@ -86,6 +89,8 @@ class Aligner:
             self._chosen[guess.layer.name] = guess.verdict.convention
             if guess.sample.is_spotless:
                 self._spotless.add(guess.layer.name)
+            if guess.is_misfit:
+                self._misfits.add(guess.layer.name)
         self._report(guesses)
         chosen = self._chosen.values()
         self.counts_mark = any(convention.counts_mark for convention in chosen)
@@ -99,7 +104,8 @@ class Aligner:
         spans = self._converted(layer).within(len(self.text), layer.file)
         if spans.has_quotes:
             _check_quotes(spans, self.text, layer.file)
-        if layer.usual and not (layer.name in self._spotless and spans is layer.spans):
+        is_spotless = layer.name in self._spotless and spans is layer.spans
+        if layer.usual and not is_spotless and layer.name not in self._misfits:
             some = layer.sample if spans is layer.spans else sample(spans)
             if looks_misplaced(some, self.text):
                 report_misplaced(spans, self.text, layer.name, layer.file)
@@ -139,7 +145,14 @@ class Aligner:
             pool = layer.convention.pool
             if of_file := pool.verdict_for(own):
                 return _guess_in_pool(layer, own, pool, of_file)
-        return _Guess(layer, own, judge(own) if own.is_doubtful else Verdict(usual))
+        verdict = judge(own) if own.is_doubtful else Verdict(usual)
+        if own.has_faults and _is_unmended(verdict, own):
+            misfits = Misfits()
+            misfits.add(own.spans, self._maps.text)
+            if misfits.seem_to_count_tokens:
+                misfits.report(f"layer {layer.name}", layer.file)
+                return _Guess(layer, own, Verdict(usual), is_misfit=True)
+        return _Guess(layer, own, verdict)
 
     def _report(self, guesses: list[_Guess]) -> None:
         changed: defaultdict[str, list[RawLayer]] = defaultdict(list)
@@ -177,6 +190,16 @@ def _stated_or_given(
     return stated.convention
 
 
+def _is_unmended(verdict: Verdict, own: Sample) -> bool:
+    """Whether no convention, proven or not, would put all the spans neatly on words."""
+    if verdict.convention != own.usual:
+        return False
+    if verdict.rival is None:
+        return True
+    effect = own.effect(verdict.rival)
+    return bool(effect.faults or effect.blemishes)
+
+
 def _guess_in_pool(layer: RawLayer, own: Sample, pool: Pool, of_file: Verdict) -> _Guess:
     """The file decides. A record goes its own way only on strong evidence of its own."""
     usual = own.usual
@@ -190,12 +213,24 @@ def _guess_in_pool(layer: RawLayer, own: Sample, pool: Pool, of_file: Verdict) -
         convention = own.choices.simplify(of_file.convention, usual)
         return _Guess(layer, own, Verdict(convention), is_reported=True)
     verdict = judge(own) if own.is_doubtful else Verdict(usual)
+    if own.has_faults and not of_file.rival and _is_misfit_like_file(own, verdict, pool.misfits):
+        if not pool.is_reported:
+            pool.is_reported = True
+            pool.misfits.report("the records of this file", layer.file)
+        return _Guess(layer, own, Verdict(usual), is_misfit=True)
     if verdict.convention != usual:
         if not (verdict.is_beyond_doubt or pool.is_sound_apart_from(own)):
             verdict = Verdict(usual, verdict.convention)
     elif own.has_faults and not (of_file.rival or own.has_astray_spans):
         verdict = Verdict(usual)  # a part of a word, in a file whose other records are right
     return _Guess(layer, own, verdict)
+
+
+def _is_misfit_like_file(own: Sample, verdict: Verdict, misfits: Misfits) -> bool:
+    """In a file that fits no convention, some record will fit one by chance."""
+    if misfits.seem_to_count_tokens:
+        return not own.effect(verdict.convention).proofs
+    return misfits.are_widespread and not verdict.is_beyond_doubt
 
 
 def _report_for_file(verdict: Verdict, usual: Convention, pool: Pool, file: str | None) -> None:
@@ -227,7 +262,7 @@ def _follow_siblings(guesses: list[_Guess]) -> None:
     """A layer with too little evidence may follow a convention that is clear in another."""
     clear = [guess for guess in guesses if guess.verdict.convention != guess.sample.usual]
     for guess in guesses:
-        if guess in clear:
+        if guess in clear or guess.is_misfit:
             continue
         for sibling in clear:
             convention = sibling.verdict.convention

@@ -1,13 +1,15 @@
 """Layers that no convention mends: one that slides off its words, or never sat on them."""
 
+import re
 from collections.abc import Iterable
-from itertools import chain
+from dataclasses import dataclass
+from itertools import chain, islice
 from typing import NamedTuple
 
-from more_itertools import triplewise
+from more_itertools import ilen, triplewise
 
 from standoff.model import Span
-from standoff.offsets.fit import cuts_word, is_astray, is_one_word
+from standoff.offsets.fit import cuts_word, is_astray, is_one_word, says_the_same, white_edges
 from standoff.problems import counted, shortened, warn
 
 _ALIGNED_START = 5  # spans on their words, at least, before there is anything to lose
@@ -16,12 +18,80 @@ _ON, _OFF = -0.5, 1.0  # what a span adds to the case for drift
 _CONVINCING = 4.0
 _LEAST_ASTRAY = 2
 _ASTRAY_SHARE = 0.2
+_TOKEN = re.compile(r"\w+|[^\w\s]")  # few tokenizers make more tokens than this
+_SHARE_AMONG_TOKENS = 0.9
+_LEAST_ASTRAY_LAYERS = 6  # fewer are told one by one, each with its line
 
 
 class Drift(NamedTuple):
     span: Span
     aligned: int
     """How many spans come before it."""
+
+
+@dataclass
+class Misfits:
+    """How badly the layers of a file sit on their texts. Only sums are kept."""
+
+    spans: int = 0
+    among_tokens: int = 0
+    """The spans whose numbers are small enough to count the tokens of their text."""
+    untidy: int = 0
+    """Those that cut a word, or have white space at an edge."""
+    astray: int = 0
+    """Those that no stem or affix explains, or that hold only white space."""
+    astray_layers: int = 0
+    example: str = ""
+    line: int | None = None
+
+    def add(self, spans: list[Span], text: str) -> None:
+        """Count one layer."""
+        spans = [span for span in spans if 0 <= span.start < span.end]
+        last_end = min(len(text), max((span.end for span in spans), default=0))
+        tokens = ilen(islice(_TOKEN.finditer(text), last_end))
+        astray_before = self.astray
+        for span in spans:
+            self.spans += 1
+            if not (span.quote and says_the_same(span.quote, span.text_in(text))):
+                self.among_tokens += span.end <= tokens
+                self._add_edges(span, text)
+        self.astray_layers += self.astray > astray_before
+
+    def _add_edges(self, span: Span, text: str) -> None:
+        start, end = span.start, span.end
+        if cuts_word(text, start) or cuts_word(text, end) or white_edges(text, start, end):
+            self.untidy += 1
+        if end <= len(text) and (is_astray(text, start, end) or text[start:end].isspace()):
+            self.astray += 1
+            if not self.example:
+                self.example = _in_context(span, text)
+                self.line = span.line
+
+    @property
+    def seem_to_count_tokens(self) -> bool:
+        """Offsets in characters would be spread over the whole text, and sit on its words."""
+        are_small = self.among_tokens >= max(2, _SHARE_AMONG_TOKENS * self.spans)
+        has_astray = self.astray >= _ASTRAY_SHARE / 2 * self.spans
+        return are_small and has_astray and 2 * self.untidy > self.spans
+
+    @property
+    def are_widespread(self) -> bool:
+        is_in_many_layers = self.astray_layers >= _LEAST_ASTRAY_LAYERS
+        return is_in_many_layers and self.astray >= _ASTRAY_SHARE * self.spans
+
+    def report(self, subject: str, file: str | None) -> None:
+        found = (
+            f"{self.untidy:,} of {counted(self.spans, 'span')} looked at miss the edges of words,"
+            f" as in {self.example}"
+        )
+        if self.seem_to_count_tokens:
+            message = (
+                f"the offsets of {subject} seem to count tokens, but are read as characters:"
+                f" {found}; convert them to characters"
+            )
+        else:
+            message = f"the offsets of {subject} fit no way of counting: {found}; check the texts"
+        warn(message, file, self.line, kind="misfit")
 
 
 def looks_misplaced(sample: list[Span], text: str) -> bool:

@@ -12,12 +12,14 @@ from itertools import islice
 
 from standoff.offsets.convention import Convention
 from standoff.offsets.detect import MOST_HARM, Verdict, judge
+from standoff.offsets.drift import Misfits
 from standoff.offsets.evidence import Evidence, Sample
 from standoff.offsets.maps import Choices
 
 _FIRST_SAMPLES = 200  # a fault among these raises the doubt before the first record is used
 _DOUBTFUL_SPANS = 1000  # so many are tallied of the records that have faults, emoji or CRLF
 _PLAIN_SPANS = 500  # and so many of the others
+_SPANS_FOR_MISFITS = 2000
 
 
 class Pool:
@@ -63,6 +65,16 @@ class Pool:
         """Whether the other records sit on their words, which makes this one an exception."""
         all_, own = self._evidence.effect(self._usual), sample.effect(self._usual)
         return all_.faults - own.faults <= MOST_HARM * (all_.boundaries - own.boundaries)
+
+    @cached_property
+    def misfits(self) -> Misfits:
+        """Those of the first records, sound or not."""
+        misfits = Misfits()
+        for sample in self._samples():
+            misfits.add(sample.spans, sample.maps.text)
+            if misfits.spans >= _SPANS_FOR_MISFITS:
+                break
+        return misfits
 
     def _samples(self) -> Iterator[Sample]:
         return (take_sample() for take_sample in self._layers())

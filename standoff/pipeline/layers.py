@@ -52,8 +52,9 @@ class LayerReader:
         draft = self.draft
         with blaming(draft.file):
             raw, links = self._read_once()
-            spans = aligner.aligned(raw)
-            has_annotations = bool(raw.spans or links)
+            with self._watching_for_skips():
+                spans = aligner.aligned(raw)
+            has_annotations = bool(spans) or _has_links_beyond(raw.spans, links)
             if draft.build:
                 with self._watching_for_skips():
                     spans, links = _spans_and_links(draft.build(spans, aligner.text))
@@ -87,7 +88,7 @@ class LayerReader:
             return SpanStore(), []
 
     def _watching_for_skips(self) -> AbstractContextManager[None]:
-        """Keep the reader's first warning that it skipped something. All are reported as usual."""
+        """Keep the first warning that something was skipped. All are reported as usual."""
         outside = copy_context()
 
         def listen(warning: StandoffWarning) -> None:
@@ -97,6 +98,12 @@ class LayerReader:
             outside.run(report, warning)
 
         return reporting(listen)
+
+
+def _has_links_beyond(skipped: Iterable[Span], links: list[Link]) -> bool:
+    """Whether any link can do without these spans."""
+    lost_ids = {span.id for span in skipped}
+    return any(lost_ids.isdisjoint(link.targets) for link in links)
 
 
 def layers_onto(primary: Primary, guest: Draft) -> list[LayerDraft]:

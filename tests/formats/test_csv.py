@@ -207,3 +207,54 @@ def test_a_quote_in_another_normal_form_is_no_label(tmp_path):
     (tmp_path / "a.csv").write_text("PER,0,3,Zoe\u0301\n", encoding="utf-8")
     with problems():
         assert list(standoff.load(tmp_path / "a.csv").layers[0].spans) == [Span(0, 3, "PER")]
+
+
+@pytest.mark.parametrize("heading", ["article_id", "note_id", "id"])
+def test_a_column_with_the_name_of_the_text_selects_its_rows(tmp_path, heading):
+    table = f"{heading},start,end,label\nb,4,7,X\na,0,3,PER\na,17,21,LOC\n"
+    read, found = spans(tmp_path, table)
+    assert read == SPANS
+    assert len(found) == 1
+
+
+def test_a_column_that_only_seems_to_name_documents_is_a_warning(tmp_path):
+    (tmp_path / "a.txt").write_text(TEXT)
+    (tmp_path / "t.csv").write_text("note_id,start,end,label\n71,0,3,PER\n72,17,21,LOC\n")
+    result = run("merge", tmp_path / "a.txt", "-a", tmp_path / "t.csv")
+    assert "'note_id' seems to name several documents (71, 72)" in result.stderr
+    assert "Ann</PER>" in result.stdout
+    assert "Oban</LOC>" in result.stdout
+
+
+@pytest.mark.parametrize("heading", ["lemma", "concept_id"])
+def test_other_features_select_nothing(tmp_path, heading):
+    first = "a" if heading == "lemma" else "Q5"
+    read, found = spans(tmp_path, f"{heading},start,end,label\n{first},0,3,PER\nQ7,17,21,LOC\n")
+    assert (len(read), found) == (2, [])
+
+
+def test_a_column_that_quotes_the_text_shows_the_convention(tmp_path):
+    read, _ = spans(tmp_path, "start,end,entity\n0,2,Ann\n17,20,Oban\n")
+    assert [(span.type, span.text_in(TEXT)) for span in read] == [("span", "Ann"), ("span", "Oban")]
+
+
+def test_a_layer_with_no_span_in_its_text_is_an_error(tmp_path):
+    with pytest.raises(StandoffError, match=r"nothing of layer t .* out of range"):
+        spans(tmp_path, "start,end,label\n300,400,PER\n9,4,LOC\n")
+
+
+@pytest.mark.parametrize(
+    "table", ['spans,text\n"[0, 1, 2]",Ann met Bob in Oban\n', "text,start,end\nAnn met Bob,0,3\n"]
+)
+def test_texts_in_a_column_are_refused_as_that(tmp_path, table):
+    (tmp_path / "t.csv").write_text(table)
+    with pytest.raises(StandoffError, match="has its texts in the column 'text'"):
+        standoff.load(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize(
+    "prose", ["Gulls nest here [3,8,12] and there", "It froze in 1947, 1963, 1982, and later."]
+)
+def test_prose_with_numbers_does_not_look_like_a_table(tmp_path, prose):
+    (tmp_path / "a.txt").write_text(prose)
+    assert "looks like" not in run("merge", tmp_path / "a.txt").stderr

@@ -396,3 +396,76 @@ def test_numbered_tokens_that_spacy_cannot_have_made_are_looked_at(tmp_path):
     with problems():
         document = loaded(tmp_path, {"text": "🌊 Anna saw Oban ", "tokens": tokens})
         assert [word for _, word in marked(document, "tokens")] == ["🌊", "Anna", "saw", "Oban"]
+
+
+def converted(tmp_path, *records):
+    path = tmp_path / "in.jsonl"
+    path.write_text("".join(json.dumps(record) + "\n" for record in records))
+    return run("convert", path, "-t", "jsonl")
+
+
+@pytest.mark.parametrize("keys", [("start", "stop"), ("from", "to"), ("Begin", "Ende")])
+def test_offsets_have_the_keys_that_a_table_has(tmp_path, keys):
+    span = {**dict(zip(keys, (3, 7), strict=True)), "entity": "LOC"}
+    document = loaded(tmp_path, {"text": "To Oban", "entities": [span]})
+    assert marked(document, "entities") == [("LOC", "Oban")]
+
+
+def test_a_letter_with_a_sender_is_no_span(tmp_path):
+    assert loaded(tmp_path, {"text": "Hi", "from": "Ann", "to": "Bob", "label": "ham"}).text == "Hi"
+
+
+def test_a_message_shows_numbers_as_numbers(tmp_path):
+    result = converted(tmp_path, {"text": "Oban", "spans": [{"start": 0, "upto": 4}]})
+    assert '{"start": 0, "upto": 4}' in result.stderr
+
+
+@pytest.mark.parametrize(("label", "quote"), [("type", "entity"), ("tag", "entity"), ("tag", "w")])
+def test_a_key_that_quotes_the_text_shows_the_convention(tmp_path, label, quote):
+    spans = [
+        {"start": 0, "end": 1, label: "PER", quote: "小王"},
+        {"start": 4, "end": 5, label: "LOC", quote: "青岛"},
+    ]
+    with problems():
+        document = loaded(tmp_path, {"text": "小王住在青岛市", "entities": spans})
+        assert marked(document, "entities") == [("PER", "小王"), ("LOC", "青岛")]
+
+
+@pytest.mark.parametrize("count", [1, 30])
+def test_offsets_that_count_tokens_are_one_fault(tmp_path, count):
+    record = {"text": "The ferry leaves Oban at noon", "label": [[3, 4, "LOC"], [5, 6, "TIME"]]}
+    result = converted(tmp_path, *[record] * count)
+    assert result.stderr.count("warning") == result.stderr.count("seem to count tokens") == 1
+    assert result.stdout.count('"start": 3, "end": 4') == count
+
+
+def test_records_that_fit_no_convention_are_one_fault(tmp_path):
+    record = {"text": "The ferry leaves Oban at noon", "label": [[6, 13, "A"], [14, 19, "B"]]}
+    result = converted(tmp_path, *[record] * 30)
+    assert result.stderr.count("warning") == result.stderr.count("fit no way of counting") == 1
+
+
+def test_a_record_with_no_span_in_its_text_fails_alone(tmp_path):
+    good = json.loads(GOOD)
+    result = converted(tmp_path, good, {"text": "Mull", "label": [[40, 50, "GPE"]]}, good)
+    assert "in.jsonl:2: nothing of layer spans" in result.stderr
+    assert len(result.stdout.splitlines()) == 2
+
+
+def test_offsets_among_the_keys_of_a_record_are_reported(tmp_path):
+    record = {"text": "Ann rows home", "verb": "rows", "verb-offset": 4, "page_start": 2}
+    assert "offsets under 'verb-offset';" in converted(tmp_path, record).stderr
+
+
+def test_a_key_that_comes_twice_is_reported(tmp_path):
+    (tmp_path / "in.jsonl").write_text('{"text": "Oban", "label": [[0, 4, "A"]], "label": []}')
+    assert "'label' comes twice" in run("merge", tmp_path / "in.jsonl").stderr
+
+
+def test_a_key_with_the_name_of_the_text_selects_its_spans(tmp_path):
+    (tmp_path / "a.txt").write_text("Ann met Bob")
+    spans = [{"note_id": "a", "start": 0, "end": 3}, {"note_id": "b", "start": 8, "end": 11}]
+    (tmp_path / "s.json").write_text(json.dumps(spans))
+    with problems():
+        document = standoff.load(tmp_path / "a.txt", add=tmp_path / "s.json")
+        assert marked(document, "s") == [("span", "Ann")]

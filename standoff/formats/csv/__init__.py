@@ -19,7 +19,14 @@ from standoff.formats._shared.documents import (
 from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import Draft, Format, LayerDraft
 from standoff.formats.csv.columns import SpanColumns, columns_by_headings, default_name, is_header
-from standoff.formats.csv.values import SAMPLE, columns_by_values, places_before_offsets
+from standoff.formats.csv.values import (
+    SAMPLE,
+    columns_by_values,
+    find_text_column,
+    places_before_offsets,
+    with_document_column,
+    with_quote_column,
+)
 from standoff.inputs.folders import split_name
 from standoff.inputs.primary import Primary, primary_of, read_primary, text_beside
 from standoff.inputs.source import TEXT_SUFFIXES, Source
@@ -64,6 +71,8 @@ def read(source: Source) -> Iterator[Draft | StandoffError]:
     if not has_one_text and _columns_with_named_texts(look):
         yield from _read_with_named_texts(source.with_code_page_of(_quotes_of_named_texts(look)))
     else:
+        if not has_one_text:
+            _refuse_texts_in_column(look)
         primary = primary_of(source)
         yield _read_over(primary, source.with_primary(primary))
 
@@ -115,6 +124,20 @@ def _accept_columns(columns: SpanColumns | None, source: Source) -> SpanColumns:
     return columns
 
 
+def _refuse_texts_in_column(source: Source) -> None:
+    """Such a table has no text file, so the advice to name one would not help."""
+    sample = _sample(source)
+    columns = columns_by_headings(sample)
+    if heading := find_text_column(sample, columns):
+        message = f"has its texts in the column {shortened(heading)}"
+        if columns is None:
+            message += ", and no columns for a start and an end"
+        raise source.error(
+            f"{message}; a table is read only as a layer over a text file, so save its rows"
+            ' as JSON Lines with "text" and "spans"'
+        )
+
+
 def _note_rows_above(source: Source, header_line: int) -> None:
     titles, _ = titles_and_table(source)
     note_titles(titles + [row for row in _sample(source) if row.line < header_line], source)
@@ -138,6 +161,7 @@ def _read_over(primary: Primary, source: Source) -> Draft:
     """The table as a layer over a text that is known."""
     source = _with_code_page(source, primary.text)
     columns = _accept_columns(_find_columns(source), source)
+    columns = with_document_column(columns, _sample(source), source, primary.text)
     own_rows = None
     if columns.document is not None:
         groups = _rows_by_document(source, columns)
@@ -223,6 +247,8 @@ def _draft(
     own_rows: list[TableRow] | None,
 ) -> Draft:
     """With None for `own_rows`, the whole table is the document's."""
+    first = [row for row in _sample(source) if row.line > columns.header_line]
+    columns = with_quote_column(columns, first if own_rows is None else own_rows, primary)
     read_spans = partial(_read_spans, source, columns, own_rows)
     return Draft(id_, primary, [LayerDraft(layer_name(source), read_spans, source.name)])
 
@@ -254,7 +280,7 @@ def _read_span(row: TableRow, columns: SpanColumns, source: Source) -> Span | No
         features=_features(row, columns),
         id=row.cell(columns.id) or None,
         line=row.line,
-        quote=row.cell(columns.quote) or None,
+        quote=row.cell(columns.quote) or row.cell(columns.found_quote) or None,
     )
 
 

@@ -53,6 +53,8 @@ class SpanColumns:
     """Of the rows that have no label."""
     label: int | None = None
     quote: int | None = None
+    found_quote: int | None = None
+    """A feature or a label whose values show that it quotes the text."""
     document: int | None = None
     id: int | None = None
     explanation: str | None = None

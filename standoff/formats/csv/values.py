@@ -1,8 +1,8 @@
 """What each column holds where no heading says so: told from its values, and from the text."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import islice
 from unicodedata import normalize
@@ -10,10 +10,12 @@ from unicodedata import normalize
 from standoff.formats._shared.documents import (
     annotated_document,
     document_name,
-    is_file_name,
+    find_document_field,
     is_named_after_text,
     own_names,
+    resemble_texts,
 )
+from standoff.formats._shared.quotes import LABEL_OR_QUOTE, SPANS_TRIED, find_quote_field
 from standoff.formats.csv.columns import (
     OffsetColumns,
     SpanColumns,
@@ -22,11 +24,13 @@ from standoff.formats.csv.columns import (
     is_header,
     only_numbers_columns,
 )
+from standoff.inputs.headings import TEXT_HEADINGS, column_key
+from standoff.inputs.primary import Primary
 from standoff.inputs.source import Source
 from standoff.inputs.table import TableRow, rows_below, whole_number
 
 SAMPLE = 50  # rows
-_DIGITS = re.compile(r"\d+")
+_MOST_WORDS_IN_QUOTE = 3
 _NUMBER = re.compile(r"[-+]?[\d.,]*")
 
 
@@ -255,15 +259,81 @@ def _counts_rows(rows: list[TableRow], place: int) -> bool:
 
 
 def _names_other_texts(rows: list[TableRow], place: int, source: Source) -> bool:
-    """Whether the values are files, or differ from the name of this text only in their numbers."""
-    if is_named_after_text(source):
-        return False
-    own = annotated_document(source)
-    text = source.primary.source if source.primary else None
-    names = dict.fromkeys(row.cell(place) for row in rows)
-    for name in islice(names, 5):
-        is_like_own = _DIGITS.sub("0", document_name(name)) == _DIGITS.sub("0", own)
-        is_beside = text is not None and f"{name}.txt" in text.names_beside(name)
-        if name and (is_like_own or is_beside or is_file_name(name)):
-            return True
-    return False
+    names = [row.cell(place) for row in rows]
+    return not is_named_after_text(source) and resemble_texts(names, source)
+
+
+# Columns whose headings have no role, or the wrong one
+
+
+def with_document_column(
+    columns: SpanColumns, sample: list[TableRow], source: Source, text: str
+) -> SpanColumns:
+    """For a table over a known text, in which a column such as `article_id` may name documents."""
+    if columns.document is not None or not columns.header_line:
+        return columns
+    rows = [row for row in sample if row.line > columns.header_line]
+    is_all_seen = len(sample) < SAMPLE
+    if is_all_seen and columns.quote is not None:
+        quoted = _count_quotes(rows, columns.offsets, text)
+        if quoted.get(columns.quote) == len(rows):
+            return columns
+    samples = {}
+    for place, name in enumerate(columns.names):
+        if place == columns.id or place not in columns.with_roles:
+            samples[name] = [row.cell(place) for row in rows]
+
+    def count_values(name: str) -> Counter[str]:
+        return source.once(_count_values, columns.names.index(name), columns.header_line)
+
+    field = find_document_field(samples, count_values, source, "rows")
+    if field is None:
+        return columns
+    place = columns.names.index(field)
+    return replace(columns, document=place, id=None if columns.id == place else columns.id)
+
+
+def _count_values(source: Source, place: int, header_line: int) -> Counter[str]:
+    return Counter(row.cell(place) for row in rows_below(source, header_line) if row.cell(place))
+
+
+def with_quote_column(
+    columns: SpanColumns, rows: Iterable[TableRow], primary: Primary
+) -> SpanColumns:
+    """A column that turns out to quote the text is checked like one, and keeps its values."""
+    if columns.quote is not None:
+        return columns
+    names = {
+        place: name
+        for place, name in enumerate(columns.names)
+        if place == columns.label or place not in columns.with_roles
+    }
+    spans = []
+    for row in islice(rows, SPANS_TRIED):
+        if extent := columns.offsets.extent_in(row):
+            spans.append((extent, {name: row.cell(place) for place, name in names.items()}))
+    field = find_quote_field(spans, primary)
+    if field is None:
+        return columns
+    place = columns.names.index(field)
+    if place == columns.label and column_key(field) == LABEL_OR_QUOTE:
+        columns = replace(columns, label=None)
+    return replace(columns, found_quote=place)
+
+
+def find_text_column(sample: list[TableRow], columns: SpanColumns | None) -> str | None:
+    """The heading of a column that holds whole texts, which are longer than a quote would be."""
+    header, *rows = [row for row in sample if not columns or row.line >= columns.header_line]
+
+    def is_whole_text(row: TableRow, place: int) -> bool:
+        extent = columns.offsets.extent_in(row) if columns else None
+        if extent is None:
+            return len(row.cell(place).split()) > _MOST_WORDS_IN_QUOTE
+        start, end = extent
+        return len(row.cell(place)) > max(end - 1, end - start + 1)
+
+    for place, heading in enumerate(header.cells):
+        is_candidate = column_key(heading) in TEXT_HEADINGS
+        if is_candidate and 2 * sum(is_whole_text(row, place) for row in rows) > len(rows):
+            return heading
+    return None

@@ -1,10 +1,10 @@
 """The spans and links of one record, under the keys that each tool has for them."""
 
-import json
 from collections import defaultdict
 from functools import partial
 from typing import Any, NamedTuple
 
+from standoff.formats._shared.quotes import LABEL_OR_QUOTE, SPANS_TRIED, find_quote_field
 from standoff.formats.contract import LayerDraft
 from standoff.formats.jsonl.fields import (
     JsonObject,
@@ -16,8 +16,9 @@ from standoff.formats.jsonl.fields import (
     take_extents,
     take_label,
 )
-from standoff.formats.jsonl.records import as_value
+from standoff.formats.jsonl.records import as_json, as_value
 from standoff.formats.jsonl.unread import unread_keys
+from standoff.inputs.primary import Primary
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features, Link, Span
 from standoff.model.vocabulary.features import DEPENDENCY_ROLES, ROLES
@@ -26,6 +27,8 @@ from standoff.problems import shortened
 
 _KEYS_OF_TARGET = ("start", "end", "token_start", "token_end", "label")
 """What Prodigy says of the span at one end of a relation."""
+_KEYS_OF_NO_QUOTE = {*_KEYS_OF_TARGET, "id", "type", "layer", "features", "parent", "fragments"}
+"""Most spans have only these, and are not searched for a quote."""
 
 
 class _Warning(NamedTuple):
@@ -51,11 +54,12 @@ SPAN_KEYS = {
 class RecordLayers:
     """Takes the annotations out of a record. What it leaves there is the document's metadata."""
 
-    def __init__(self, source: Source, line: int, text: str) -> None:
+    def __init__(self, source: Source, line: int, primary: Primary) -> None:
         self.layers: defaultdict[str, list[Span | Link]] = defaultdict(list)
         self.line = line
         self._source = source
-        self._text = text
+        self._primary = primary
+        self._text = primary.text
         self._warnings: defaultdict[str, list[_Warning]] = defaultdict(list)
         self._tokens_with_heads: list[Span] = []
         self._token_extents: dict[str, Extent | None] = {}
@@ -82,8 +86,8 @@ class RecordLayers:
             for name, group in record.pop("spans").items():
                 self.add_layer(name, group if isinstance(group, list) else [group])
         for key, (layer, default_type) in SPAN_KEYS.items():
-            for item in _take_list(record, key):
-                self.add_span(item, layer, default_type)
+            if items := _take_list(record, key):
+                self._add_spans(items, layer, default_type)
         for key in self._keys_proved_by_quotes(record):
             self.add_layer(key, record.pop(key))
         for token in self._tokens_with_heads:
@@ -105,10 +109,30 @@ class RecordLayers:
 
     def add_layer(self, name: str, spans: list[Any]) -> None:
         self.layers.setdefault(name, [])
-        for item in spans:
-            self.add_span(item, name)
+        self._add_spans(spans, name, "span")
 
-    def add_span(self, item: Any, default_layer: str, default_type: str = "span") -> None:
+    def _add_spans(self, items: list[Any], layer: str, default_type: str) -> None:
+        quote_key = self.find_quote_key(items)
+        for item in items:
+            self.add_span(item, layer, default_type, quote_key=quote_key)
+
+    def find_quote_key(self, items: list[Any]) -> str | None:
+        """The key under which these spans quote the text, if they have no "text"."""
+        first = items[0] if items else None
+        if not isinstance(first, dict) or "text" in first or first.keys() <= _KEYS_OF_NO_QUOTE:
+            return None
+        spans = []
+        for item in items[:SPANS_TRIED]:
+            fields = copy_fields(item)
+            extents = take_extents(fields)
+            if extents and len(extents) == 1:
+                strings = {key: value for key, value in fields.items() if isinstance(value, str)}
+                spans.append((extents[0], strings))
+        return find_quote_field(spans, self._primary)
+
+    def add_span(
+        self, item: Any, default_layer: str, default_type: str = "span", *, quote_key: str | None
+    ) -> None:
         fields = _name_items(item) if isinstance(item, list) else copy_fields(item)
         is_neutral_form = "layer" in fields
         layer = _take_layer(fields, default_layer)
@@ -119,13 +143,15 @@ class RecordLayers:
         span.id = take(fields, "id") or None
         span.parent = take(fields, "parent")
         span.quote = take(fields, "text")
+        if quote_key and span.quote is None and isinstance(fields.get(quote_key), str):
+            span.quote = fields[quote_key]
         if default_type == "tok":
             # A token's tag is no type, and an entity may have the same number as its id.
             span.id = _prefix_id("t", span.id)
             if span.id and "head" in fields and "dep" in fields:
                 self._tokens_with_heads.append(span)
         else:
-            label = take_label(fields)
+            label = _take_label_beside(quote_key, fields) if quote_key else take_label(fields)
             # In the neutral form, even an empty type is read back as it was written.
             if label or (label == "" and is_neutral_form):
                 span.type = label
@@ -250,7 +276,7 @@ class RecordLayers:
         return span.id
 
     def _skip(self, item: Any, reason: str, layer: str) -> None:
-        shown = shortened(json.dumps(as_value(item), ensure_ascii=False), 70)
+        shown = shortened(as_json(item), 70)
         self.layers.setdefault(layer, [])
         message = f"{shown} {reason}; skipped"
         self._warnings[layer].append(_Warning(message, self.line, "malformed"))
@@ -301,6 +327,16 @@ def _name_items(items: list[Any]) -> JsonObject:
 def _prefix_id(prefix: str, id_: str | None) -> str | None:
     """Tools number their tokens, entities and relations apart, so the numbers need a letter."""
     return prefix + id_ if id_ else id_
+
+
+def _take_label_beside(quote_key: str, fields: JsonObject) -> str | None:
+    """An "entity" that quotes the text is no label, and stays a feature."""
+    if quote_key != LABEL_OR_QUOTE or quote_key not in fields:
+        return take_label(fields)
+    quote = fields.pop(quote_key)
+    label = take_label(fields)
+    fields[quote_key] = quote
+    return label
 
 
 def _take_layer(fields: JsonObject, default: str) -> str:

@@ -1,11 +1,11 @@
 """A record as a document."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any
 
-from standoff.formats._shared.documents import choose_names, document_name
+from standoff.formats._shared.documents import choose_names, document_name, find_document_field
 from standoff.formats._shared.names import layer_name
 from standoff.formats.contract import Draft
 from standoff.formats.jsonl import tools
@@ -15,11 +15,12 @@ from standoff.formats.jsonl.fields import (
     collect_features,
     copy_fields,
     has_offset_keys,
+    take,
     take_extents,
     take_label,
 )
 from standoff.formats.jsonl.records import Record, read_records
-from standoff.formats.jsonl.unread import unread_keys
+from standoff.formats.jsonl.unread import loose_offset_keys, unread_keys
 from standoff.inputs import xmlfile
 from standoff.inputs.headings import SPAN_HEADINGS, column_key
 from standoff.inputs.primary import Primary, primary_of, text_beside
@@ -69,10 +70,12 @@ def _read_bare_spans(records: Iterable[Record | StandoffError], source: Source) 
     primary = primary_of(source)
     source = source.with_primary(primary)
     name = layer_name(source)
-    annotations = RecordLayers(source, 1, primary.text)
-    for record in _own_records(records, source):
+    annotations = RecordLayers(source, 1, primary)
+    own_records = _own_records(records, source)
+    quote_key = annotations.find_quote_key([record.value for record in own_records])
+    for record in own_records:
         annotations.line = record.line
-        annotations.add_span(record.value, name)
+        annotations.add_span(record.value, name, quote_key=quote_key)
     if not annotations.layers:
         annotations.add_layer(name, [])
     return Draft((primary.source or source).stem, primary, annotations.drafts())
@@ -85,16 +88,32 @@ def _own_records(records: Iterable[Record | StandoffError], source: Source) -> l
         if isinstance(record, StandoffError):
             raise record
         all_records.append(record)
-    first_keys = {column_key(key): key for key in all_records[0].value}
-    keys = [first_keys[each] for each in SPAN_HEADINGS["document"] if each in first_keys]
-    if not keys:
+    key = _find_document_key([copy_fields(record.value) for record in all_records], source)
+    if key is None:
         return all_records
     groups: defaultdict[str, list[Record]] = defaultdict(list)
     for record in all_records:
-        groups[document_name(str(copy_fields(record.value).get(keys[0], "")))].append(record)
+        groups[document_name(str(copy_fields(record.value).get(key, "")))].append(record)
     if len(groups) == 1 and source.primary and source.primary.source:
         return all_records  # a tool may have called the one text anything
     return [record for name in choose_names(groups, source, "spans") for record in groups[name]]
+
+
+def _find_document_key(spans: list[JsonObject], source: Source) -> str | None:
+    first = spans[0].copy()
+    keys = {column_key(key): key for key in first}
+    for heading in SPAN_HEADINGS["document"]:
+        if heading in keys:
+            return keys[heading]
+
+    def count_values(key: str) -> Counter[str]:
+        return Counter(span[key] for span in spans if isinstance(span.get(key), str))
+
+    take_extents(first)
+    take_label(first)
+    take(first, "text")
+    samples = {key: [value] for key, value in first.items() if isinstance(value, str)}
+    return find_document_field(samples, count_values, source, "spans")
 
 
 def _read_document(record: Record, source: Source) -> Draft:
@@ -110,7 +129,7 @@ def _read_document(record: Record, source: Source) -> Draft:
     primary = _text_elsewhere(fields, source) if text is None else Primary(text)
     # Offsets that we wrote, into the text beside them, need no second look.
     stated = Stated() if is_ours else tools.take_stated_convention(fields, primary.text)
-    annotations = RecordLayers(source, record.line, primary.text)
+    annotations = RecordLayers(source, record.line, primary)
     _take_annotations(fields, extras, annotations)
     if text is None and not annotations.layers:
         raise StandoffError(_describe_textless(fields, primary.text))
@@ -163,6 +182,10 @@ def _report_unread(
         source.warn(message, line, kind="unread")
     if take_extents(dict(fields)) and take_label(dict(fields)) is not None:
         message = "the record has a span's offsets and label among its keys; kept as metadata only"
+        source.warn(message, line, kind="unread")
+    elif keys := loose_offset_keys(left, text):
+        names = first_few([shortened(key) for key in keys])
+        message = f"the record has what looks like offsets under {names}; kept as metadata only"
         source.warn(message, line, kind="unread")
     for key in extras:
         if key not in _EXTRAS:

@@ -1,31 +1,38 @@
 """The keys under which tools give a span's place and its label, and how fields are taken."""
 
-from typing import Any
+from functools import lru_cache
+from itertools import product
+from typing import Any, NamedTuple
 
 from standoff.formats.jsonl.records import as_value
+from standoff.inputs.headings import (
+    CHARACTER_HEADINGS,
+    LENGTH_HEADINGS,
+    PAIR_HEADINGS,
+    POSITION_HEADINGS,
+    SPAN_HEADINGS,
+    column_key,
+)
 from standoff.inputs.table import number_pair, whole_number
 from standoff.model import Extent, Features
 from standoff.model.xmltext import free_name
 
 JsonObject = dict[str, Any]
 
-_STARTS = (
-    *("start", "start_offset", "start_char", "startOffset", "begin", "char_start", "start_pos"),
-    *("start_index", "start_idx", "startIndex", "begin_offset", "beginOffset", "BeginOffset"),
-    *("offset", "Offset"),
-)
-_ENDS = (
-    *("end", "end_offset", "end_char", "endOffset", "char_end", "end_pos"),
-    *("end_index", "end_idx", "endIndex", "EndOffset"),
-)
-# Beside such a pair, `start` and `end` count tokens, as in spaCy.
-_CHARACTER_KEYS = (("start_char", "end_char"), ("char_start", "char_end"))
-_LENGTHS = ("length", "Length", "len")
-_PAIRS = ("span", "offsets", "offset", "char_span", "range", "position")
+_EVERYDAY_KEYS = ("from", "to", "von", "bis", "pos", "position", "size")
+"""Beside a text, these may be a letter's sender or a post's rank."""
 LABELS = (
     *("label", "type", "entity_group", "entity", "tag", "labels", "entity_type", "category"),
     *("class", "obj", "Type"),
 )
+
+
+class _OffsetKeys(NamedTuple):
+    """Those of an object's keys that may give its place, with the likelier ones first."""
+
+    starts_and_ends: list[tuple[str, str]]
+    starts_and_lengths: list[tuple[str, str]]
+    pairs: list[str]
 
 
 def take(fields: JsonObject, *keys: str) -> str | None:
@@ -43,38 +50,58 @@ def copy_fields(item: Any) -> JsonObject:
     return dict(item) if isinstance(item, dict) else {}
 
 
+@lru_cache(maxsize=256)
+def _find_offset_keys(keys: tuple[str, ...]) -> _OffsetKeys:
+    """The spans of a file have the same keys, so this is worked out only a few times."""
+    by_heading = {column_key(key): key for key in reversed(keys)}
+
+    def find(*headings: str) -> list[str]:
+        return [by_heading[heading] for heading in headings if heading in by_heading]
+
+    starts = find(*SPAN_HEADINGS["start"]) or find(*POSITION_HEADINGS)
+    ends = find(*SPAN_HEADINGS["end"])
+    lengths = find(*LENGTH_HEADINGS)
+    if not ends and not lengths and find(*SPAN_HEADINGS["start"]):
+        ends = find("offset")
+    starts_and_ends: list[tuple[str, str]] = []
+    for start, end in CHARACTER_HEADINGS:
+        starts_and_ends += product(find(start), find(end))
+    starts_and_ends += product(starts, ends)
+    return _OffsetKeys(starts_and_ends, list(product(starts, lengths)), find(*PAIR_HEADINGS))
+
+
 def has_offset_keys(fields: JsonObject) -> bool:
     """Whether the fields give a place, or have the keys for one although the values are bad."""
-    has_start_and_end = fields.keys() & _STARTS and fields.keys() & _ENDS
-    return bool(has_start_and_end or take_extents(dict(fields)))
+    if "text" in fields or "data" in fields:
+        fields = {key: value for key, value in fields.items() if key.lower() not in _EVERYDAY_KEYS}
+    keys = _find_offset_keys(tuple(fields))
+    return bool(keys.starts_and_ends or take_extents(dict(fields)))
 
 
 def take_extents(fields: JsonObject) -> tuple[Extent, ...] | None:
     """From a start with an end or a length, or from one pair or several under a key like `span`."""
-    for start_key, end_key in _CHARACTER_KEYS:
-        if start_key in fields and (extent := as_extent([fields[start_key], fields.get(end_key)])):
-            del fields[start_key], fields[end_key]
-            return (extent,)
-    start = take(fields, *_STARTS)
-    if start is not None:
-        extent = _take_rest_of_extent(start, fields)
-        return (extent,) if extent else None
-    for key in _PAIRS:
-        if extents := _extents_of_pairs(fields.get(key)):
+    keys = _find_offset_keys(tuple(fields))
+    if extent := _take_numbers(fields, keys.starts_and_ends):
+        return (extent,)
+    if start_and_length := _take_numbers(fields, keys.starts_and_lengths):
+        start, length = start_and_length
+        return ((start, start + length),)
+    for key in keys.pairs:
+        if extents := _extents_of_pairs(fields[key]):
             del fields[key]
             return extents
     return None
 
 
-def _take_rest_of_extent(start: str, fields: JsonObject) -> Extent | None:
-    end = take(fields, *_ENDS)
-    if end is not None:
-        return as_extent([start, end])
-    start_and_length = as_extent([start, take(fields, *_LENGTHS)])
-    if start_and_length is None:
-        return None
-    offset, length = start_and_length
-    return offset, offset + length
+def _take_numbers(fields: JsonObject, key_pairs: list[tuple[str, str]]) -> Extent | None:
+    """Those of the first two keys that both have a value. Other keys may count something else."""
+    for first, second in key_pairs:
+        if isinstance(fields[first], str) and isinstance(fields[second], str):
+            numbers = as_extent([fields[first], fields[second]])
+            if numbers:
+                del fields[first], fields[second]
+            return numbers
+    return None
 
 
 def _extents_of_pairs(value: Any) -> tuple[Extent, ...] | None:
@@ -86,9 +113,11 @@ def _extent_of_pair(value: Any) -> Extent | None:
     """`[4, 9]`, or an object that has nothing but a start and an end or a length."""
     if not isinstance(value, dict) or len(value) != 2:
         return as_extent(value)
+    if not all(isinstance(each, str) for each in value.values()):
+        return None
     fields = dict(value)
-    start = take(fields, *_STARTS)
-    return None if start is None else _take_rest_of_extent(start, fields)
+    extents = take_extents(fields)
+    return extents[0] if extents and not fields else None
 
 
 def as_extent(pair: Any) -> Extent | None:

@@ -14,7 +14,7 @@ from standoff.inputs.source import Source
 from standoff.model import Value
 from standoff.problems import StandoffError, counted, shortened
 
-_DECODER = json.JSONDecoder(parse_int=str, parse_float=str, parse_constant=str, strict=False)
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]+)?")
 _GAP = re.compile(r"[\s,\ufeff]*(```\s*)?")  # with the end of a block of Markdown
 _LINE_END = re.compile(r"\r\n?|\n")
 _PREAMBLES = ("```", "//", "#")
@@ -30,10 +30,31 @@ class Record(NamedTuple):
     """Its place in an array, and else its line."""
 
 
+class _Decoder(json.JSONDecoder):
+    """Keeps the keys that come twice in an object, of which JSON has only the last value."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            parse_int=str,
+            parse_float=str,
+            parse_constant=str,
+            strict=False,
+            object_pairs_hook=self._make_object,
+        )
+        self.repeated_keys: list[str] = []
+
+    def _make_object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields = dict(pairs)
+        if len(fields) < len(pairs):
+            self.repeated_keys += [key for key, value in pairs if value != fields[key]]
+        return fields
+
+
 def read_records(source: Source) -> Iterator[Record | StandoffError]:
     source.refuse_xml("JSON")
     lines: Iterator[tuple[int, str]]
     lines = ((number, line) for number, line in source.lines() if line.strip())
+    decoder = _Decoder()
     first_number, first_line = _skip_preamble(lines, source)
     if _is_unfinished(first_line):
         second_number, second_line = next(lines, (0, ""))
@@ -41,12 +62,12 @@ def read_records(source: Source) -> Iterator[Record | StandoffError]:
             text = source.text()
             if first_number > 1:
                 *_, text = _LINE_END.split(text, maxsplit=first_number - 1)
-            yield from _records_in(text, first_number, source)
+            yield from _records_in(text, first_number, source, decoder)
             return
         lines = chain([(second_number, second_line)], lines)
-    yield from _records_in(first_line, first_number, source)
+    yield from _records_in(first_line, first_number, source, decoder)
     for number, line in lines:
-        yield from _records_in(line, number, source)
+        yield from _records_in(line, number, source, decoder)
 
 
 def _skip_preamble(lines: Iterator[tuple[int, str]], source: Source) -> tuple[int, str]:
@@ -75,12 +96,28 @@ def as_value(value: Any, depth: int = 0) -> Value:
     return json.dumps(value)
 
 
+def as_json(value: Any, depth: int = 0) -> str:
+    """For a message: JSON in which the numbers are numbers again."""
+    limits.check_feature_depth(depth)
+    if isinstance(value, dict):
+        members = [
+            f"{json.dumps(key, ensure_ascii=False)}: {as_json(item, depth + 1)}"
+            for key, item in value.items()
+        ]
+        return "{" + ", ".join(members) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(as_json(item, depth + 1) for item in value) + "]"
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return value
+    return json.dumps(value, ensure_ascii=False)
+
+
 def _is_unfinished(line: str) -> bool:
     """Whether a line is sound JSON as far as it goes, and needs more."""
     if line.rstrip().endswith("}") and line.startswith("{"):
         return False
     try:
-        _DECODER.decode(line)
+        _Decoder().decode(line)
     except json.JSONDecodeError as error:
         return not line[error.pos :].strip()
     except RecursionError:
@@ -88,7 +125,9 @@ def _is_unfinished(line: str) -> bool:
     return False
 
 
-def _records_in(text: str, line: int, source: Source) -> Iterator[Record | StandoffError]:
+def _records_in(
+    text: str, line: int, source: Source, decoder: _Decoder
+) -> Iterator[Record | StandoffError]:
     """The records of a text that starts at `line`. An error ends them."""
     text = _replace_lone_surrogates(text, line, source)
     is_in_array = False
@@ -106,8 +145,9 @@ def _records_in(text: str, line: int, source: Source) -> Iterator[Record | Stand
             is_in_array = False
             at += 1
         else:
+            decoder.repeated_keys.clear()
             try:
-                value, at = _DECODER.raw_decode(text, at)
+                value, at = decoder.raw_decode(text, at)
             except json.JSONDecodeError as error:
                 message = f"is no valid JSON: {error.msg.removesuffix(' at')}, column {error.colno}"
                 yield source.error(message, line + text.count("\n", at, error.pos))
@@ -115,6 +155,9 @@ def _records_in(text: str, line: int, source: Source) -> Iterator[Record | Stand
             except RecursionError:
                 yield source.error("is JSON that is nested too deeply", line)
                 return
+            for key in dict.fromkeys(decoder.repeated_keys):
+                message = f"{shortened(key)} comes twice in an object; only its last value is read"
+                source.warn(message, line, kind="repeated-key")
             items_read += 1
             yield Record(value, line, number=items_read if is_in_array else line)
         at = _after_gap(text, at)

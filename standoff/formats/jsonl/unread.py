@@ -6,17 +6,26 @@ from functools import lru_cache
 from typing import Any
 
 from standoff.formats.jsonl.fields import JsonObject, as_extent
-from standoff.inputs.headings import PAIR_HEADINGS, column_key
+from standoff.inputs.headings import (
+    LENGTH_HEADINGS,
+    PAIR_HEADINGS,
+    POSITION_HEADINGS,
+    QUOTE_PATTERN,
+    SPAN_HEADINGS,
+    column_key,
+)
 from standoff.inputs.limits import check_feature_depth
 from standoff.inputs.table import number_pair, whole_number
 
-# What a key means, from its spelling by `column_key`.
+_STARTS = [*SPAN_HEADINGS["start"], *POSITION_HEADINGS]
+_ENDS = [*SPAN_HEADINGS["end"], *LENGTH_HEADINGS]
+# What a key means, from its spelling by `column_key`: the headings that are read, and their like.
 _MEANINGS = {
-    "start": re.compile(r".*(start|begin|onset|offset).*|from|pos|position|s|b"),
-    "end": re.compile(r"end.*|.*(ends?|endpos|endchar|endoffset|length)|stop|to|len|e"),
+    "start": re.compile("|".join([*_STARTS, ".*(start|begin|onset|offset).*", "s", "b"])),
+    "end": re.compile("|".join([*_ENDS, "end.*", ".*(ends?|end(pos|char|offset)|length)", "e"])),
     "pair": re.compile("|".join([*PAIR_HEADINGS, "spans", "loc", "location", "indices"])),
     "label": re.compile(r".*(labels?|types?|class|category|tags?|group)|entity|obj|pred|relation"),
-    "quote": re.compile(r".*(text|quote|mention|word|name|span|surface|string)|entity|value|exact"),
+    "quote": QUOTE_PATTERN,
 }
 _LINK_ENDS = [
     {"from", "to"},
@@ -30,6 +39,7 @@ _LINK_ENDS = [
 ]
 _NAMES_OF_ANNOTATIONS = ("spans", "ents", "entities", "annotations", "mentions", "denotations")
 _TAGS_OF_TOKENS = re.compile(r".*(tags|labels)|ner|pos|upos")
+_START_OF_NAMED = re.compile(r"(.+?)(?:char)?(?:start|begin|offset).*|(?:start|begin|offset)(.+)")
 _BIO_TAG = re.compile(r"[BIESLU]-\w.*")
 _JSON_IN_STRING = re.compile(r'\s*\[\s*(\[\s*\d+\s*,\s*\d+|\{.*["\']start)', re.DOTALL)
 
@@ -39,6 +49,41 @@ def unread_keys(fields: JsonObject, text: str) -> Iterator[str]:
     for key, value in fields.items():
         if _holds_annotations(value, text, depth=0) or _is_named_as_annotations(key, fields):
             yield key
+
+
+def loose_offset_keys(record: JsonObject, text: str) -> list[str]:
+    """The keys of a record itself that place something in its text, as `Pronoun-offset` does."""
+    keys = []
+    for key, value in record.items():
+        if not isinstance(value, str) or not _means(key, "start"):
+            continue
+        start = whole_number(value)
+        if start is None or not 0 <= start <= len(text):
+            continue
+        others = {name: other for name, other in record.items() if name != key}
+        if _has_quote_at(start, others, text) or _has_named_thing(key, others, text):
+            keys.append(key)
+    return keys
+
+
+def _has_quote_at(start: int, fields: JsonObject, text: str) -> bool:
+    """The start may count from 1."""
+    for value in fields.values():
+        is_words = _is_quote(value, text) and whole_number(value) is None and value != text
+        if is_words and (text.startswith(value, start) or text.startswith(value, start - 1)):
+            return True
+    return False
+
+
+def _has_named_thing(start_key: str, fields: JsonObject, text: str) -> bool:
+    """Whether `subj_start` has a quote under `subj`, or a label under `subj_type`."""
+    match = _START_OF_NAMED.fullmatch(column_key(start_key)[:40])
+    if match is None:
+        return False
+    name = match[1] or match[2]
+    own = {key: value for key, value in fields.items() if column_key(key).startswith(name)}
+    words = [value for value in own.values() if _is_quote(value, text) and not value.isdigit()]
+    return bool(words or _values(own, "label"))
 
 
 def _is_named_as_annotations(key: str, fields: JsonObject) -> bool:
