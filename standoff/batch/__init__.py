@@ -9,6 +9,7 @@ record       the hidden file that says what was written in a folder, and from wh
 earlier      outputs of an earlier run that lie among the inputs
 resuming     whether an earlier run has written a document as it is now
 parts        the files that may be left over from an older output
+seal         shows that such a file is as we wrote it
 staging      output is written aside, and then moved into place
 destination  where results go: a folder, one file, or a stream
 checking     `check` over many inputs

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import IO, Self
 
 from standoff.batch.parts import OlderParts
 from standoff.batch.record import Recipe, Record, RecordedOutput
+from standoff.batch.seal import is_sealed, seal
 from standoff.batch.staging import OutputKind, OverwriteGuard, StagedFile, staging_folder
 from standoff.formats._shared.names import file_part
 from standoff.inputs.options import PathLike
@@ -100,7 +101,7 @@ class Records:
 class Destination:
     """Takes staged documents in order. A file is replaced only when all went well.
 
-    Without `records`, nothing is recorded, and so nothing that is left over is removed.
+    Without `records`, nothing is recorded.
     """
 
     def __init__(
@@ -185,22 +186,32 @@ class Destination:
         main = files[-1]
         name = self._older_parts.output_name(main) if folder else main
         parts = self._older_parts.find(name, in_folder=folder is not None)
+        if self._older_parts.may_be_left_over:
+            for staged, _ in moves:
+                seal(Path(staged))
         self._guard.commit(moves, owner)
+        if not self._older_parts.has_other_header(name):  # which may list the same files
+            self._remove(filter(is_sealed, self._leftovers(parts, files)))
         if self._records:
             record = self._records.of_folder(folder) if folder else self._records.of_file(main)
             if older := record.output(name):
                 parts += record.files(older)
                 self._remove_leftovers(record, older, files)
-            if older or len(files) > 1 or self._records.is_needed_for(main):
+            if older or self._records.is_needed_for(main):
                 record.add_output(name, recipe or Recipe(), files)
         for file in self._leftovers(parts, files):
             message = "is left over from an older output; it is kept, as it may be your own"
             warn(message, str(file), kind="left-over")
 
     def _remove_leftovers(self, record: Record, older: RecordedOutput, new: Sequence[Path]) -> None:
-        for file in self._leftovers(record.files(older), new):
-            is_in_use = self._guard.is_input(file) or record.is_shared(file)
-            if not is_in_use and record.is_unchanged(file, older):
+        own = (
+            each for each in self._leftovers(record.files(older), new) if not record.is_shared(each)
+        )
+        self._remove(file for file in own if record.is_unchanged(file, older))
+
+    def _remove(self, leftovers: Iterable[Path]) -> None:
+        for file in leftovers:
+            if not self._guard.is_input(file):
                 with suppress(OSError):  # it gets a warning, as any other that stays
                     file.unlink()
                     note("is left over from an older output; removed", str(file), kind="removed")

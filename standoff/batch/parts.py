@@ -1,6 +1,7 @@
 """Finds the files that, by their names or by a header, may be parts of an older output.
 
-That is reason to warn of one that is left over. Only the `record` gives reason to remove it.
+That is reason to warn of one that is left over. It is removed only if its `seal` or the `record`
+shows that it is as we wrote it.
 """
 
 import os
@@ -23,12 +24,25 @@ class OlderParts:
         self._listed_folder: Path | None = None
         self._series: dict[str, list[Path]] = {}
 
+    @property
+    def may_be_left_over(self) -> bool:
+        """Whether the number of a document's files can change."""
+        return self._writer.numbers_files or self._has_header
+
+    @property
+    def _has_header(self) -> bool:
+        return self._writer.several_files and self._writer.suffix in registry.header_suffixes()
+
+    def has_other_header(self, name: Path) -> bool:
+        suffixes = set(registry.header_suffixes()) - {name.suffix} if self._has_header else ()
+        return any(name.with_suffix(each).exists() for each in suffixes)
+
     def find(self, name: Path, *, in_folder: bool) -> list[Path]:
         """`name` is the output's stem and suffix. Ask before the new files are put in place."""
         suffix = self._writer.suffix
         if self._writer.numbers_files and in_folder:
             return [*self._series_in(name.parent).get(name.name.removesuffix(suffix), []), name]
-        if self._writer.several_files and suffix in registry.header_suffixes():
+        if self._has_header:
             headers = [name.with_suffix(each) for each in registry.header_suffixes()]
             return [*headers, *_listed_by(name)]
         return []

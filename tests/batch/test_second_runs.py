@@ -204,7 +204,7 @@ def test_resume_redoes_what_is_older_than_a_source(to, changed):
 @pytest.mark.parametrize("missing", ["001", "002", "003"])
 def test_resume_redoes_a_series_with_a_gap(missing):
     put_sentences(3)
-    run("convert", "calls.conllu", "-t", "yy", "-o", "out/")
+    run("convert", "calls.conllu", "-t", "yy", "-o", "out/", "--resume")
     whole = contents("out")
     Path(f"out/calls.{missing}.yy").unlink()
     run("convert", "calls.conllu", "-t", "yy", "-o", "out/", "--resume")
@@ -242,8 +242,15 @@ def test_stale_layers_are_removed_or_named(to, header):
     assert contents("out")["owls-tok.xml"] == corrected
 
 
-def test_the_library_names_stale_layers():
+def test_the_library_removes_a_stale_layer_only_while_it_is_as_written():
+    for layers in (["ann", "tok"], ["ann"]):
+        standoff.write(standoff.load("corpus/owls.txt", layers), "out/", "xces")
+    assert sorted(os.listdir("out")) == ["owls-ann.xml", "owls.anc", "owls.txt"]
+
     standoff.write(standoff.load("corpus/owls.txt", ["ann", "tok"]), "out/", "xces")
+    written = os.stat("out/owls-tok.xml").st_mtime_ns
+    put("out/owls-tok.xml", contents("out")["owls-tok.xml"].replace("tok", "word"))
+    os.utime("out/owls-tok.xml", ns=(written, written))
     with pytest.warns(standoff.StandoffWarning, match="owls-tok.xml: is left over"):
         standoff.write(standoff.load("corpus/owls.txt", ["ann"]), "out/", "xces")
     assert "owls-tok.xml" in contents("out")
@@ -321,7 +328,7 @@ def test_a_damaged_record_counts_as_none(damage):
 @pytest.mark.parametrize("name", ["../mine.yy", "link/mine.yy", "{}/mine.yy"])
 def test_a_record_does_not_lead_out_of_its_folder(name, tmp_path):
     put_sentences(2)
-    run("convert", "calls.conllu", "-t", "yy", "-o", "out/")
+    run("convert", "calls.conllu", "-t", "yy", "-o", "out/", "--resume")
     shutil.copy("out/calls.002.yy", "mine.yy")
     Path("out/link").symlink_to(tmp_path)
     record = Path("out", RECORD)
@@ -333,6 +340,8 @@ def test_a_record_does_not_lead_out_of_its_folder(name, tmp_path):
 def test_an_ordinary_run_leaves_no_record():
     for output in ("out/", "out/", "all.xml"):
         run("merge", "corpus", "-o", output)
+    for to in ("brat", "xces"):
+        run("convert", "corpus", "-t", to, "-o", f"{to}/")
     assert not list(Path().rglob(".standoff*"))
 
 
