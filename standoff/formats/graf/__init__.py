@@ -6,6 +6,7 @@ network   finds what a graph's nodes and edges point at, also in other graphs
 extents   where each node stands in the text
 tree      a graph as spans and links
 native    reads the graphs that `writer` wrote, which need none of the last three
+bulk      reads those in flat memory, as long as nobody has edited them
 """
 
 from standoff.formats.contract import Format

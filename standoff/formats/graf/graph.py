@@ -13,7 +13,7 @@ from standoff.inputs.primary import Element, id_of
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features
 from standoff.model.ids import UniqueIds
-from standoff.model.xmltext import XML_ID, element_name
+from standoff.model.xmltext import DECLARATION, XML_ID, element_name
 from standoff.problems import blaming
 
 NAMESPACE = "http://www.xces.org/ns/GrAF/1.0/"
@@ -26,6 +26,11 @@ GRAF = Dialect(
     layer_roots=("graph",),
     our_layer=re.compile(OUR_NAMESPACE),
 )
+FILE_START = (
+    f'{DECLARATION}<graph xmlns="{NAMESPACE}" xmlns:so="{OUR_NAMESPACE}"'
+    f' so:version="{GRAF.version}">\n'
+)
+"""How each graph that we write begins."""
 _OUR_VERSION = f"{{{OUR_NAMESPACE}}}version"
 _OUR_PARENT = f"{{{OUR_NAMESPACE}}}parent"
 _OUR_KIND = f"{{{OUR_NAMESPACE}}}kind"
@@ -177,14 +182,14 @@ class Graph:
         self.nodes[node.id] = node
         for link in element.iterchildren("{*}link"):
             targets = link.get("targets") or link.get("to", "")
-            node.links += map(_reference, targets.split())
+            node.links += map(reference, targets.split())
         node.parent = element.get(_OUR_PARENT)
         node.kind = element.get(_OUR_KIND)
 
     def _add_edge(self, element: Element, edges: dict[str, GrafEdge]) -> None:
         id_ = self._unique_id(element, edges)
-        from_id = _reference(element.get("from", ""))
-        to_id = _reference(element.get("to", ""))
+        from_id = reference(element.get("from", ""))
+        to_id = reference(element.get("to", ""))
         edges[id_] = GrafEdge(id_, element.sourceline, from_id, to_id)
 
     def _add_annotation(self, element: Element, edges: dict[str, GrafEdge]) -> None:
@@ -208,12 +213,12 @@ class Graph:
 def _annotated_id(annotation: Element) -> str:
     """The id of what an `a` annotates. Early files put the `a` inside that, without a `ref`."""
     if ref := annotation.get("ref"):
-        return _reference(ref)
+        return reference(ref)
     for ancestor in annotation.iterancestors():
         if ref := ancestor.get("ref") or id_of(ancestor):
-            return _reference(ref)
+            return reference(ref)
     return ""
 
 
-def _reference(text: str) -> str:
+def reference(text: str) -> str:
     return text.strip().removeprefix("#")

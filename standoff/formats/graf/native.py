@@ -1,15 +1,21 @@
 """Reads a graph that we wrote, in which nothing has to be worked out."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from standoff.formats._shared.extents import as_fragments
+from standoff.formats.graf.bulk import read_in_bulk
 from standoff.formats.graf.graph import GrafAnnotation, GrafEdge, GrafNode, Graph
 from standoff.inputs.source import Source
 from standoff.model import Link, Span
 
 
-def read_native(name: str, file: Source) -> Iterator[Span | Link]:
+def read_native(name: str, file: Source) -> Iterable[Span | Link]:
+    annotations = read_in_bulk(file)
+    return _read_graph(name, file) if annotations is None else annotations
+
+
+def _read_graph(name: str, file: Source) -> Iterator[Span | Link]:
     """A node with regions is a span. An annotated edge is a link, and so is any other node."""
     graph = Graph(name, file)
     members: defaultdict[str, list[str]] = defaultdict(list)
