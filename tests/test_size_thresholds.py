@@ -103,6 +103,11 @@ def write_our_xces(document, folder):
     return folder / "random.anc"
 
 
+def write_graf(document, folder):
+    standoff.write(document, folder / "random.hdr", "graf")
+    return folder / "random.hdr"
+
+
 def write_jsonl(document, folder):
     standoff.write(document, folder / "random.jsonl", "jsonl")
     return folder / "random.jsonl"
@@ -176,7 +181,7 @@ def assert_size_changes_nothing(path, overlap):
 
 
 @pytest.mark.parametrize("overlap", MODES)
-@pytest.mark.parametrize("write", [write_our_xces, write_plain_xces, write_jsonl])
+@pytest.mark.parametrize("write", [write_our_xces, write_plain_xces, write_graf, write_jsonl])
 @settings(max_examples=10, phases=[Phase.generate])  # a smaller seed is no simpler a document
 @given(seed=st.integers(min_value=0))
 def test_random_documents(tmp_path_factory, write, overlap, seed):

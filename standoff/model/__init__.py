@@ -3,7 +3,7 @@
 Pickles name the classes of this module, so they stay here. Beside it:
 
 store       a layer's spans in flat memory
-links, ids  what links point at, and ids that are unique
+links, ids  what links point at, and ids that are unique; `many_ids` keeps them on disk
 origins     which annotations are elements of an edition's markup
 markup      an XML primary's nodes as plain spans, with milestones and fragments joined
 losses      counts what a writer leaves out or changes

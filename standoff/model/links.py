@@ -2,16 +2,18 @@
 
 import os
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
+from typing import TypeVar
 
-from standoff.model import Document, Layer, Link, Span
-from standoff.model.ids import UniqueIds
-from standoff.model.store import SpanStore
+from standoff.model import Document, Layer, Link, Span, bring_into_memory, peek_at_spans
+from standoff.model.many_ids import ManyUniqueIds
+from standoff.model.store import SpanStore, usable_spans
 from standoff.problems import StandoffError, warn
 
 Key = tuple[str, str]  # a layer's name, and an id in that layer
+_Annotation = TypeVar("_Annotation", Span, Link)
 
 
 @dataclass(eq=False)
@@ -155,56 +157,84 @@ def identified(document: Document, spell: Callable[[str], str] = str) -> Documen
     Ids are kept where they can be, after `spell` has made them legal for the format at hand.
     Targets and parents use the new ids; bad spans and dangling links are reported and left out.
     """
+    return with_new_ids(document, spell, in_memory=True)
+
+
+def with_new_ids(
+    document: Document, spell: Callable[[str], str] = str, *, in_memory: bool = False
+) -> Document:
+    """`identified`, but a layer that lies in a file stays there, and so does its copy."""
     layers = document.all_layers
     require_distinct_names(layers)
     spans = {}
     links: dict[str, list[Resolved]] = {}
     for layer in layers:
-        store = SpanStore(layer.spans, spill=False)
-        spans[layer.name] = list(store.within(len(document.text), layer.file))
+        if in_memory:
+            bring_into_memory(layer)
+        spans[layer.name] = usable_spans(layer, len(document.text))
         links[layer.name] = []
+    pointed_at = set[Key]()
     for each in resolve(layers, spans):
         links[each.layer.name].append(each)
+        pointed_at.update(each.targets)
     parents = resolve_parents(layers, spans)
+    pointed_at.update(parents.values())
+    ids = _NewIds(spell, pointed_at)
 
-    # The markup chooses its ids last, since they are among its features too.
-    old_ids = {}
-    for layer in sorted(layers, key=lambda layer: layer is document.markup):
-        old_ids[layer.name] = [span.id for span in spans[layer.name]]
-        old_ids[layer.name] += [each.link.id for each in links[layer.name]]
-    new_ids, new_by_key = _unique_ids(old_ids, spell)
-
-    def copy(layer: Layer) -> Layer:
-        ids = iter(new_ids[layer.name])
-        new_spans = []
-        for span in spans[layer.name]:
-            parent = parents.get((layer.name, span.parent or ""))
-            new_spans.append(span.changed(id=next(ids), parent=parent and new_by_key[parent]))
-        new_links = []
-        for each in links[layer.name]:
-            targets = [new_by_key[key] for key in each.targets]
-            new_links.append(each.link.changed(id=next(ids), targets=targets))
-        return Layer(layer.name, new_spans, new_links, file=layer.file)
-
-    markup = copy(document.markup) if document.markup else None
-    return replace(document, layers=[copy(layer) for layer in document.layers], markup=markup)
-
-
-def _unique_ids(
-    old_ids: Mapping[str, Sequence[str | None]], spell: Callable[[str], str]
-) -> tuple[dict[str, list[str]], dict[Key, str]]:
-    """A new id for each annotation of each layer, and the new id that each old one now means."""
-    taken = UniqueIds()
-    new_ids = {layer: [""] * len(ids) for layer, ids in old_ids.items()}
-    by_key: dict[Key, str] = {}
     # Those that have an id choose first, so that no made-up id takes theirs.
-    for layer, ids in old_ids.items():
-        for place, old in enumerate(ids):
-            if old:
-                new_ids[layer][place] = taken.claim(spell(old))
-                by_key.setdefault((layer, old), new_ids[layer][place])
-    for layer, ids in old_ids.items():
-        for place, old in enumerate(ids):
-            if not old:
-                new_ids[layer][place] = taken.claim(spell(f"{layer}-{place + 1}"))
-    return new_ids, by_key
+    # The markup chooses last, since its ids are among its features too.
+    choosing = sorted(layers, key=lambda layer: layer is document.markup)
+    for layer in choosing:
+        name = layer.name
+        spans[name] = ids.rename_spans(spans[name], name)
+        for each in links[name]:
+            each.link = ids.rename(each.link, name)
+
+    def new_spans(name: str) -> Iterator[Span]:
+        for number, span in enumerate(spans[name], 1):
+            parent = parents.get((name, span.parent or ""))
+            id_ = span.id or ids.make_up(name, number)
+            yield span.changed(id=id_, parent=parent and ids.by_key[parent])
+
+    def new_links(name: str) -> Iterator[Link]:
+        for number, each in enumerate(links[name], len(spans[name]) + 1):
+            id_ = each.link.id or ids.make_up(name, number)
+            yield each.link.changed(id=id_, targets=[ids.by_key[key] for key in each.targets])
+
+    copies = {}
+    for layer in choosing:
+        name = layer.name
+        copied = SpanStore(new_spans(name)) if spans[name].has_spilled else list(new_spans(name))
+        copies[name] = Layer(name, copied, new_links(name), file=layer.file)
+    markup = copies[document.markup.name] if document.markup else None
+    return replace(document, layers=[copies[each.name] for each in document.layers], markup=markup)
+
+
+class _NewIds:
+    def __init__(self, spell: Callable[[str], str], pointed_at: set[Key]) -> None:
+        self.by_key: dict[Key, str] = {}
+        """The new id that an old one now means, for those that are pointed at."""
+        self._spell = spell
+        self._pointed_at = pointed_at
+        self._taken = ManyUniqueIds()
+
+    def rename_spans(self, spans: SpanStore, layer: str) -> SpanStore:
+        return SpanStore((self.rename(span, layer) for span in spans), spill=spans.has_spilled)
+
+    def rename(self, annotation: _Annotation, layer: str) -> _Annotation:
+        """With its own id made legal and unique. One that has none is left as it is."""
+        if not annotation.id:
+            return annotation
+        new = self._taken.claim(self._spell(annotation.id))
+        key = layer, annotation.id
+        if key in self._pointed_at:
+            self.by_key.setdefault(key, new)
+        return annotation if new == annotation.id else annotation.changed(id=new)
+
+    def make_up(self, layer: str, number: int) -> str:
+        return self._taken.claim(self._spell(f"{layer}-{number}"))
+
+
+def peek_at_annotations(layer: Layer) -> Iterator[Span | Link]:
+    """A layer's spans where they lie, and then its links."""
+    return chain(peek_at_spans(layer), layer.links)

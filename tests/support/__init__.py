@@ -15,7 +15,7 @@ from standoff.engine import placement, plan
 from standoff.formats.jsonl import writer as jsonl_writer
 from standoff.handlers import xml as xml_handler
 from standoff.inputs import raw
-from standoff.model import store
+from standoff.model import many_ids, store
 from standoff.offsets import ruler
 from standoff.problems import reporting
 
@@ -66,6 +66,7 @@ def small_buffers():
         patch.setattr(store, "BLOCK", 2)
         patch.setattr(store, "IN_MEMORY", 2)
         patch.setattr(store, "RUN", 4)
+        patch.setattr(many_ids, "IN_MEMORY", 2)
         patch.setattr(placement, "WINDOW", 5)
         patch.setattr(plan, "LONGEST_CHAIN", 2)
         patch.setattr(xml_handler, "_PARTS_PER_WRITE", 2)

@@ -3,13 +3,14 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from standoff.formats.contract import Output
 from standoff.inputs.folders import split_name
 from standoff.model import Document, Layer, annotations_of
-from standoff.model.links import identified
+from standoff.model.links import peek_at_annotations, with_new_ids
 from standoff.model.losses import Losses
+from standoff.model.many_ids import IdCounter
 from standoff.model.markup import elements_in_text
 
 
@@ -86,14 +87,19 @@ class GivenIds:
 def with_unique_ids(
     document: Document, losses: Losses, spell: Callable[[str], str] = str
 ) -> Document:
-    """`identified`, for a format that keeps ids. It notes those that had to change."""
-    given = Counter(_ids(document.layers))
-    document = identified(document, spell)
-    gone = given.keys() - _ids(document.layers)
-    losses.note("id", "respelt as XML names", sum(spell(id_) != id_ for id_ in gone))
-    losses.note("repeated id", "numbered", given.total() - len(given))
-    return document
+    """`with_new_ids`, for a format that keeps ids. It notes those that had to change."""
+    given = IdCounter()
+    respelt = 0
+    repeated = 0
+    for id_ in _ids(document.layers):
+        if given.add(id_) > 1:
+            repeated += 1
+        elif spell(id_) != id_:
+            respelt += 1
+    losses.note("id", "respelt as XML names", respelt)
+    losses.note("repeated id", "numbered", repeated)
+    return with_new_ids(document, spell)
 
 
-def _ids(layers: Iterable[Layer]) -> list[str]:
-    return [each.id for layer in layers for each in annotations_of(layer) if each.id]
+def _ids(layers: Iterable[Layer]) -> Iterator[str]:
+    return (each.id for layer in layers for each in peek_at_annotations(layer) if each.id)

@@ -10,12 +10,14 @@ from standoff.formats._shared.losses import (
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.graf.features import feature_lines
-from standoff.formats.graf.graph import GRAF, NAMESPACE, OUR_NAMESPACE
-from standoff.model import Document, Layer, Link, Span, annotations_of
+from standoff.formats.graf.graph import FILE_START, GRAF, NAMESPACE
+from standoff.model import Document, Layer, Link, Span
 from standoff.model.ids import UniqueIds
+from standoff.model.links import peek_at_annotations
 from standoff.model.losses import Losses
+from standoff.model.many_ids import ManyUniqueIds
 from standoff.model.markup import with_joined_layer
-from standoff.model.xmltext import DECLARATION, strict_name
+from standoff.model.xmltext import strict_name
 
 
 def write(document: Document, out: Output) -> None:
@@ -62,24 +64,26 @@ class _GraphWriter:
     def __init__(self, document: Document, xml: XmlWriter) -> None:
         layers = document.all_layers
         self._xml = xml
-        self._layer_by_id: dict[str, str] = {}
         self._targets: set[str] = set()
         for layer in layers:
-            for item in annotations_of(layer):
-                self._layer_by_id[item.id or ""] = layer.name
             for link in layer.links:
                 self._targets.update(link.targets)
-        self._ids = UniqueIds(self._layer_by_id)
+        self._layer_by_target: dict[str, str] = {}
+        self._ids = ManyUniqueIds()
+        for layer in layers:
+            for item in peek_at_annotations(layer):
+                self._ids.claim(item.id or "")
+                if item.id in self._targets:
+                    self._layer_by_target[item.id] = layer.name
         taken = UniqueIds(["f.text"])
         self.file_ids = {
             layer.name: taken.claim(strict_name(f"f.{layer.name}")) for layer in layers
         }
 
     def lines(self, layer: Layer) -> Iterator[str]:
-        ours = {"xmlns:so": OUR_NAMESPACE, "so:version": GRAF.version}
-        yield DECLARATION + self._xml.tag("graph", {"xmlns": NAMESPACE, **ours}, ">\n")
+        yield FILE_START
         yield from self._graph_header_lines(layer)
-        for item in annotations_of(layer):
+        for item in peek_at_annotations(layer):
             if isinstance(item, Span):
                 yield from self._span_lines(item)
             else:
@@ -93,7 +97,7 @@ class _GraphWriter:
 
     def _graph_header_lines(self, layer: Layer) -> Iterator[str]:
         yield "  <graphHeader>\n    <labelsDecl>\n"
-        for label, count in Counter(item.type for item in annotations_of(layer)).items():
+        for label, count in Counter(item.type for item in peek_at_annotations(layer)).items():
             yield self._line(3, "labelUsage", {"label": label, "occurs": count})
         yield "    </labelsDecl>\n"
         if others := self._dependencies(layer):
@@ -109,7 +113,7 @@ class _GraphWriter:
         names: dict[str, None] = {}
         for link in layer.links:
             for target in link.targets:
-                names[self._layer_by_id[target]] = None
+                names[self._layer_by_target[target]] = None
         return [name for name in names if name != layer.name]
 
     def _span_lines(self, span: Span) -> Iterator[str]:

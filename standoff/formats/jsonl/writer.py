@@ -12,7 +12,7 @@ from standoff.formats._shared.losses import (
     with_unique_ids,
 )
 from standoff.formats.contract import Output
-from standoff.model import Document, Layer
+from standoff.model import Document, Layer, peek_at_spans
 from standoff.model.losses import Losses
 from standoff.model.markup import with_joined_layer
 
@@ -39,7 +39,7 @@ def write(document: Document, out: Output) -> None:
 
 def _span_objects(layers: list[Layer]) -> Iterator[dict[str, Any]]:
     for layer in layers:
-        for span in layer.spans:
+        for span in peek_at_spans(layer):
             fields: dict[str, Any] = {
                 "id": span.id,
                 "layer": layer.name,
@@ -85,8 +85,8 @@ def _extras(document: Document) -> dict[str, Any]:
 
 def _implied_layer_names(layers: list[Layer]) -> list[str]:
     """In the order in which a reader meets them: in the list of spans, then in that of links."""
-    with_spans = [layer.name for layer in layers if layer.spans]
-    with_only_links = [layer.name for layer in layers if layer.links and not layer.spans]
+    with_spans = [layer.name for layer in layers if peek_at_spans(layer)]
+    with_only_links = [layer.name for layer in layers if layer.links and not peek_at_spans(layer)]
     return with_spans + with_only_links
 
 

@@ -9,7 +9,7 @@ from standoff.formats._shared.losses import (
 from standoff.formats._shared.xml_writing import XmlWriter
 from standoff.formats.contract import Output
 from standoff.formats.xces.header import VERSION
-from standoff.model import Document, Features, Layer, Link, Span, Value
+from standoff.model import Document, Features, Layer, Link, Span, Value, peek_at_spans
 from standoff.model.losses import Losses
 from standoff.model.markup import with_joined_layer
 from standoff.model.vocabulary.types import XCES_NAMESPACE
@@ -44,7 +44,7 @@ def _header_lines(
 
 def layer_lines(layer: Layer, xml: XmlWriter) -> Iterator[str]:
     yield f'{DECLARATION}<cesAna xmlns="{XCES_NAMESPACE}" version="1.0.4">\n'
-    for span in layer.spans:
+    for span in peek_at_spans(layer):
         yield from _struct_lines(_span_attributes(span), span.features, xml)
     for link in layer.links:
         yield from _struct_lines(_link_attributes(link), link.features, xml)
