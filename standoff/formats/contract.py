@@ -106,6 +106,8 @@ class LayerDraft:
     """Why it cannot be read: an error if the user names the layer, else a warning."""
     is_markup: bool = False
     """It holds the nodes of an XML primary, as a writer got them in `Document.markup`."""
+    is_frame: bool = False
+    """It only encloses the annotations of another layer, so losing all of it is no error."""
     elements: Sequence[Element] = ()
     """Its elements in an XML primary's `standOff`, which leave the markup when it is loaded.
     An annotation stays unless a span or a link has its origin."""

@@ -60,7 +60,8 @@ class LayerReader:
                     spans, links = _spans_and_links(draft.build(spans, aligner.text))
                 has_annotations = bool(spans or links)
         # An edition's own stand-off stays in it, so nothing is lost.
-        if self._first_skip and not has_annotations and not draft.elements:
+        may_be_empty = bool(draft.elements) or draft.is_frame
+        if self._first_skip and not has_annotations and not may_be_empty:
             cause = self._first_skip.message.removesuffix("; skipped")
             message = f"nothing of layer {draft.name} could be read: {cause}"
             raise StandoffError(message, self._first_skip.file, self._first_skip.line)

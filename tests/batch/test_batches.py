@@ -74,7 +74,7 @@ def test_a_bad_document_costs_only_itself(corpus, tmp_path):
 
 
 def test_strict_quiet_and_json(corpus):
-    xces_layer(corpus / "a/doc00-x.xml", [("x", 7, 0)] * 8)
+    xces_layer(corpus / "a/doc00-x.xml", [("x", 7, 0)] * 8 + [("x", 0, 3)])
     lenient, strict = (run("merge", corpus / "a/doc00.txt", *extra) for extra in ([], ["--strict"]))
     assert lenient.exit_code == 0
     assert strict.exit_code == 1

@@ -23,10 +23,11 @@ def write_records(path, records):
 
 @pytest.fixture
 def corpus(tmp_path):
-    """Nine documents, each with seven reversed spans."""
+    """Nine documents, each with a sound span and seven reversed ones."""
+    reversed_spans = [("x", 9 + at, 0) for at in range(7)]
     for number in range(9):
         (tmp_path / f"doc{number}.txt").write_text("one two three four")
-        xces_layer(tmp_path / f"doc{number}-x.xml", [("x", 9 + at, 0) for at in range(7)])
+        xces_layer(tmp_path / f"doc{number}-x.xml", [("x", 0, 3), *reversed_spans])
     return tmp_path
 
 

@@ -96,7 +96,10 @@ def draft_of(
     items = [item for lattice in lattices for item in _annotations(lattice, source)]
     layers = [LayerDraft(layer_name(source), lambda: items, source.name, convention=convention)]
     if sentences := list(_sentences(lattices)):
-        layers.append(LayerDraft("s", lambda: sentences, source.name, convention=convention))
+        frame = LayerDraft(
+            "s", lambda: sentences, source.name, convention=convention, is_frame=True
+        )
+        layers.append(frame)
     return Draft(source.stem.removesuffix(".smaf").removesuffix(".pic"), primary, layers)
 
 
