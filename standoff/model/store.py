@@ -14,10 +14,11 @@ import weakref
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from itertools import chain, islice, pairwise, starmap
 from operator import attrgetter, index, le, lt, neg, sub
-from typing import Any, overload
+from typing import IO, Any, overload
 
 from more_itertools import chunked
 
@@ -216,7 +217,7 @@ class _SpillFile:
 
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 - lives as long as its blocks
         self._lock = threading.Lock()
-        weakref.finalize(self, self._file.close)
+        weakref.finalize(self, _discard, self._file)
 
     def put(self, packed: Packed, unpack: Unpack) -> "_Spilled":
         with self._lock:
@@ -231,6 +232,11 @@ class _SpillFile:
             self._file.seek(position)
             packed: Packed = pickle.load(self._file)
         return packed
+
+
+def _discard(file: IO[bytes]) -> None:
+    with suppress(OSError):  # closing tries again a write that has been refused, and reported
+        file.close()
 
 
 @dataclass(slots=True)

@@ -173,8 +173,6 @@ def assert_fails_for_lack_of_room(folder, room, arguments, message):
 def test_no_room_for_the_spans_of_a_graph(tmp_path):
     header = graf_of_words(tmp_path / "in", store.IN_MEMORY + 4_000)
     stderr = assert_fails_for_lack_of_room(tmp_path, 50_000, ["merge", header], "File too large")
-    if "weakref.py" in stderr:
-        pytest.xfail("on closing its file, the store tries the refused write again")
     assert "Traceback" not in stderr
 
 
@@ -182,7 +180,9 @@ def test_no_room_for_the_spans_of_a_graph(tmp_path):
 def test_no_room_for_the_spans_with_their_new_ids(tmp_path, to):
     """There is room for the spans as they are read, which have no ids."""
     text = xces_of_words(tmp_path / "in", store.IN_MEMORY + 4_000)
-    assert_fails_for_lack_of_room(tmp_path, 110_000, ["convert", text, "-t", to], "File too large")
+    arguments = ["convert", text, "-t", to]
+    stderr = assert_fails_for_lack_of_room(tmp_path, 110_000, arguments, "File too large")
+    assert "Traceback" not in stderr
 
 
 def test_no_room_for_the_ids(tmp_path):
