@@ -106,14 +106,16 @@ class LayerDraft:
     """Why it cannot be read: an error if the user names the layer, else a warning."""
     is_markup: bool = False
     """It holds the nodes of an XML primary, as a writer got them in `Document.markup`."""
-    is_frame: bool = False
-    """It only encloses the annotations of another layer, so losing all of it is no error."""
     elements: Sequence[Element] = ()
     """Its elements in an XML primary's `standOff`, which leave the markup when it is loaded.
     An annotation stays unless a span or a link has its origin."""
     build: Callable[[Sequence[Span], str], Iterable[Span | Link]] | None = None
     """For a layer whose extents depend on the text. `read` then gives just the stretches that have
     numbers; this gets them in the model's offsets, with the text, and gives the annotations."""
+
+
+class FrameDraft(LayerDraft):
+    """A layer that only encloses the annotations of another, so losing all of it is no error."""
 
 
 @dataclass

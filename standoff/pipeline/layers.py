@@ -6,7 +6,7 @@ from contextvars import copy_context
 from dataclasses import replace
 from functools import partial
 
-from standoff.formats.contract import Draft, LayerDraft, MissingDependency
+from standoff.formats.contract import Draft, FrameDraft, LayerDraft, MissingDependency
 from standoff.inputs.primary import Primary
 from standoff.model import Content, Layer, Link, Span
 from standoff.model.store import SpanStore
@@ -60,7 +60,7 @@ class LayerReader:
                     spans, links = _spans_and_links(draft.build(spans, aligner.text))
                 has_annotations = bool(spans or links)
         # An edition's own stand-off stays in it, so nothing is lost.
-        may_be_empty = bool(draft.elements) or draft.is_frame
+        may_be_empty = bool(draft.elements) or isinstance(draft, FrameDraft)
         if self._first_skip and not has_annotations and not may_be_empty:
             cause = self._first_skip.message.removesuffix("; skipped")
             message = f"nothing of layer {draft.name} could be read: {cause}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from standoff.formats._shared.names import layer_name
-from standoff.formats.contract import Draft, LayerDraft
+from standoff.formats.contract import Draft, FrameDraft, LayerDraft
 from standoff.formats.delphin import surfaces
 from standoff.formats.delphin.completion import complete_nodes, complete_offsets, one_reading
 from standoff.inputs.primary import Primary, RebuiltPrimary, read_primary, text_beside
@@ -96,10 +96,7 @@ def draft_of(
     items = [item for lattice in lattices for item in _annotations(lattice, source)]
     layers = [LayerDraft(layer_name(source), lambda: items, source.name, convention=convention)]
     if sentences := list(_sentences(lattices)):
-        frame = LayerDraft(
-            "s", lambda: sentences, source.name, convention=convention, is_frame=True
-        )
-        layers.append(frame)
+        layers.append(FrameDraft("s", lambda: sentences, source.name, convention=convention))
     return Draft(source.stem.removesuffix(".smaf").removesuffix(".pic"), primary, layers)
 
 
