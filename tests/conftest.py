@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from lxml import etree
 
 pytest.register_assert_rewrite("support")
 
@@ -38,6 +39,12 @@ def corpora():
 def schemas():
     """The folder of the TEI schema and the DELPH-IN DTDs."""
     return _folder("STANDOFF_SCHEMAS")
+
+
+@pytest.fixture(scope="session")
+def schema(schemas):
+    """TEI's, which takes libxml2 a long time to load."""
+    return etree.RelaxNG(file=str(schemas / "tei_all.rng"))
 
 
 def pytest_itemcollected(item):

@@ -51,11 +51,6 @@ def _quiet():
         yield
 
 
-@pytest.fixture(scope="module")
-def schema(schemas):
-    return etree.RelaxNG(file=str(schemas / "tei_all.rng"))
-
-
 def parsed(xml):
     """Parsing also refuses an id that comes twice."""
     return etree.fromstring(xml.encode())

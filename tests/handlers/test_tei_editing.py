@@ -32,11 +32,6 @@ PLAY = """<div>
 </div>"""
 
 
-@pytest.fixture(scope="module")
-def schema(schemas):
-    return etree.RelaxNG(file=str(schemas / "tei_all.rng"))
-
-
 class Edition:
     def __init__(self, folder, body):
         path = folder / "tides.xml"
