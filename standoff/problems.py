@@ -83,14 +83,19 @@ OnError = Callable[[StandoffError], object]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
-@contextmanager
-def reporting(listener: Listener) -> Iterator[None]:
+# `reporting` and `blaming` are entered several times for each document, so they are classes, which
+# take fewer calls than `contextmanager` does.
+class reporting:
     """Send warnings and notes to `listener`, and not to Python's `warnings` and `logging`."""
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
+
+    def __init__(self, listener: Listener) -> None:
+        self._listener = listener
+
+    def __enter__(self) -> None:
+        self._token = _listener.set(self._listener)
+
+    def __exit__(self, *_: object) -> None:
+        _listener.reset(self._token)
 
 
 def silence() -> AbstractContextManager[None]:
@@ -130,25 +135,31 @@ def log_note(remark: StandoffWarning) -> None:
     logging.getLogger("standoff").warning("note: %s", remark)
 
 
-@contextmanager
-def blaming(file: str | None) -> Iterator[None]:
+class blaming:
     """Turn what the system raises over a file into our error, which names the file."""
-    try:
-        yield
-    except StandoffError as error:
-        error.file = error.file or file
-        raise
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        error_type = WriteError if error.errno in _NO_ROOM else StandoffError
-        raise error_type(error.strerror or str(error), file) from error
-    except UnicodeError as error:
-        raise StandoffError(f"holds what is no valid Unicode: {error}", file) from error
-    except RecursionError as error:
-        raise StandoffError("is nested too deeply", file) from error
-    except MemoryError as error:
-        raise StandoffError("does not fit in memory", file) from error
+
+    def __init__(self, file: str | None) -> None:
+        self._file = file
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
+        file = self._file
+        match error:
+            case None | BrokenPipeError():
+                pass
+            case StandoffError():
+                error.file = error.file or file
+            case OSError():
+                error_type = WriteError if error.errno in _NO_ROOM else StandoffError
+                raise error_type(error.strerror or str(error), file) from error
+            case UnicodeError():
+                raise StandoffError(f"holds what is no valid Unicode: {error}", file) from error
+            case RecursionError():
+                raise StandoffError("is nested too deeply", file) from error
+            case MemoryError():
+                raise StandoffError("does not fit in memory", file) from error
 
 
 @contextmanager
@@ -302,7 +313,8 @@ class Digest:
         self.warnings = 0
         """How many warnings there are to take, those that were cut too. Notes do not count."""
         self._most = most
-        self._tally = Tally(most)
+        self._tally: Tally | None = None
+        """Made for the first message, as most documents have none."""
         self._kept: list[Problem] = []
         self._seen: set[str] = set()
 
@@ -315,16 +327,18 @@ class Digest:
             count = 1
         if problem.level == "warning":
             self.warnings += count
+        if self._tally is None:
+            self._tally = Tally(self._most)
         if self._tally.admit(problem):
             self._kept.append(problem)
 
     def take(self) -> list[Problem]:
         """What has been reported since the last call, and then the `Repeats`."""
-        taken = self._kept + self._tally.take_repeats()
-        if not taken:
+        if self._tally is None:
             return []
+        taken = self._kept + self._tally.take_repeats()
         self.warnings = 0
-        self._tally = Tally(self._most)
+        self._tally = None
         self._kept = []
         self._seen.clear()
         return taken

@@ -135,7 +135,7 @@ def _run_remotely(job: Job, task: Task) -> list[tuple[Result, list[_FileContent]
     """Each result with the content of its files, which are gone from the worker afterwards."""
     results = []
     with staging_folder(None) as staging:
-        for result in replace(job, staging=staging).run(task):
+        for result in replace(job, staging=staging, may_hold_output=False).run(task):
             paths = [Path(file.path) for file in result.files]
             contents = [_FileContent(path.read_bytes(), path.stat().st_mode) for path in paths]
             results.append((result, contents))

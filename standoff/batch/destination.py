@@ -1,5 +1,6 @@
 """Where results go: a folder, one file, or a stream."""
 
+import io
 import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
@@ -158,7 +159,7 @@ class Destination:
         else:
             with blaming(self._name):
                 for file in files:
-                    self._append(file.path, is_one_of_many)
+                    self._append(file, is_one_of_many)
 
     def keep(self, main: Path, owner: str, recipe: Recipe) -> None:
         """Take a document that --resume has found in the folder for an output of this run."""
@@ -230,7 +231,7 @@ class Destination:
                 leftovers.append(file)
         return leftovers
 
-    def _append(self, staged: str, is_one_of_many: bool) -> None:
+    def _append(self, staged: StagedFile, is_one_of_many: bool) -> None:
         before, between, _ = self._writer.frame or Frame()
         self._is_corpus = is_one_of_many
         if self._shared_file:
@@ -239,12 +240,14 @@ class Destination:
             self._shared_file = self._open_shared_file()
             if is_one_of_many:
                 self._shared_file.write(before.encode())
-        with open(staged, "r+b") as part:
+        with _open_part(staged) as part:
             if is_one_of_many and before:
                 _trim_to_element(part)
             self._writer.append(part, self._shared_file)
-        self._shared_file.flush()
-        os.unlink(staged)
+        if self._target.kind == "stream":  # its reader may be waiting
+            self._shared_file.flush()
+        if staged.content is None:
+            os.unlink(staged.path)
 
     def _open_shared_file(self) -> IO[bytes]:
         if self._target.path is None:
@@ -262,6 +265,12 @@ class Destination:
             file.close()
             real = Path(os.path.realpath(self._target.path))
             self._replace_document([(file.name, real)], "the corpus")
+
+
+def _open_part(staged: StagedFile) -> IO[bytes]:
+    if staged.content is None:
+        return open(staged.path, "r+b")
+    return io.BytesIO(staged.content)
 
 
 def _trim_to_element(part: IO[bytes]) -> None:

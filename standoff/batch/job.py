@@ -26,6 +26,8 @@ from standoff.pipeline.load import Input
 from standoff.pipeline.write import WriteOptions, Writer, make_writer
 from standoff.problems import Problem, StandoffError, Tally, WriteError, blaming, note
 
+_LONGEST_HELD_TEXT = 20_000  # the output of a longer one is written faster to a real file
+
 
 @dataclass(frozen=True)
 class Task:
@@ -62,6 +64,8 @@ class Job:
     has_many_inputs: bool
     strict: bool = False
     resume: bool = False
+    may_hold_output: bool = True
+    """False for a worker that keeps the results of a whole input, which may not fit in memory."""
 
     def run(self, task: Task) -> Iterator[Result]:
         writer = make_writer(self.write)
@@ -102,8 +106,9 @@ class Job:
         place = f"{task.number}.{number}" if number > 1 else str(task.number)
         shares_file = kind != "folder" and result.is_one_of_many
         id_prefix = f"d{place}-" if shares_file else ""
-        aside = self.staging / f"{os.getpid()}-{place}"
-        with StagedOutput(aside, stem, kind, writer.suffix) as output:
+        aside = f"{self.staging}{os.sep}{os.getpid()}-{place}"
+        may_hold = self.may_hold_output and shares_file and len(document.text) <= _LONGEST_HELD_TEXT
+        with StagedOutput(aside, stem, kind, writer.suffix, may_hold=may_hold) as output:
             writer.write(document, output, id_prefix)
         result.files = output.files
 

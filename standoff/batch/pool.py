@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from dataclasses import replace
 from multiprocessing.connection import wait
 
 from more_itertools import chunked
@@ -21,6 +22,7 @@ _LARGEST_PARCEL = 8
 
 
 def _run_parcel(job: Job, tasks: Sequence[Task]) -> list[Result]:
+    job = replace(job, may_hold_output=False)
     return [result for task in tasks for result in job.run(task)]
 
 

@@ -1,5 +1,6 @@
 """Output is written aside and then moved into place, so that it appears whole or not at all."""
 
+import io
 import os
 import shutil
 import stat
@@ -7,18 +8,47 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Literal, NamedTuple, Self, TextIO
+from typing import Any, Literal, NamedTuple, Self, TextIO
 
 from standoff.model import FileName
 from standoff.problems import StandoffError, UsageError, blaming
 
 OutputKind = Literal["folder", "file", "stream"]
 
+_MOST_HELD_BYTES = 64 * 1024
+
 
 class StagedFile(NamedTuple):
     path: str
     name: str
     """The name that it is to have."""
+    content: bytes | None = None
+    """If it was held in memory. Then nothing lies at `path`."""
+
+
+class _HeldFile(io.RawIOBase):
+    """Stays in memory while it is small, and else goes to its path."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._held = bytearray()
+        self._has_spilled = False
+
+    @property
+    def content(self) -> bytes | None:
+        return None if self._has_spilled else bytes(self._held)
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._held += data
+        if self._has_spilled or len(self._held) > _MOST_HELD_BYTES:
+            with open(self._path, "ab" if self._has_spilled else "wb") as file:
+                file.write(self._held)
+            self._held.clear()
+            self._has_spilled = True
+        return len(data)
 
 
 @contextmanager
@@ -37,14 +67,22 @@ def staging_folder(target: Path | None) -> Iterator[Path]:
 
 
 class StagedOutput:
-    """The files of one document. They are closed at the end of the `with` block."""
+    """The files of one document. They are closed at the end of the `with` block.
 
-    def __init__(self, place: Path, stem: str, kind: OutputKind, suffix: str) -> None:
+    `may_hold` is for output that is to be appended to another file, and so needs none of its own.
+    """
+
+    def __init__(
+        self, place: str | Path, stem: str, kind: OutputKind, suffix: str, *, may_hold: bool = False
+    ) -> None:
         self.stem = stem
         self.kind: OutputKind = kind
         self._place = place
         self._suffix = suffix
         self._files: list[StagedFile] = []
+        self._may_hold = may_hold
+        self._held: dict[int, _HeldFile] = {}
+        """By their places in `_files`."""
         self._open = ExitStack()
 
     def open(self, ending: str) -> TextIO:
@@ -57,8 +95,13 @@ class StagedOutput:
 
     def open_neighbour(self, name: str) -> TextIO:
         """A file by its path from the main file's folder, which the caller has checked."""
-        path = f"{self._place}-{len(self._files)}"
+        number = len(self._files)
+        path = f"{self._place}-{number}"
         self._files.append(StagedFile(path, name))
+        if self._may_hold:
+            self._held[number] = _HeldFile(path)
+            buffer = io.BufferedWriter(self._held[number])
+            return self._open.enter_context(io.TextIOWrapper(buffer, "utf-8", newline=""))
         return self._open.enter_context(open(path, "w", encoding="utf-8", newline=""))
 
     @property
@@ -81,20 +124,23 @@ class StagedOutput:
         except OSError:
             if error_type is None:  # else the first error is the one to report
                 raise
+        for number, held in self._held.items():
+            file = self._files[number]
+            self._files[number] = StagedFile(file.path, file.name, held.content)
 
 
 class OverwriteGuard:
     """Moves staged files into place, unless that would replace an input or another output."""
 
     def __init__(self, inputs: Iterable[str] = ()) -> None:
-        self._unchecked = list(inputs)
+        self._unchecked = set(inputs)
         self._inputs: set[tuple[int, int]] = set()
         self._written: dict[str, str] = {}
         """Whose output each path is. Case is folded, as some file systems do."""
         self._doubtful: dict[str, Callable[[Path, Path], bool]] = {}
 
     def protect(self, inputs: Iterable[str]) -> None:
-        self._unchecked += inputs
+        self._unchecked.update(inputs)
 
     def protect_unless(self, target: Path, is_earlier_output: Callable[[Path, Path], bool]) -> None:
         """For a file that may be an input. The test is given that file and the staged one."""

@@ -65,9 +65,6 @@ class Format:
     numbers_files: bool = False
     """Whether a folder gets a file per sentence: `stem.001` and so on, each with `suffix`."""
 
-    is_our_layer: Callable[[Source], bool] | None = None
-    """Whether a file that a header lists is one that `write` made. No other is ever removed."""
-
     concatenates: bool = False
     """Whether the files of many documents, end to end, are a file of this format."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 from standoff.formats import registry
@@ -33,7 +34,7 @@ class Input:
     root: FileName | None = None
     """The folder that the user named, if the file was found in one."""
 
-    @property
+    @cached_property
     def subfolder(self) -> Path:
         return Path(self.name).parent.relative_to(self.root) if self.root else Path()
 

@@ -10,7 +10,6 @@ bulk      reads those in flat memory, as long as nobody has edited them
 """
 
 from standoff.formats.contract import Format
-from standoff.formats.graf.graph import GRAF
 from standoff.formats.graf.reader import claims, detect, read
 from standoff.formats.graf.writer import write
 
@@ -22,5 +21,4 @@ FORMAT = Format(
     write=write,
     suffix=".hdr",
     several_files=True,
-    is_our_layer=GRAF.is_our_layer,
 )

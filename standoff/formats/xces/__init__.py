@@ -6,7 +6,7 @@ writer   writes a document
 """
 
 from standoff.formats.contract import Format
-from standoff.formats.xces.header import XCES, claims, detect, read
+from standoff.formats.xces.header import claims, detect, read
 from standoff.formats.xces.writer import write
 
 FORMAT = Format(
@@ -17,5 +17,4 @@ FORMAT = Format(
     write=write,
     suffix=".anc",
     several_files=True,
-    is_our_layer=XCES.is_our_layer,
 )

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from dataclasses import fields
+from functools import cached_property
 from typing import TYPE_CHECKING, TextIO
 from xml.sax.handler import ContentHandler
 
@@ -75,7 +76,7 @@ class InlineWriter(Writer):
         document, priority = self._prepare(document)
         plan = Plan(document, options.overlap, priority, id_prefix, lends_spans=self._lends_spans)
         plan.outline.spelling = spelling
-        Emitter(plan, self._shape(), handler).run(plan.events())
+        Emitter(plan, self._shape, handler).run(plan.events())
 
     def _prepare(self, document: Document) -> tuple[Document, Sequence[str]]:
         """The document as the handler is to get it, and `priority` with the types of that."""
@@ -97,6 +98,7 @@ class InlineWriter(Writer):
         ]
         return rename_types(document, names), priority
 
+    @cached_property
     def _shape(self) -> Shape:
         honoured = self.common_options & {each.name for each in fields(Shape)}
         if not self._traits.uses_element_names:
