@@ -4,6 +4,7 @@ discovery    the input files among files and folders
 reading      the documents of one file, each with its messages
 run          `merge` and `convert` over many inputs
 job          the work on one input, here, in a `pool` of processes, or on a `cluster`
+sharing      the records of one large file, shared out among workers
 naming       whose each output name is, where two inputs wish for one
 record       the hidden file that says what was written in a folder, and from what
 earlier      outputs of an earlier run that lie among the inputs

@@ -5,14 +5,16 @@ import os
 import pkgutil
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from standoff import __version__
 from standoff.batch.job import Job, Result, Task
-from standoff.batch.pool import result_of_dead_worker
+from standoff.batch.pool import note_dead_worker, result_of_dead_worker
+from standoff.batch.sharing import DoneShare, Share, can_share, share_out, work_on_share
 from standoff.batch.staging import StagedFile, staging_folder
 from standoff.problems import StandoffError, blaming, first_few, needing_extra, note
 
@@ -44,25 +46,41 @@ def on_cluster(job: Job, tasks: Sequence[Task], address: str) -> Iterator[Result
             cluster.check_workers()
         except OSError as error:
             raise StandoffError(f"lost the Dask scheduler at {address}: {error}") from None
-        most = _IN_FLIGHT_PER_THREAD * max(2, sum(client.nthreads().values()))
-        portable = _with_absolute_target(job)
-        waiting = deque(tasks)
-        running: deque[tuple[Task, Any]] = deque()
-        while waiting or running:
-            while waiting and len(running) < most:
-                task = waiting.popleft()
-                future = client.submit(_run_remotely, portable, task, pure=False)
-                running.append((task, future))
-            task, future = running.popleft()
-            try:
-                results = cluster.wait_for(future)
-            except dask.KilledWorker:
-                results = [(result_of_dead_worker(task), [])]
-            except (dask.CancelledError, OSError) as error:
-                raise StandoffError(f"lost the Dask scheduler at {address}: {error}") from None
-            for result, contents in results:
-                files = _stage_locally(result.files, contents, job.staging)
-                yield replace(result, task=task, files=files)
+        if len(tasks) == 1 and can_share(job, tasks[0]):
+            yield from share_out(job, tasks[0], partial(_run_shares, cluster, job))
+        else:
+            yield from _run_tasks(cluster, job, tasks)
+
+
+def _run_tasks(cluster: "_Cluster", job: Job, tasks: Sequence[Task]) -> Iterator[Result]:
+    portable = _with_absolute_target(job)
+    futures = (cluster.submit(_run_remotely, portable, task) for task in tasks)
+    for task, results in zip(tasks, cluster.in_order(futures), strict=True):
+        if results is None:
+            yield result_of_dead_worker(task)
+            continue
+        for result, contents in results:
+            files = _stage_locally(result.files, contents, job.staging)
+            yield replace(result, task=task, files=files)
+
+
+def _run_shares(
+    cluster: "_Cluster", job: Job, shares: Iterator[Share]
+) -> Generator[DoneShare, None, None]:
+    portable = _with_absolute_target(job)
+    # A worker that is given an earlier share after a later one has to begin the file again.
+    futures = (
+        cluster.submit(_run_share_remotely, portable, share, priority=-share.start)
+        for share in shares
+    )
+    for answer in cluster.in_order(futures):
+        if answer is None:
+            note_dead_worker()
+            return
+        done, contents = answer
+        for result, own_contents in zip(done.results, contents, strict=True):
+            result.files = _stage_locally(result.files, own_contents, job.staging)
+        yield done
 
 
 class _Cluster:
@@ -98,12 +116,34 @@ class _Cluster:
             raise _lacks_standoff(f"the Dask worker at {first_few(lacking)}")
         self._checked.update(answers)
 
-    def wait_for(self, future: Any) -> Any:
-        while True:
-            try:
-                return future.result(timeout=_PATIENCE_SECONDS)
-            except TimeoutError:
-                self.check_workers()
+    def submit(self, function: Callable[..., object], *arguments: object, priority: int = 0) -> Any:
+        return self._client.submit(function, *arguments, pure=False, priority=priority)
+
+    def in_order(self, futures: Iterator[Any]) -> Iterator[Any]:
+        """What each gives, or None if it kills its workers. Only a few are taken ahead."""
+        most = _IN_FLIGHT_PER_THREAD * max(2, sum(self._client.nthreads().values()))
+        running: deque[Any] = deque()
+        for future in futures:
+            running.append(future)
+            if len(running) >= most:
+                yield self._wait_for(running.popleft())
+        while running:
+            yield self._wait_for(running.popleft())
+
+    def _wait_for(self, future: Any) -> Any:
+        import distributed
+
+        dask: Any = distributed
+        try:
+            while True:
+                try:
+                    return future.result(timeout=_PATIENCE_SECONDS)
+                except TimeoutError:
+                    self.check_workers()
+        except dask.KilledWorker:
+            return None
+        except (dask.CancelledError, OSError) as error:
+            raise StandoffError(f"lost the Dask scheduler at {self._address}: {error}") from None
 
     def _wait_for_workers(self) -> set[str]:
         began = time.monotonic()
@@ -131,26 +171,45 @@ def _with_absolute_target(job: Job) -> Job:
     return replace(job, target=replace(job.target, path=job.target.path.absolute()))
 
 
-def _run_remotely(job: Job, task: Task) -> list[tuple[Result, list[_FileContent]]]:
+def _run_remotely(job: Job, task: Task) -> list[tuple[Result, list[_FileContent | None]]]:
     """Each result with the content of its files, which are gone from the worker afterwards."""
     results = []
     with staging_folder(None) as staging:
-        for result in replace(job, staging=staging, may_hold_output=False).run(task):
-            paths = [Path(file.path) for file in result.files]
-            contents = [_FileContent(path.read_bytes(), path.stat().st_mode) for path in paths]
-            results.append((result, contents))
+        for result in replace(job, staging=staging).run(task):
+            results.append((result, _read_staged(result.files)))
     return results
 
 
+def _run_share_remotely(
+    job: Job, share: Share
+) -> tuple[DoneShare, list[list[_FileContent | None]]]:
+    """The same for a share."""
+    with staging_folder(None) as staging:
+        done = work_on_share(replace(job, staging=staging), share)
+        return done, [_read_staged(result.files) for result in done.results]
+
+
+def _read_staged(files: list[StagedFile]) -> list[_FileContent | None]:
+    """None for a file that is held in memory, and so travels with its result."""
+    contents: list[_FileContent | None] = []
+    for file in files:
+        if file.content is None:
+            contents.append(_FileContent(Path(file.path).read_bytes(), os.stat(file.path).st_mode))
+        else:
+            contents.append(None)
+    return contents
+
+
 def _stage_locally(
-    files: list[StagedFile], contents: list[_FileContent], staging: Path
+    files: list[StagedFile], contents: list[_FileContent | None], staging: Path
 ) -> list[StagedFile]:
     """Write what a worker sent back into this process's staging folder."""
     local = []
     for file, content in zip(files, contents, strict=True):
         path = staging / os.path.basename(file.path)
-        with blaming(file.name):
-            path.write_bytes(content.data)
-            path.chmod(content.mode)
-        local.append(StagedFile(str(path), file.name))
+        if content is not None:
+            with blaming(file.name):
+                path.write_bytes(content.data)
+                path.chmod(content.mode)
+        local.append(file._replace(path=str(path)))
     return local

@@ -1,14 +1,14 @@
 """The work on one input. It is the same in this process, in a pool and on a cluster."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
 from standoff.batch.destination import OutputTarget
-from standoff.batch.reading import read_entries
+from standoff.batch.reading import Entry, read_entries
 from standoff.batch.record import Recipe, cached_record, path_from, place_of
 from standoff.batch.resuming import (
     agrees_with_record,
@@ -55,6 +55,16 @@ class Result:
     """The name of the main file, if an earlier run has written the document as it is now."""
 
 
+def cut_repeats(results: Iterable[Result], task: Task) -> Iterator[Result]:
+    """A worker holds the results of a whole input, so repeated messages are cut here already."""
+    tally = Tally()
+    for result in results:
+        result.problems = list(filter(tally.admit, result.problems))
+        yield result
+    if repeats := tally.take_repeats():
+        yield Result(task, repeats)
+
+
 @dataclass(frozen=True)
 class Job:
     read: ReadOptions
@@ -65,16 +75,20 @@ class Job:
     strict: bool = False
     resume: bool = False
     may_hold_output: bool = True
-    """False for a worker that keeps the results of a whole input, which may not fit in memory."""
+    """False in a pool that works on whole inputs, whose output may not fit in memory."""
 
     def run(self, task: Task) -> Iterator[Result]:
         writer = make_writer(self.write)
-        names = UniqueIds()
-        # A worker holds the results of a whole input, so repeated messages are cut here already.
-        tally = Tally()
+        may_wait = self.target.must_know_of_more(writer)
+        entries = read_entries(task.input, self.read, may_wait=may_wait)
+        yield from cut_repeats(self.work_on(entries, task, writer, UniqueIds()), task)
+
+    def work_on(
+        self, entries: Iterable[Entry], task: Task, writer: Writer, names: UniqueIds, done: int = 0
+    ) -> Iterator[Result]:
+        """`done` is how many documents of the input come before these."""
         must_know_of_more = self.target.must_know_of_more(writer)
-        entries = read_entries(task.input, self.read, may_wait=must_know_of_more)
-        number = 0
+        number = done
         for entry in entries:
             number += entry.failures
             has_more = must_know_of_more and entry.is_one_of_several
@@ -87,10 +101,8 @@ class Job:
                 if self.strict and entry.digest.warnings and not entry.failures:
                     entry.fail(StandoffError("has warnings, which --strict makes an error"))
             result.failures = entry.failures
-            result.problems = [each for each in entry.take_problems() if tally.admit(each)]
+            result.problems = entry.take_problems()
             yield result
-        if repeats := tally.take_repeats():
-            yield Result(task, repeats)
 
     def _stage(
         self, document: Document, number: int, writer: Writer, names: UniqueIds, result: Result

@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
@@ -15,7 +15,8 @@ from multiprocessing.connection import wait
 from more_itertools import chunked
 
 from standoff.batch.job import Job, Result, Task
-from standoff.problems import StandoffError
+from standoff.batch.sharing import DoneShare, Share, work_on_share
+from standoff.problems import StandoffError, note
 
 _IN_FLIGHT_PER_WORKER = 4
 _LARGEST_PARCEL = 8
@@ -51,6 +52,26 @@ def in_pool(job: Job, tasks: Sequence[Task], workers: int) -> Iterator[Result]:
             # One death breaks the whole pool. Running its tasks one by one finds the cause.
             unfinished = deque(task for parcel, _ in running for task in parcel)
             yield from _run_one_by_one(job, unfinished)
+
+
+def shares_in_pool(
+    job: Job, workers: int, shares: Iterator[Share]
+) -> Generator[DoneShare, None, None]:
+    running: deque[Future[DoneShare]] = deque()
+    try:
+        with _pool(workers) as pool:
+            for share in shares:
+                running.append(pool.submit(work_on_share, job, share))
+                if len(running) >= _IN_FLIGHT_PER_WORKER * workers:
+                    yield running.popleft().result()
+            while running:
+                yield running.popleft().result()
+    except BrokenProcessPool:
+        note_dead_worker()
+
+
+def note_dead_worker() -> None:
+    note("a worker died, so the rest of the file is done without workers", kind="worker")
 
 
 def _run_one_by_one(job: Job, tasks: deque[Task]) -> Iterator[Result]:

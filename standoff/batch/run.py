@@ -4,7 +4,7 @@ import os
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from operator import attrgetter
 from pathlib import Path
@@ -14,6 +14,7 @@ from standoff.batch.destination import Destination, OutputTarget, Records
 from standoff.batch.discovery import discover, note_output
 from standoff.batch.job import Job, Result, Task
 from standoff.batch.naming import OutputNames
+from standoff.batch.sharing import can_share, share_out
 from standoff.batch.staging import OverwriteGuard, staging_folder
 from standoff.inputs.file import STANDARD_INPUT
 from standoff.inputs.folders import is_inside
@@ -163,6 +164,10 @@ class Batch:
             from standoff.batch.pool import in_pool
 
             yield from in_pool(job, self.tasks, self._run.jobs)
+        elif self._run.jobs > 1 and len(self.tasks) == 1 and can_share(job, self.tasks[0]):
+            from standoff.batch.pool import shares_in_pool
+
+            yield from share_out(job, self.tasks[0], partial(shares_in_pool, job, self._run.jobs))
         else:
             for task in self.tasks:
                 yield from job.run(task)

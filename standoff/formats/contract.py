@@ -32,6 +32,12 @@ class Format:
     With an error that is yielded, one document is skipped. With one that is raised, all the rest.
     """
 
+    list_documents: Callable[[Source], Iterator["DocumentReader"]] | None = None
+    """What `read` gives, as a function for each item, so that workers can share out a large file.
+
+    A worker calls only some of them. So none may depend on whether another has been called.
+    """
+
     claims: Callable[[Source], Iterable[Path]] | None = None
     """The other files that are part of this file's document, so that a folder gives it once.
 
@@ -126,6 +132,9 @@ class Draft:
     root: str = "document"
     header: str | None = None
     metadata: Features = field(default_factory=dict)
+
+
+DocumentReader = Callable[[], Draft | StandoffError]
 
 
 class Output(Protocol):

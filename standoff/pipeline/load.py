@@ -19,7 +19,7 @@ from standoff.pipeline.companions import further_layers, with_companions
 from standoff.pipeline.layers import LayerReader, layers_onto
 from standoff.pipeline.leaving import leaving_elements
 from standoff.pipeline.reading import as_reading_text, carried_layers, over_reading_text
-from standoff.pipeline.records import read_drafts
+from standoff.pipeline.records import Cursor, read_drafts
 from standoff.pipeline.restore import restore_layers, restore_markup
 from standoff.pipeline.selection import Offer
 from standoff.pipeline.steps import run_steps
@@ -52,7 +52,7 @@ def read_documents(
 
 
 def open_documents(
-    input_: Input, options: ReadOptions, on_error: OnError
+    input_: Input, options: ReadOptions, on_error: OnError, cursor: Cursor | None = None
 ) -> Iterator["OpenedDocument"]:
     """The same, up to the point where it is known which layers each document can have."""
     context = ReadContext.of(input_.name, options, input_.root)
@@ -66,7 +66,7 @@ def open_documents(
             if format_ in registry.BARE and format_ != options.format:
                 registry.check_that_it_is_bare(format_, source)
             additions = Additions(context, format_of_additions)
-            for draft in read_drafts(format_, source):
+            for draft in read_drafts(format_, source, cursor):
                 if isinstance(draft, StandoffError):
                     on_error(draft)
                     continue

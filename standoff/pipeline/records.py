@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from standoff.formats import registry
@@ -16,10 +16,31 @@ from standoff.pipeline.layers import LayerReader
 from standoff.problems import StandoffError, silence
 
 
-def read_drafts(format_: str, source: Source) -> Iterator[Draft | StandoffError]:
+@dataclass(eq=False)
+class Cursor:
+    """The place in a file whose records are shared out. Its format must have `list_documents`."""
+
+    position: int = 0
+    """How many records have been read or passed over."""
+    next_wanted: int = 0
+    """The records before the one with this number are passed over."""
+    pools: dict[Convention, Pool] = field(default_factory=dict)
+    reported_elsewhere: frozenset[Convention] = frozenset()
+
+    @property
+    def reported(self) -> frozenset[Convention]:
+        """The pools that have given their one message, here or in another process."""
+        here = {usual for usual, pool in self.pools.items() if pool.is_reported}
+        return self.reported_elsewhere | here
+
+
+def read_drafts(
+    format_: str, source: Source, cursor: Cursor | None = None
+) -> Iterator[Draft | StandoffError]:
     has_records = registry.FORMATS[format_].has_records
-    pools: dict[Convention, Pool] = {}
-    for draft in registry.read(format_, source):
+    cursor = cursor or Cursor()
+    pools = cursor.pools
+    for draft in _wanted_drafts(format_, source, cursor):
         if not has_records or isinstance(draft, StandoffError):
             yield draft
             continue
@@ -29,9 +50,21 @@ def read_drafts(format_: str, source: Source) -> Iterator[Draft | StandoffError]
                 if usual not in pools:
                     read_again = partial(_layers, format_, source, usual)
                     pools[usual] = Pool(read_again, usual, is_pipe=source.is_pipe)
+                    pools[usual].is_reported = usual in cursor.reported_elsewhere
                 layer = replace(layer, convention=Pooled(usual, pools[usual]))
             layers.append(layer)
         yield replace(draft, layers=layers)
+
+
+def _wanted_drafts(format_: str, source: Source, cursor: Cursor) -> Iterator[Draft | StandoffError]:
+    list_documents = registry.FORMATS[format_].list_documents
+    if list_documents is None:
+        yield from registry.read(format_, source)
+        return
+    for read_document in list_documents(source):
+        cursor.position += 1
+        if cursor.position >= cursor.next_wanted:
+            yield read_document()
 
 
 def _layers(format_: str, source: Source, usual: Convention) -> Iterator[Callable[[], Sample]]:

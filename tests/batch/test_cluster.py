@@ -115,3 +115,25 @@ def test_a_cluster_gives_the_same_bytes_also_when_a_worker_is_killed(cluster, tm
     assert result.stdout == expected
     assert result.stderr == local.stderr
     assert sorted(worker.poll() or 0 for worker in workers) == [-9, 0]
+
+
+def test_a_cluster_shares_out_one_file_as_one_process_would_do_it(cluster, tmp_path):
+    address, _ = cluster
+    spans = [{"start": 6, "end": 10, "label": "Verb"}]
+    records = [
+        {"id": f"r{number % 500}", "text": "Terns nest" + " far away" * 100, "spans": spans}
+        for number in range(600)
+    ]
+    lines = [json.dumps(record) for record in records]
+    lines[250] = "{broken"
+    posts = tmp_path / "posts.jsonl"
+    posts.write_text("\n".join(lines))
+
+    def outcome(name, *options):
+        folder = tmp_path / name
+        results = [run("merge", posts, *options), run("merge", posts, "-o", f"{folder}/", *options)]
+        files = {path.name: path.read_bytes() for path in folder.iterdir()}
+        return [(each.exit_code, each.stdout, each.stderr) for each in results], files
+
+    assert outcome("there", "--scheduler", address) == outcome("here")
+    assert len(os.listdir(tmp_path / "there")) == 599

@@ -10,7 +10,7 @@ entities     the spans and links of coreference
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain
 
@@ -43,6 +43,10 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source) -> Iterator[Draft]:
+    return (read_document() for read_document in list_documents(source))
+
+
+def list_documents(source: Source) -> Iterator[Callable[[], Draft]]:
     documents: Iterable[list[ParsedSentence]] = split_before(
         read_sentences(source), lambda sentence: sentence.starts("newdoc")
     )
@@ -55,14 +59,16 @@ def read(source: Source) -> Iterator[Draft]:
         # documents are rebuilt, for the loader to choose from.
         if primary.source or len(documents) == 1:
             try:
-                yield _align_document(primary, documents, source)
-                return
+                aligned = _align_document(primary, documents, source)
             except StandoffError as error:
                 if is_text_given:
                     raise
                 source.warn(f"{error.message}; the text is rebuilt", kind="other-text")
+            else:
+                yield lambda: aligned
+                return
     for number, sentences in enumerate(documents, 1):
-        yield _rebuild_document(number, sentences, source)
+        yield partial(_rebuild_document, number, sentences, source)
 
 
 def _with_text_beside(source: Source) -> Source:
@@ -121,4 +127,4 @@ def _inherit_declarations(first: ParsedSentence) -> None:
     first.comments = inherited | first.comments
 
 
-FORMAT = Format(detect=detect, read=read, beside_text=(".conllu",))
+FORMAT = Format(detect=detect, read=read, list_documents=list_documents, beside_text=(".conllu",))

@@ -12,7 +12,7 @@ writer       our neutral form
 import re
 
 from standoff.formats.contract import Format
-from standoff.formats.jsonl.documents import read
+from standoff.formats.jsonl.documents import list_documents, read
 from standoff.formats.jsonl.writer import write
 from standoff.inputs.source import TEXT_SUFFIXES, Source
 
@@ -40,6 +40,7 @@ def detect(source: Source) -> bool:
 FORMAT = Format(
     detect=detect,
     read=read,
+    list_documents=list_documents,
     has_records=True,
     write=write,
     suffix=".jsonl",

@@ -2,12 +2,13 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain
 from typing import Any
 
 from standoff.formats._shared.documents import choose_names, document_name, find_document_field
 from standoff.formats._shared.names import layer_name
-from standoff.formats.contract import Draft
+from standoff.formats.contract import DocumentReader, Draft
 from standoff.formats.jsonl import tools
 from standoff.formats.jsonl.annotations import SPAN_KEYS, RecordLayers
 from standoff.formats.jsonl.fields import (
@@ -33,23 +34,30 @@ _EXTRAS = ("layers", "markup", "root", "header")
 
 
 def read(source: Source) -> Iterator[Draft | StandoffError]:
+    return (read_document() for read_document in list_documents(source))
+
+
+def list_documents(source: Source) -> Iterator[DocumentReader]:
     records = read_records(source)
     first = next(records, None)
     if first is None:
         raise source.error("holds no documents")
     if isinstance(first, Record) and _is_span(first.value, source):
-        yield _read_bare_spans(chain([first], records), source)
+        yield partial(_read_bare_spans, chain([first], records), source)
         return
     for record in chain([first], records):
-        if isinstance(record, StandoffError):
-            yield record
-            continue
-        try:
-            yield _read_document(record, source)
-        except StandoffError as error:
-            error.file = error.file or source.name
-            error.line = error.line or record.line
-            yield error
+        yield partial(_document_or_error, record, source)
+
+
+def _document_or_error(record: Record | StandoffError, source: Source) -> Draft | StandoffError:
+    if isinstance(record, StandoffError):
+        return record
+    try:
+        return _read_document(record, source)
+    except StandoffError as error:
+        error.file = error.file or source.name
+        error.line = error.line or record.line
+        return error
 
 
 def _is_span(value: Any, source: Source) -> bool:
