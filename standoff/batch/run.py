@@ -3,6 +3,7 @@
 import os
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from contextvars import Context, copy_context
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import groupby
@@ -22,7 +23,14 @@ from standoff.inputs.options import PathLike, ReadOptions
 from standoff.model import FileName
 from standoff.pipeline.companions import real_path
 from standoff.pipeline.write import WriteOptions, make_writer
-from standoff.problems import StandoffError, UsageError, WriteError
+from standoff.problems import (
+    StandoffError,
+    StandoffWarning,
+    UsageError,
+    WriteError,
+    report,
+    reporting,
+)
 
 
 @dataclass(eq=False)
@@ -61,8 +69,13 @@ class Batch:
         self._records = Records(self._needs_record)
         self._in_the_way: set[str] = set()
         """The user's files that have the name of another input's output, which is then refused."""
-        self._read = replace(read, outputs=self._outputs_among_inputs(names))
-        found = discover(names, self._read, exclude=self._target.path)
+        self._is_output_in_doubt = False
+        """Whether only the bytes that we write can show that the file of -o is our own."""
+        self._held_notes: list[StandoffWarning] = []
+        outside = copy_context()
+        with reporting(partial(self._hold_or_report, outside)):
+            self._read = replace(read, outputs=self._outputs_among_inputs(names))
+            found = discover(names, self._read, exclude=self._target.path)
         self._guard.protect(found.files)
         inputs = found.inputs
         if self._in_the_way:
@@ -88,6 +101,16 @@ class Batch:
                     yield result
                 if self._names and not has_failed:
                     self._names.confirm(task)
+        if self._target.path and self._guard.is_output(Path(os.path.realpath(self._target.path))):
+            for held in self._held_notes:
+                report(held)
+
+    def _hold_or_report(self, outside: Context, warning: StandoffWarning) -> None:
+        """A file is not called an output of this command until that is known."""
+        if self._is_output_in_doubt and warning.kind == "output":
+            self._held_notes.append(warning)
+        else:
+            outside.run(report, warning)
 
     def _needs_record(self, output: Path) -> bool:
         """Whether the next run will have to know that we wrote this file, or how."""
@@ -137,18 +160,23 @@ class Batch:
             return False  # the guard refuses it before any work
         if any(is_named):  # by a pattern such as *.jsonl, or by mistake
             self._guard.protect_unless(path, earlier.is_identical)
+            self._is_output_in_doubt = True
             return True
-        if earlier.is_layer_of_text(path, names):
-            note_output(str(path))
-        elif not earlier.is_found_in_folder(path, names, self._read):
+        is_layer = earlier.is_layer_of_text(path, names)
+        if not is_layer and not earlier.is_found_in_folder(path, names, self._read):
             return False
         record = self._records.of_file(path)
         real = Path(os.path.realpath(path))
 
-        def is_ours(older: Path, newer: Path) -> bool:
-            is_recorded = record.is_unchanged(real, record.output(real))
-            return is_recorded or earlier.is_identical(older, newer)
+        def is_recorded() -> bool:
+            return record.is_unchanged(real, record.output(real))
 
+        def is_ours(older: Path, newer: Path) -> bool:
+            return is_recorded() or earlier.is_identical(older, newer)
+
+        self._is_output_in_doubt = not is_recorded()
+        if is_layer:
+            note_output(str(path))
         self._guard.protect_unless(path, is_ours)
         return True
 

@@ -110,6 +110,7 @@ def test_a_file_of_the_user_is_not_overwritten(to, name, content, is_named):
     command = "convert" if to == "jsonl" else "merge"
     result = run(command, "corpus", "-t", to, "-o", f"corpus/{name}" if is_named else "corpus/")
     assert result.exit_code != 0
+    assert "is an output of this command" not in result.stderr
     assert contents("corpus")[name] == content
 
 
