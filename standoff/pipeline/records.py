@@ -53,7 +53,8 @@ def read_drafts(
                     pools[usual].is_reported = usual in cursor.reported_elsewhere
                 layer = replace(layer, convention=Pooled(usual, pools[usual]))
             layers.append(layer)
-        yield replace(draft, layers=layers)
+        draft.layers = layers
+        yield draft
 
 
 def _wanted_drafts(format_: str, source: Source, cursor: Cursor) -> Iterator[Draft | StandoffError]:

@@ -35,7 +35,8 @@ class Offer:
         renamed = {}
         for layer in chain(own, *added):
             if layer not in renamed:
-                renamed[layer] = replace(layer, name=names.claim(layer.name))
+                name = names.claim(layer.name)
+                renamed[layer] = layer if name == layer.name else replace(layer, name=name)
         return cls(
             [renamed[layer] for layer in own],
             [[renamed[layer] for layer in layers] for layers in added],

@@ -86,7 +86,7 @@ class RecordLayers:
             for name, group in record.pop("spans").items():
                 self.add_layer(name, group if isinstance(group, list) else [group])
         for key, (layer, default_type) in SPAN_KEYS.items():
-            if items := _take_list(record, key):
+            if key in record and (items := _take_list(record, key)):
                 self._add_spans(items, layer, default_type)
         for key in self._keys_proved_by_quotes(record):
             self.add_layer(key, record.pop(key))
@@ -155,9 +155,10 @@ class RecordLayers:
             # In the neutral form, even an empty type is read back as it was written.
             if label or (label == "" and is_neutral_form):
                 span.type = label
-        if not is_neutral_form:
-            self._report_nested(fields, layer)
-        span.features = collect_features(fields, "features")
+        if fields:  # most spans have only a place and a label
+            if not is_neutral_form:
+                self._report_nested(fields, layer)
+            span.features = collect_features(fields, "features")
         self.layers[layer].append(span)
 
     def _report_nested(self, fields: JsonObject, layer: str) -> None:

@@ -97,10 +97,11 @@ def _take_numbers(fields: JsonObject, key_pairs: list[tuple[str, str]]) -> Exten
     """Those of the first two keys that both have a value. Other keys may count something else."""
     for first, second in key_pairs:
         if isinstance(fields[first], str) and isinstance(fields[second], str):
-            numbers = as_extent([fields[first], fields[second]])
-            if numbers:
-                del fields[first], fields[second]
-            return numbers
+            start, end = whole_number(fields[first]), whole_number(fields[second])
+            if start is None or end is None:
+                return None
+            del fields[first], fields[second]
+            return start, end
     return None
 
 
