@@ -12,6 +12,7 @@ import os
 import sys
 import threading
 import uuid
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
@@ -28,6 +29,7 @@ from standoff.offsets.convention import Convention
 from standoff.pipeline.records import Cursor
 from standoff.pipeline.write import make_writer
 from standoff.problems import StandoffError, silence
+from standoff.progress import Progress, report_progress, watching
 
 SHARE_SIZE = 100_000
 """In characters of text. A file that has no more bytes than this is not shared out."""
@@ -62,6 +64,7 @@ class DoneShare:
     """As in `_FileNames`."""
     has_reported_on_file: bool = False
     is_last: bool = False
+    progress: Progress | None = None
 
 
 Workers = Callable[[Iterator[Share]], Generator[DoneShare, None, None]]
@@ -156,6 +159,8 @@ class _SharedFile:
             self._names.claim(wish)
         self._done = done.stop
         self._is_at_end = done.is_last
+        if done.progress:
+            report_progress(done.progress)
         return done.results
 
     def _work_here_until(self, stop: int) -> Iterator[Result]:
@@ -219,7 +224,11 @@ def work_on_share(job: Job, share: Share) -> DoneShare:
     try:
         if worker is None or not worker.can_reach(share):
             worker = _this_thread.worker = _Worker(job, share)
-        return worker.work_on(job, share)
+        latest: deque[Progress] = deque(maxlen=1)
+        with watching(latest.append):  # only the command may draw a bar
+            done = worker.work_on(job, share)
     except StandoffError:  # the command meets it too, after the records that come before it
         _this_thread.worker = None
         return DoneShare()
+    done.progress = latest.pop() if latest else None
+    return done

@@ -1,9 +1,10 @@
 """What `merge` and `convert` do alike."""
 
 import os
+import sys
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import Any
 
 from standoff.batch.run import Batch, RunOptions
@@ -30,7 +31,11 @@ def run_batch(inputs: Sequence[str], options: dict[str, Any]) -> None:
         if to is None:
             warn_of_other_extension(write, output)
         batch = Batch(file_names(inputs), output, read, write, run)
-        outcomes = _work_through(batch, messages)
+        # A bar would get in the way of output that goes to the same terminal.
+        writes_to_terminal = output in (None, "-") and sys.stdout.isatty()
+        has_own_bar = len(batch.tasks) == 1 and not writes_to_terminal
+        with messages.progress_in_input() if has_own_bar else nullcontext():
+            outcomes = _work_through(batch, messages)
         messages.show_repeats()
         if batch.has_many_inputs or outcomes.total() > 1:
             parts = ", ".join(f"{count:,} {outcome}" for outcome, count in outcomes.most_common())

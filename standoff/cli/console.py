@@ -2,10 +2,11 @@
 
 import json
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -18,6 +19,13 @@ from standoff.problems import (
     as_our_error,
     reporting,
 )
+from standoff.progress import Progress, watching
+
+if TYPE_CHECKING:
+    import rich.progress
+
+_SECONDS_BEFORE_BAR = 0.5
+_SECONDS_BETWEEN_DRAWINGS = 0.1
 
 
 def as_json_object(problem: Problem) -> dict[str, Any]:
@@ -75,22 +83,66 @@ class Console:
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[int], object]]:
         """Gives a function that takes the number done. There is a bar on a terminal only."""
-        if total < 2 or self.quiet or self.as_json or not sys.stderr.isatty():
+        if total < 2 or not self._may_draw:
             yield lambda _done: None
             return
-        from rich.console import Console as Terminal
-        from rich.progress import MofNCompleteColumn, Progress
-
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        terminal = Terminal(stderr=True)
-        # No thread refreshes the bar, since workers are forked from this process.
-        bar = Progress(
-            *columns, console=terminal, transient=True, redirect_stdout=False, auto_refresh=False
-        )
-        with bar:
+        with _make_bar(with_count=True) as bar:
             task = bar.add_task("documents", total=total)
             step = max(1, total // 200)
             yield lambda done: bar.update(task, completed=done, refresh=done % step == 0)
+
+    @contextmanager
+    def progress_in_input(self) -> Iterator[None]:
+        """Around the work on a single input, which gets a bar if it takes a while."""
+        with ExitStack() as stack:
+            if self._may_draw:
+                stack.enter_context(watching(_LateBar(stack).show))
+            yield
+
+    @property
+    def _may_draw(self) -> bool:
+        return not self.quiet and not self.as_json and sys.stderr.isatty()
+
+
+class _LateBar:
+    """Appears once the work has taken a while, and goes when `stack` is closed."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self._stack = stack
+        self._bar: rich.progress.Progress | None = None
+        self._next_drawing = time.monotonic() + _SECONDS_BEFORE_BAR
+
+    def show(self, progress: Progress) -> None:
+        now = time.monotonic()
+        if now < self._next_drawing:
+            return
+        self._next_drawing = now + _SECONDS_BETWEEN_DRAWINGS
+        if self._bar is None:
+            self._bar = self._stack.enter_context(_make_bar(with_count=False))
+            self._bar.add_task("")
+        [task] = self._bar.task_ids
+        activity = printable(progress.activity)
+        self._bar.update(
+            task, description=activity, completed=progress.done, total=progress.total, refresh=True
+        )
+
+
+def _make_bar(*, with_count: bool) -> "rich.progress.Progress":
+    from rich import progress
+    from rich.console import Console as Terminal
+
+    columns = [
+        progress.TextColumn("{task.description}", markup=False),  # it may hold a file's name
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+    ]
+    if with_count:
+        columns += [progress.TimeRemainingColumn(), progress.MofNCompleteColumn()]
+    terminal = Terminal(stderr=True)
+    # No thread refreshes the bar, since workers are forked from this process.
+    return progress.Progress(
+        *columns, console=terminal, transient=True, redirect_stdout=False, auto_refresh=False
+    )
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The bytes of a file or a pipe, unpacked if they are gzipped."""
 
 import io
+import os
 import stat
 import weakref
 import zlib
@@ -10,6 +11,7 @@ from typing import IO, Any
 
 from standoff.inputs import limits
 from standoff.problems import StandoffError, blaming
+from standoff.progress import Progress, is_watched, report_progress
 
 CHUNK = 64 * 1024
 _GZIP_MARK = b"\x1f\x8b"
@@ -66,11 +68,20 @@ def chunks(opener: Callable[[], IO[bytes]], name: str) -> Iterator[bytes]:
     with blaming(name), opener() as file:
         data = file.read(CHUNK)
         if data.startswith(_GZIP_MARK):
-            yield from _unpack(data, file)
+            for unpacked in _unpack(data, file):
+                _report_place(file, name)
+                yield unpacked
             return
         while data:
+            _report_place(file, name)
             yield data
             data = file.read(CHUNK)
+
+
+def _report_place(file: IO[bytes], name: str) -> None:
+    if is_watched() and file.seekable():
+        size = os.fstat(file.fileno()).st_size
+        report_progress(Progress(f"reading {os.path.basename(name)}", file.tell(), size))
 
 
 def _unpack(data: bytes, file: IO[bytes]) -> Iterator[bytes]:

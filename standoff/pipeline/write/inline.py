@@ -1,7 +1,7 @@
 """An output that a handler writes, from the events of the engine."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import fields
 from functools import cached_property
 from typing import TYPE_CHECKING, TextIO
@@ -13,6 +13,7 @@ from standoff.engine.plan import Plan
 from standoff.formats.contract import Output
 from standoff.handlers.registry import InlineOutput
 from standoff.model import Document
+from standoff.model.events import Event
 from standoff.model.handler import Frame
 from standoff.model.ids import split_names
 from standoff.model.losses import Losses, count_metadata
@@ -24,11 +25,13 @@ from standoff.pipeline.tokenised import with_own_tokens_as_layer
 from standoff.pipeline.write.options import WriteOptions, check_options
 from standoff.pipeline.write.writer import Writer
 from standoff.problems import note
+from standoff.progress import Progress, is_watched, report_progress
 
 if TYPE_CHECKING:
     from standoff.pipeline.xslt import Stylesheet
 
 _KEEPING_MARKUP = ("xml", "tei", "urs")
+_PROGRESS_STEP = 20_000  # characters of the text
 
 
 class InlineWriter(Writer):
@@ -76,7 +79,10 @@ class InlineWriter(Writer):
         document, priority = self._prepare(document)
         plan = Plan(document, options.overlap, priority, id_prefix, lends_spans=self._lends_spans)
         plan.outline.spelling = spelling
-        Emitter(plan, self._shape, handler).run(plan.events())
+        events = plan.events()
+        if len(document.text) > _PROGRESS_STEP and is_watched():
+            events = _reporting_progress(events, len(document.text))
+        Emitter(plan, self._shape, handler).run(events)
 
     def _prepare(self, document: Document) -> tuple[Document, Sequence[str]]:
         """The document as the handler is to get it, and `priority` with the types of that."""
@@ -119,6 +125,18 @@ class InlineWriter(Writer):
         without = ", without its DOCTYPE" if spelling.has_doctype else ""
         note(f"is spelt anew{without}, since {reason}", spelling.file, kind="respelt")
         return None
+
+
+def _reporting_progress(events: Iterator[Event], length: int) -> Iterator[Event]:
+    done = 0
+    reported = 0
+    for event in events:
+        if type(event) is str:
+            done += len(event)
+            if done - reported >= _PROGRESS_STEP:
+                report_progress(Progress("merging", done, length))
+                reported = done
+        yield event
 
 
 def _note_lost_metadata(document: Document, to: str) -> None:
