@@ -366,3 +366,10 @@ def test_a_legal_pointer_is_an_attribute(edition, schema, attribute):
         schema.assertValid(tree)
         is_legal = pointer in LEGAL_POINTERS and not (attribute == "sameAs" and " " in pointer)
         assert tree.find(f".//{{*}}{name}").get(attribute) == (pointer if is_legal else None)
+
+
+def test_the_structure_around_paragraphs_is_not_cut_into_fragments():
+    spans = [Span(0, 9, "body"), Span(0, 4, "p"), Span(5, 9, "p")]
+    document = standoff.Document("Fog. Ice.", [Layer("a", spans)])
+    xml = standoff.render(document, "tei", overlap="fragment")
+    assert "<p>Fog.</p> <p>Ice.</p>" in xml

@@ -18,6 +18,7 @@ from standoff.handlers.tei.layout import (
     note_contents,
 )
 from standoff.model.events import Outline, Start
+from standoff.model.vocabulary.types import STRUCTURE_TYPES
 from standoff.model.xmltext import strict_name
 
 
@@ -95,6 +96,8 @@ class Fragmenter:
     def _must_be_cut(self, element: TeiElement, place: _Place) -> bool:
         name = element.name
         if name is None or element.is_markup or is_block(element):
+            return False
+        if element.type in STRUCTURE_TYPES:  # a `body` has no place inside its own paragraphs
             return False
         if not (element.children or element.new_blocks):
             return False
