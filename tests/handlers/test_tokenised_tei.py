@@ -236,3 +236,43 @@ def test_an_added_layer_follows_the_tokens_or_replaces_them(tmp_path):
     assert [(row[0], row[-1]) for row in rows(written)] == [("to", "O"), ("Oban", "B-place")]
     (tmp_path / "others.csv").write_text("start,end,label,pos\n3,12,tok,X\n")
     assert run("merge", path, "-a", tmp_path / "others.csv", "-t", "tagged").stdout == "to_Oban_X\n"
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        (
+            "<sp><speaker><w>Ann</w></speaker><p><w>Fog</w> <w>came</w></p></sp>"
+            "<sp><p><w>Yes</w></p><l><w>It</w> <w>did</w></l></sp>",
+            ["Ann", "Fog came", "Yes", "It did"],
+        ),
+        (
+            '<l><w>Fog</w><pc unit="sentence">.</pc> <w>Ice</w></l><l><w>too</w></l>',
+            ["Fog .", "Ice too"],
+        ),
+        (
+            "<head><w>Log</w></head><ab><w>May</w></ab><p><s><w>Fog</w></s></p>",
+            ["Log", "May", "Fog"],
+        ),
+        ("<p>\n<tok>Fog</tok>\n<tok>came</tok>\n</p>", ["Fog came"]),
+    ],
+)
+def test_tokens_that_are_in_no_sentence(tmp_path, body, expected):
+    assert render(edition(tmp_path, body), "tagged").splitlines() == expected
+
+
+def test_dependencies_in_attributes(tmp_path):
+    body = (
+        '<p><s><w head="2" deprel="nsubj">Fog</w> <w head="0" deprel="root" xml:id="v">hid</w>'
+        ' <w head="#v" deprel="obj">Mull</w></s></p>'
+    )
+    found = [row[6:8] for row in rows(render(edition(tmp_path, body), "conllu"))]
+    assert found == [["2", "nsubj"], ["0", "root"], ["2", "obj"]]
+
+
+def test_merged_tags_go_before_those_that_the_edition_had(tmp_path):
+    path = edition(tmp_path, '<p><w pos="n1">Fog</w></p>')
+    (tmp_path / "a.conllu").write_text("1\tFog\tfog\tNOUN\tNN\t_\t0\troot\t_\t_\n\n")
+    run("merge", path, "-a", tmp_path / "a.conllu", "-t", "tei", "-o", tmp_path / "b.xml")
+    (row,) = rows(render(tmp_path / "b.xml", "conllu"))
+    assert (row[3], row[4], row[9]) == ("NOUN", "NN", "tei.pos=n1")

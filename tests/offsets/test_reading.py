@@ -67,6 +67,8 @@ def body_of(xml):
         ("<p><w>do</w><w>n't </w><w>\n <m>un</m>\n <m>do</m>\n</w></p>", "don't undo"),
         ("<p><w>Yes</w><pc>,</pc><w>l'</w><w>eau</w></p>", "Yes, l'eau"),
         ("<p><w>東</w><w>京</w></p>", "東京"),
+        ("<l>\n <w>we</w>\n <c> </c>\n <w>sail</w>\n <pc>.</pc>\n</l>", "we sail."),
+        ("<p><w><facs>vp</facs> <dipl>vpp</dipl> <norm>up</norm></w></p>", "up"),
         # One reading
         (
             "<p><abbr>Dr</abbr> <choice>\n<abbr>wd</abbr>\n<expan>would</expan>\n</choice>.</p>",

@@ -173,7 +173,7 @@ def _take_upos(feats: list[str]) -> str:
     """TEI corpora have the universal tag in `msd`."""
     for item in feats:
         name, _, value = item.partition("=")
-        if name == "UPosTag":
+        if name.lower() == "upostag":
             feats.remove(item)
             return value
     return ""

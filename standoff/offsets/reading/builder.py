@@ -39,6 +39,8 @@ class _Element:
     is_block: bool = False
     has_only_blocks: bool = False
     is_in_word: bool = False
+    has_own_spaces: bool = False
+    """Its spaces are elements, `<c> </c>`, so the line ends between its children are none."""
     is_in_expansion: bool = False
     line_ends: int | None = None
     """How many of them in a row part two blocks inside it. Mostly they are just indentation."""
@@ -79,6 +81,9 @@ class _Builder:
         """Each element that has been read, and its twin in the reading text."""
         self._with_own_text: dict[str | None, bool] = {}
         self._doubtful_breaks: list[Span] = []
+        self._has_space_elements = any(
+            local_name(node.type) == "c" and text[node.start : node.end] == " " for node in nodes
+        )
         self._flows = 0
         self._end_of_last_token = -1
 
@@ -219,6 +224,9 @@ class _Builder:
         if name == "w":
             inner_words = self._named("w", element.node)
             element.is_in_word = all(each.start == each.end for each in inner_words)
+        if self._has_space_elements:
+            names = (local_name(each.type) for each in self._children.get(element.node.id, ()))
+            element.has_own_spaces = not self._vocabulary.tokens.isdisjoint(names)
         if space := element.node.features.get("xml:space"):
             element.line_ends = 2 if space == "preserve" else None
         if name in ("pre", "preformat"):
@@ -296,7 +304,7 @@ class _Builder:
             self._typesetter.flow = element.flow
             if self._undeleted(node.start, node.end):
                 self._typesetter.replace(node.start, node.end, str(node.features[attribute]))
-        elif element.name in vocabulary.alternatives:
+        elif element.name in vocabulary.alternatives or self._has_levels(element):
             yield from self._chosen(element, children)
         elif element.name in ("subst", "ruby") and not self._has_own_text(node):
             yield from children
@@ -308,10 +316,19 @@ class _Builder:
                 at = child.end
             yield slice(at, node.end)
 
+    def _has_levels(self, element: _Element) -> bool:
+        """Menota gives a token as `facs`, `dipl` and `norm`, with or without a `choice`."""
+        if element.name not in self._vocabulary.tokens:
+            return False
+        names = {local_name(each.type) for each in self._children.get(element.node.id, ())}
+        return len(names & {"facs", "dipl", "norm"}) > 1
+
     def _chosen(self, element: _Element, children: list[Span]) -> list[Span]:
         """One reading, and the notes and breaks that stand beside the readings."""
         vocabulary = self._vocabulary
-        preferred = vocabulary.alternatives[element.name]
+        preferred = vocabulary.alternatives.get(
+            element.name, vocabulary.alternatives.get("choice", ())
+        )
         is_open = element.name not in ("app", "rdgGrp")  # any child is a reading
         beside = []
         readings = []
@@ -341,7 +358,7 @@ class _Builder:
         for start, end in self._undeleted(stretch.start, stretch.stop):
             characters = self._text[start:end]
             is_indentation = characters.isspace() and "\n" in characters
-            if not (element.is_in_word and is_indentation):
+            if not (is_indentation and (element.is_in_word or element.has_own_spaces)):
                 self._typesetter.flow = element.flow
                 self._typesetter.copy(start, end, element.line_ends)
 

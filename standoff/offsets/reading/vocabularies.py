@@ -69,12 +69,12 @@ TEI = Vocabulary(
     ),
     marks_of_notes={"type": ("noteAnchor", "noteRef")},
     alternatives={
-        "choice": ("expan", "corr", "reg", "ex", "supplied"),
+        "choice": ("expan", "corr", "reg", "ex", "supplied", "norm", "dipl"),
         "app": ("lem", "rdgGrp", "rdg"),
         "rdgGrp": ("lem", "rdg"),
     },
     breaks=_names("lb pb cb gb space"),
-    tokens=_names("w pc c"),
+    tokens=_names("w pc c tok"),
     readings_in_attributes={"abbr": "expan", "sic": "corr", "orig": "reg"},  # as in P4
 )
 

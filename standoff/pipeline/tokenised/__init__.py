@@ -6,10 +6,11 @@ gathering  the elements of the text, and the tokens and sentences that had to st
 analyses   the features that `ana` and `msd` stand for
 words      which `w` is a token, and which a word of a contraction
 rows       the tokens that came from CoNLL-U get their columns and their sentences back
+syntax     sentences and dependencies that are given in attributes, or not at all
 text       the text in which the tokens have their forms and their spacing
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from standoff.model import Document, Layer, Link, Span
@@ -23,6 +24,7 @@ from standoff.pipeline.tokenised.gathering import (
     warn_of_unloaded_tokens,
 )
 from standoff.pipeline.tokenised.rows import restore_forms, restore_rows
+from standoff.pipeline.tokenised.syntax import dependencies_in_attributes, missing_sentences
 from standoff.pipeline.tokenised.text import TokenText
 from standoff.pipeline.tokenised.words import is_sentence, is_token, settle_nested_words
 
@@ -48,7 +50,11 @@ def with_own_tokens_as_layer(document: Document) -> Document:
     restore_forms(placed, {span.id: span.text_in(edition.text) for span in spans}, text.text)
 
     kept = [span for span in placed if not _is_frame(span, text.text)]
-    layers = [Layer(markup.name, kept, markup.links, file=markup.file)]
+    other_sentences = any(is_sentence(span) for span in _added_spans(document, markup))
+    if not other_sentences:
+        kept += missing_sentences(kept, text.text)
+    links = [*markup.links, *dependencies_in_attributes(kept)]
+    layers = [Layer(markup.name, kept, links, file=markup.file)]
     for layer in document.layers:
         others = [span for span in layer.spans if not is_part_of_tokenisation(span, layer, markup)]
         if not isinstance(document.markup, ReadingMarkup):
@@ -56,6 +62,13 @@ def with_own_tokens_as_layer(document: Document) -> Document:
         links = [_as_dependency(_retarget(link, new_ids)) for link in layer.links]
         layers.append(Layer(layer.name, others, links, file=layer.file))
     return replace(document, text=text.text, layers=layers, markup=None)
+
+
+def _added_spans(document: Document, markup: Layer) -> Iterator[Span]:
+    for layer in document.layers:
+        yield from (
+            each for each in layer.spans if not is_part_of_tokenisation(each, layer, markup)
+        )
 
 
 def _is_frame(span: Span, text: str) -> bool:

@@ -136,6 +136,6 @@ def add_universal_tags(spans: Sequence[Span]) -> None:
         for word in words:
             for item in str(word.features.get("msd", "")).split("|"):
                 name, _, tag = item.partition("=")
-                if name == "UPosTag":
+                if name.lower() == "upostag":
                     word.features["pos"] = tag
     sum_features(words)

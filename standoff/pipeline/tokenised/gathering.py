@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 from standoff.model import NON_ELEMENTS, Document, Layer, Span, peek_at_spans
 from standoff.model.markup import elements_in_text, join_parts
 from standoff.model.vocabulary import conllu as ud
-from standoff.model.vocabulary.tei import WORDS, is_ours
+from standoff.model.vocabulary.tei import is_ours
 from standoff.model.vocabulary.types import SENTENCE_TYPES, TOKEN_TYPES
 from standoff.model.xmltext import local_name
 from standoff.offsets.reading.vocabularies import TEI, vocabulary_of
@@ -24,12 +24,12 @@ _TYPES = TOKEN_TYPES | SENTENCE_TYPES | {ud.PART, ud.EMPTY}
 
 
 def has_own_tokens(document: Document) -> bool:
-    """Whether this is TEI with `w` in its text, and no layer has a tokenisation of its own."""
+    """Whether this is TEI with tokens in its text, and no layer has a tokenisation of its own."""
     markup = document.markup
     if markup is None:
         return False
     nodes = peek_at_spans(markup)
-    words = [node for node in nodes if local_name(node.type) in WORDS and node.end > node.start]
+    words = [node for node in nodes if is_token(node) and node.end > node.start]
     if not words:
         return False
     root = next(node for node in nodes if node.type not in NON_ELEMENTS)

@@ -46,6 +46,11 @@ def _drop_additions(span: Span) -> None:
 
 def _restore_columns(rows: Sequence[Span]) -> None:
     """The attribute `pos` holds UPOS, or XPOS if the row had no UPOS."""
+    for row in rows:
+        for name in ("lemma", "pos"):
+            if f"ana.{name}" in row.features:  # the edition had a value of its own
+                row.features[f"tei.{name}"] = row.features[name]
+                row.features[name] = row.features.pop(f"ana.{name}")
     tags = [str(row.features["pos"]) for row in rows if "pos" in row.features]
     are_universal = 2 * sum(tag in ud.UNIVERSAL_TAGS for tag in tags) > len(tags)
     for row in rows:
@@ -54,8 +59,6 @@ def _restore_columns(rows: Sequence[Span]) -> None:
         if "pos" in features and "upos" not in features:
             column = "upos" if are_universal or "xpos" in features else "xpos"
             features[column] = features.pop("pos")
-        if "ana.lemma" in features:  # the edition had a lemma of its own
-            features["lemma"], features["tei.lemma"] = features.pop("ana.lemma"), features["lemma"]
 
 
 def _adopt(rows: Sequence[Span], sentences: Sequence[Span]) -> None:
