@@ -189,30 +189,35 @@ class Destination:
         parts = self._older_parts.find(name, in_folder=folder is not None)
         if self._older_parts.may_be_left_over:
             for staged, _ in moves:
-                seal(Path(staged))
+                seal(Path(staged), name.name)
         self._guard.commit(moves, owner)
-        if not self._older_parts.has_other_header(name):  # which may list the same files
-            self._remove(filter(is_sealed, self._leftovers(parts, files)))
+        sealed = (file for file in self._leftovers(parts, files) if is_sealed(file, name.name))
+        self._remove(sealed, name)
         if self._records:
             record = self._records.of_folder(folder) if folder else self._records.of_file(main)
             if older := record.output(name):
                 parts += record.files(older)
-                self._remove_leftovers(record, older, files)
+                self._remove(self._recorded_leftovers(record, older, files), name)
             if older or self._records.is_needed_for(main):
                 record.add_output(name, recipe or Recipe(), files)
         for file in self._leftovers(parts, files):
             message = "is left over from an older output; it is kept, as it may be your own"
             warn(message, str(file), kind="left-over")
 
-    def _remove_leftovers(self, record: Record, older: RecordedOutput, new: Sequence[Path]) -> None:
+    def _recorded_leftovers(
+        self, record: Record, older: RecordedOutput, new: Sequence[Path]
+    ) -> list[Path]:
         own = (
             each for each in self._leftovers(record.files(older), new) if not record.is_shared(each)
         )
-        self._remove(file for file in own if record.is_unchanged(file, older))
+        return [file for file in own if record.is_unchanged(file, older)]
 
-    def _remove(self, leftovers: Iterable[Path]) -> None:
+    def _remove(self, leftovers: Iterable[Path], name: Path) -> None:
         for file in leftovers:
-            if not self._guard.is_input(file):
+            is_in_use = self._guard.is_input(file) or self._older_parts.is_listed_elsewhere(
+                file, name
+            )
+            if not is_in_use:
                 with suppress(OSError):  # it gets a warning, as any other that stays
                     file.unlink()
                     note("is left over from an older output; removed", str(file), kind="removed")

@@ -23,6 +23,7 @@ class OlderParts:
         # Listing a large folder once per document would be quadratic.
         self._listed_folder: Path | None = None
         self._series: dict[str, list[Path]] = {}
+        self._headers_by_file: dict[Path, defaultdict[Path, set[Path]]] = {}
 
     @property
     def may_be_left_over(self) -> bool:
@@ -33,9 +34,18 @@ class OlderParts:
     def _has_header(self) -> bool:
         return self._writer.several_files and self._writer.suffix in registry.header_suffixes()
 
-    def has_other_header(self, name: Path) -> bool:
-        suffixes = set(registry.header_suffixes()) - {name.suffix} if self._has_header else ()
-        return any(name.with_suffix(each).exists() for each in suffixes)
+    def is_listed_elsewhere(self, file: Path, name: Path) -> bool:
+        """Whether a header other than the output's own lists the file."""
+        if not self._has_header:
+            return False
+        folder = name.parent
+        if folder not in self._headers_by_file:
+            headers_by_file = self._headers_by_file[folder] = defaultdict(set)
+            for suffix in registry.header_suffixes():
+                for header in folder.glob(f"*{suffix}"):
+                    for listed in _listed_by(header):
+                        headers_by_file[listed].add(header)
+        return bool(self._headers_by_file[folder][file] - {name})
 
     def find(self, name: Path, *, in_folder: bool) -> list[Path]:
         """`name` is the output's stem and suffix. Ask before the new files are put in place."""

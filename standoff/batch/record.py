@@ -63,6 +63,9 @@ class Record:
         except OSError:
             return False
 
+    def lists(self, file: Path) -> bool:
+        return self._listings[self._key(file)] > 0
+
     def is_shared(self, file: Path) -> bool:
         """Whether the file is part of more than one output."""
         return self._listings[self._key(file)] > 1

@@ -64,6 +64,8 @@ class Batch:
             raise UsageError("--resume needs a folder: -o FOLDER/")
         self._guard = OverwriteGuard(read.files)
         self._guard.protect(self._writer.sources)
+        if STANDARD_INPUT in names:
+            self._guard.protect_standard_input()
         # A pipe cannot be read twice.
         self._files = [name for name in names if name.path.is_file() or name.path.is_dir()]
         self._records = Records(self._needs_record)
@@ -151,6 +153,8 @@ class Batch:
             job = replace(self._job(staging), read=replace(self._read, outputs=recorded))
             unrecorded = earlier.unrecorded_files(record, self._files, job, self._writer)
         self._in_the_way = unrecorded.different
+        # The record shows that someone has corrected these since we wrote them.
+        self._guard.protect(each for each in unrecorded.different if record.lists(Path(each)))
         return recorded | unrecorded.identical
 
     def _pass_over_output_file(self, path: Path, names: Sequence[FileName]) -> bool:
@@ -162,7 +166,8 @@ class Batch:
             self._guard.protect_unless(path, earlier.is_identical)
             self._is_output_in_doubt = True
             return True
-        is_layer = earlier.is_layer_of_text(path, names)
+        reads_layers_beside_text = bool(self._read.layers) or not self._read.add
+        is_layer = reads_layers_beside_text and earlier.is_layer_of_text(path, names)
         if not is_layer and not earlier.is_found_in_folder(path, names, self._read):
             return False
         record = self._records.of_file(path)
@@ -208,6 +213,9 @@ class Batch:
                 if isinstance(problem, WriteError):
                     raise problem
         if result.failures:
+            # A document that could not be loaded has no sources, but its errors name them.
+            errors = (each for each in result.problems if type(each) is StandoffError)
+            self._guard.protect(error.file for error in errors if error.file)
             return
         input_ = result.task.input
         try:

@@ -6,7 +6,7 @@ import shutil
 import stat
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self, TextIO
 
@@ -141,6 +141,13 @@ class OverwriteGuard:
 
     def protect(self, inputs: Iterable[str]) -> None:
         self._unchecked.update(inputs)
+
+    def protect_standard_input(self) -> None:
+        """The shell may have redirected a file to it."""
+        with suppress(OSError):
+            status = os.fstat(0)
+            if stat.S_ISREG(status.st_mode):
+                self._inputs.add((status.st_dev, status.st_ino))
 
     def protect_unless(self, target: Path, is_earlier_output: Callable[[Path, Path], bool]) -> None:
         """For a file that may be an input. The test is given that file and the staged one."""

@@ -406,3 +406,43 @@ def test_no_file_is_passed_over_without_a_word():
     assert "skipped" not in run("merge", SAMPLES / "tei/nkjp").stderr
     only_brat = run("merge", "corpus", "-f", "brat").stderr
     assert "as no document: bats-tok.xml, owls-tok.xml\n" in only_brat
+
+
+def test_the_text_of_a_document_that_failed_is_not_overwritten():
+    Path("corpus/bats.txt").write_bytes(damaged := b"caf\xe9 \x81\x00\x00 x")
+    result = run("merge", "corpus/owls.ann", "corpus/bats.ann", "-o", "corpus/bats.txt")
+    assert (result.exit_code, Path("corpus/bats.txt").read_bytes()) == (1, damaged)
+
+
+def test_a_file_that_is_redirected_to_the_input_is_not_overwritten():
+    put("a.jsonl", record := '{"text": "Owls", "spans": []}\n')
+    with open("a.jsonl") as file:
+        assert spawn("merge", "-", "-o", "a.jsonl", stdin=file).returncode == 1
+    assert Path("a.jsonl").read_text() == record
+
+
+def test_a_corrected_output_is_safe_when_only_its_text_is_named():
+    run("merge", "corpus", "-o", "corpus/")
+    put("corpus/owls.xml", corrected := contents("corpus")["owls.xml"].replace("Animal", "Bird"))
+    assert run("merge", "corpus/owls.txt", "-o", "corpus/").exit_code == 1
+    assert contents("corpus")["owls.xml"] == corrected
+
+
+def test_a_layer_that_another_header_lists_is_kept():
+    run("convert", "corpus/owls.txt", "-l", "ann,tok", "-t", "xces", "-o", "out/")
+    shutil.copy("out/owls.anc", "out/full.anc")
+    run("convert", "corpus/owls.txt", "-l", "ann", "-t", "xces", "-o", "out/")
+    assert "owls-tok.xml" in contents("out")
+
+
+def test_a_document_that_is_named_like_a_sentence_of_another_is_kept():
+    for name in ("calls.2019", "calls"):
+        put(f"{name}.conllu", "1\tHoot\t_\t_\t_\t_\t_\t_\t_\t_\n\n")
+        run("convert", f"{name}.conllu", "-t", "yy", "-o", "out/")
+    assert any(name.startswith("calls.2019.") for name in contents("out"))
+
+
+def test_an_output_that_is_named_like_a_layer_but_not_read_is_replaced():
+    put("corpus/owls.conllu", "older")
+    command = ["corpus/owls.txt", "-a", "corpus/owls-tok.xml", "-t", "conllu"]
+    assert run("convert", *command, "-o", "corpus/owls.conllu").exit_code == 0
