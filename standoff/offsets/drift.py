@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple
 
-from more_itertools import ilen, triplewise
+from more_itertools import triplewise
 
 from standoff.model import Span
 from standoff.offsets.fit import cuts_word, is_astray, is_one_word, says_the_same, white_edges
@@ -18,6 +18,7 @@ _ON, _OFF = -0.5, 1.0  # what a span adds to the case for drift
 _CONVINCING = 4.0
 _LEAST_ASTRAY = 2
 _ASTRAY_SHARE = 0.2
+_COUNTED_LENGTH = 20_000
 _TOKEN = re.compile(r"\w+|[^\w\s]")  # few tokenizers make more tokens than this
 _SHARE_AMONG_TOKENS = 0.9
 _LEAST_ASTRAY_LAYERS = 6  # fewer are told one by one, each with its line
@@ -47,8 +48,7 @@ class Misfits:
     def add(self, spans: list[Span], text: str) -> None:
         """Count one layer."""
         spans = [span for span in spans if 0 <= span.start < span.end]
-        last_end = min(len(text), max((span.end for span in spans), default=0))
-        tokens = ilen(islice(_TOKEN.finditer(text), last_end))
+        tokens = _count_tokens(text)
         astray_before = self.astray
         for span in spans:
             self.spans += 1
@@ -92,6 +92,11 @@ class Misfits:
         else:
             message = f"the offsets of {subject} fit no way of counting: {found}; check the texts"
         warn(message, file, self.line, kind="misfit")
+
+
+def _count_tokens(text: str) -> float:
+    """In a long text, an estimate from its beginning."""
+    return len(_TOKEN.findall(text, 0, _COUNTED_LENGTH)) * max(1, len(text) / _COUNTED_LENGTH)
 
 
 def looks_misplaced(sample: list[Span], text: str) -> bool:

@@ -5,9 +5,11 @@ are checked, converted and packed for a whole chunk of the file at once, and spa
 when the engine wants them. Any other file is left to `structs`, which gives the same result.
 """
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import chain, repeat
+from operator import itemgetter
 from typing import Any
 
 from standoff.formats._shared.unread import is_for_the_parser
@@ -19,6 +21,9 @@ from standoff.model.store import SpanStore
 from standoff.problems import StandoffError
 
 Struct = tuple[str, str, str, int, dict[str, Any]]  # type, from, to, line and feats
+
+_feats_of = itemgetter(4)
+_MAY_BE_TEXT = re.compile(rb">[ \t\r\n]*+[^<]")
 
 
 class _NotInBulk(Exception):
@@ -42,7 +47,6 @@ def _parse(chunks: Iterator[bytes], file: str) -> Iterator[list[Struct]]:
     structs: list[Struct] = []
     feats: dict[str, Any] = {}  # of the last struct
     ended: list[str] = []  # the names of the elements, as they end
-    texts: set[str] = set()  # what stands between the tags
     parser = xmlfile.streaming_parser(file)
     parser.ordered_attributes = True  # names and values in turn, in one list
 
@@ -71,13 +75,13 @@ def _parse(chunks: Iterator[bytes], file: str) -> Iterator[list[Struct]]:
 
     parser.StartElementHandler = start_root
     parser.EndElementHandler = ended.append
-    parser.CharacterDataHandler = texts.add
-    parser.buffer_text = True
+    parser.StartCdataSectionHandler = _refuse
+    window = b""
     for chunk in chain(chunks, [b""]):
+        # A call for all the white space between tags would slow the reading by a sixth.
+        window = window[window.rfind(b">") :] + chunk
+        parser.CharacterDataHandler = _refuse_words if _MAY_BE_TEXT.search(window) else None
         xmlfile.feed(parser, chunk, file)
-        if "".join(texts).strip():
-            raise _NotInBulk
-        texts.clear()
         # Until the file ends, the last struct may get more feats from the next chunk.
         complete = structs[:-1] if chunk else structs[:]
         if complete:
@@ -88,12 +92,21 @@ def _parse(chunks: Iterator[bytes], file: str) -> Iterator[list[Struct]]:
         raise _NotInBulk
 
 
+def _refuse_words(text: str) -> None:
+    if not text.isspace():
+        raise _NotInBulk
+
+
+def _refuse() -> None:
+    raise _NotInBulk
+
+
 def _take_end_tags(structs: list[Struct], ended: list[str]) -> None:
     """Each struct must have ended right after as many feats as it has features.
 
     That fails where structs are nested, a feat is outside them, or a struct repeats a name.
     """
-    counts = [len(feats) for _, _, _, _, feats in structs]
+    counts = list(map(len, map(_feats_of, structs)))
     total = len(structs) + sum(counts)
     if "".join(ended[:total]) != "".join(map(_end_tags, counts)):
         raise _NotInBulk

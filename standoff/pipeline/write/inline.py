@@ -21,7 +21,6 @@ from standoff.model.markup import with_joined_markup_as_layer
 from standoff.model.spelling import Spelling, is_as_read, spelling_of
 from standoff.offsets.reading.primary import advise_reading, back_in_edition
 from standoff.pipeline.rename import keeping_tokens, rename_types, warn_of_types_not_renamed
-from standoff.pipeline.tokenised import with_own_tokens_as_layer
 from standoff.pipeline.write.options import WriteOptions, check_options
 from standoff.pipeline.write.writer import Writer
 from standoff.problems import note
@@ -89,6 +88,8 @@ class InlineWriter(Writer):
         options = self._options
         names = options.rename if "rename" in self.common_options else {}
         if self._traits.needs_tokens:
+            from standoff.pipeline.tokenised import with_own_tokens_as_layer
+
             document = with_joined_markup_as_layer(with_own_tokens_as_layer(document))
         if not names:
             return document, options.priority
