@@ -4,7 +4,6 @@ Only the record shows that a file is ours to replace or to remove. What it does 
 be the user's own, so a record that is lost costs no data. Its paths are relative to its folder.
 """
 
-import hashlib
 import json
 import os
 from collections import Counter
@@ -139,6 +138,8 @@ def path_from(folder: str | Path, path: str | Path) -> str:
 
 
 def _sha256(file: Path) -> str:
+    import hashlib  # it brings OpenSSL along, whose memory most runs can do without
+
     with file.open("rb") as opened:
         return hashlib.file_digest(opened, "sha256").hexdigest()
 

@@ -1,6 +1,5 @@
 """Whether an earlier run has written a document as it is now, so that --resume can skip it."""
 
-import hashlib
 import json
 import os
 from collections.abc import Iterable
@@ -18,6 +17,8 @@ _LONGEST_GAP = 10  # of deleted sentences that is noticed without a record
 
 def hash_options(read: ReadOptions, write: WriteOptions) -> str:
     """Files count by their bare names, so that the folder from which one works does not matter."""
+    import hashlib  # as in `record`
+
     options = {**vars(read), **vars(write)}
     for name in ("outputs", "allow", "confine"):  # which change no output
         del options[name]

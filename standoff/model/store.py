@@ -27,7 +27,7 @@ from standoff.model.xmltext import FORBIDDEN
 from standoff.problems import StandoffError, warn
 
 BLOCK = 512
-IN_MEMORY = 16_384  # spans; further ones go to the file
+IN_MEMORY = 8_192  # spans; further ones go to the file
 RUN = 65_536  # spans that are sorted at a time
 
 Packed = tuple[Any, ...]
