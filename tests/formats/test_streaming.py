@@ -126,7 +126,7 @@ def peak_of_writing(path, out, to):
 def test_memory_is_flat(tmp_path, monkeypatch, make, to):
     """A span in memory takes over 200 bytes. What grows is the text, and the hashes of ids."""
     monkeypatch.setattr(raw, "CHUNK", 4096)
-    monkeypatch.setattr(seal, "_checksum", lambda _: 1)  # its buffer is larger than these outputs
+    monkeypatch.setattr(seal, "_checksum", lambda *_: 1)  # its buffer is larger than these files
     monkeypatch.setattr(store, "IN_MEMORY", 0)
     monkeypatch.setattr(many_ids, "IN_MEMORY", 0)
     _, small, large = (
@@ -186,10 +186,10 @@ def test_no_room_for_the_spans_with_their_new_ids(tmp_path, to):
 
 
 def test_no_room_for_the_ids(tmp_path):
-    """These ids are long, so that SQLite needs its file at once, and the spans need little."""
+    """SQLite gets these soft hyphens escaped, and so runs out of room before the spans do."""
     text = xces_of_words(tmp_path / "in", many_ids.IN_MEMORY + 1)
-    text.with_name("a-x.xml").rename(text.with_name(f"a-{'x' * 200}.xml"))
+    text.with_name("a-x.xml").rename(text.with_name(f"a-x{chr(0xAD) * 100}.xml"))
     message = "ids cannot be kept in the temporary folder"
     arguments = ["convert", text, "-t", "jsonl"]
-    stderr = assert_fails_for_lack_of_room(tmp_path, 12_000_000, arguments, message)
+    stderr = assert_fails_for_lack_of_room(tmp_path, 20_000_000, arguments, message)
     assert "Traceback" not in stderr
