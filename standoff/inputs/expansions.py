@@ -32,11 +32,6 @@ def expansions_of(source: Source) -> Expansions:
     return _measure_all(holders_of(source))
 
 
-def expansions_in(xml: str, file: str) -> Expansions:
-    """For XML that is no file of its own."""
-    return _measure_all(holders_in(xml, file))
-
-
 def holders_of(source: Source) -> Holders:
     with silence():
         return _find_holders(xmlfile.join(source.xml_chunks(), source.name), source.name, source)

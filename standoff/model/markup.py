@@ -4,7 +4,7 @@ Inline XML writes a span that crosses another in parts: as a pair of milestones 
 as a chain of fragments (`prev` and `next`), or as a chain of both. Here they become one span again.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -202,7 +202,7 @@ def _pointer(node: Span, name: str) -> str | None:
 
 def _span_of(chain: Sequence[_Part]) -> Span:
     """Where the parts differ in an attribute, the span has a list of its values."""
-    extents = _extents(chain)
+    extents = without_seams((part.start, part.end) for part in chain)
     start, _ = extents[0]
     _, end = extents[-1]
     pairs = unique_everseen(pair for part in chain for pair in _attributes(part, chain))
@@ -214,16 +214,16 @@ def _span_of(chain: Sequence[_Part]) -> Span:
     )
 
 
-def _extents(chain: Sequence[_Part]) -> list[Extent]:
+def without_seams(parts: Iterable[Extent]) -> list[Extent]:
     """Parts that touch are one stretch."""
     extents: list[Extent] = []
     previous_end = None
-    for part in chain:
-        start = part.start
+    for start, end in parts:
+        first = start
         if start == previous_end:
-            start, _ = extents.pop()
-        extents.append((start, part.end))
-        previous_end = part.end
+            first, _ = extents.pop()
+        extents.append((first, end))
+        previous_end = end
     return extents
 
 

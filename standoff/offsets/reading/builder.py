@@ -66,6 +66,12 @@ def build_reading(text: str, nodes: Sequence[Span], outside: Collection[str | No
     return _Builder(text, nodes, outside).build()
 
 
+def seemingly_outside(nodes: Sequence[Span]) -> set[str | None]:
+    """`outside` where the XML tree is not at hand: the elements that have content but no text."""
+    parents = {node.parent for node in nodes}
+    return {node.id for node in nodes if node.start == node.end and node.id in parents}
+
+
 class _Builder:
     def __init__(self, text: str, nodes: Sequence[Span], outside: Collection[str | None]) -> None:
         self._text = text

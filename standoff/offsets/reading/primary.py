@@ -18,7 +18,7 @@ from standoff.model import (
     peek_at_spans,
 )
 from standoff.model.store import usable_spans
-from standoff.offsets.reading.builder import Reading, build_reading
+from standoff.offsets.reading.builder import Reading, build_reading, seemingly_outside
 from standoff.offsets.reading.map import ReadingMap, with_extents
 from standoff.offsets.reading.vocabularies import UNKNOWN
 from standoff.problems import StandoffError, counted, first_few, note, warn
@@ -136,9 +136,7 @@ def advise_reading(document: Document) -> None:
     if markup is None or isinstance(markup, ReadingMarkup):
         return
     nodes = peek_at_spans(markup)
-    parents = {node.parent for node in nodes}
-    outside = {node.id for node in nodes if node.start == node.end and node.id in parents}
-    misleading = build_reading(document.text, nodes, outside).misleading
+    misleading = build_reading(document.text, nodes, seemingly_outside(nodes)).misleading
     if misleading:
         names = first_few(list(dict.fromkeys(map(_describe, misleading))))
         message = (

@@ -10,7 +10,7 @@ syntax     sentences and dependencies that are given in attributes, or not at al
 text       the text in which the tokens have their forms and their spacing
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from standoff.model import Document, Layer, Link, Span
@@ -50,25 +50,20 @@ def with_own_tokens_as_layer(document: Document) -> Document:
     restore_forms(placed, {span.id: span.text_in(edition.text) for span in spans}, text.text)
 
     kept = [span for span in placed if not _is_frame(span, text.text)]
-    other_sentences = any(is_sentence(span) for span in _added_spans(document, markup))
-    if not other_sentences:
+    added = [
+        [span for span in layer.spans if not is_part_of_tokenisation(span, layer, markup)]
+        for layer in document.layers
+    ]
+    if not any(is_sentence(span) for others in added for span in others):
         kept += missing_sentences(kept, text.text)
     links = [*markup.links, *dependencies_in_attributes(kept)]
     layers = [Layer(markup.name, kept, links, file=markup.file)]
-    for layer in document.layers:
-        others = [span for span in layer.spans if not is_part_of_tokenisation(span, layer, markup)]
+    for layer, others in zip(document.layers, added, strict=True):
         if not isinstance(document.markup, ReadingMarkup):
             others = list(map(text.move, others))
         links = [_as_dependency(_retarget(link, new_ids)) for link in layer.links]
         layers.append(Layer(layer.name, others, links, file=layer.file))
     return replace(document, text=text.text, layers=layers, markup=None)
-
-
-def _added_spans(document: Document, markup: Layer) -> Iterator[Span]:
-    for layer in document.layers:
-        yield from (
-            each for each in layer.spans if not is_part_of_tokenisation(each, layer, markup)
-        )
 
 
 def _is_frame(span: Span, text: str) -> bool:

@@ -4,10 +4,11 @@ from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from typing import Self
 
-from standoff.model import Extent, Layer, Span
+from standoff.model import Layer, Span
+from standoff.model.markup import without_seams
 from standoff.model.vocabulary import conllu as ud
 from standoff.model.xmltext import local_name
-from standoff.offsets.reading.builder import build_reading
+from standoff.offsets.reading.builder import build_reading, seemingly_outside
 from standoff.offsets.reading.map import ReadingMap, with_extents
 from standoff.offsets.reading.primary import ReadingMarkup
 from standoff.offsets.reading.vocabularies import TEI
@@ -30,8 +31,7 @@ class TokenText:
     def with_all_tokens(cls, source: str, markup: Layer, spans: Sequence[Span]) -> Self:
         """Without `--reading`, a deletion or a rival reading is read too, if it has tokens."""
         nodes = _with_halves_joined(markup.spans)
-        parents = {node.parent for node in nodes}
-        outside = {node.id for node in nodes if node.start == node.end and node.id in parents}
+        outside = seemingly_outside(nodes)
         reading = build_reading(source, nodes, outside)
         written = (span for span in spans if is_token(span) and span.end > span.start)
         unread = [span.start for span in written if _is_empty(reading.map.to_reading(span))]
@@ -42,7 +42,7 @@ class TokenText:
     def move(self, span: Span) -> Span:
         """A span of the string value, over this text."""
         moved = self._map.to_reading(span)
-        return with_extents(moved, _without_seams(moved.extents))
+        return with_extents(moved, without_seams(moved.extents))
 
     def place_all(self, spans: Sequence[Span], file: str | None) -> list[Span]:
         """The edition's own spans over this text, less the tokens that are not read."""
@@ -95,16 +95,3 @@ def _opened(node: Span, unread: Sequence[int]) -> Span:
     if can_hide and bisect_left(unread, node.start) < bisect_left(unread, node.end):
         return node.changed(type="seg")
     return node
-
-
-def _without_seams(extents: Sequence[Extent]) -> list[Extent]:
-    """Fragments that have come to touch are one."""
-    united: list[Extent] = []
-    previous_end = None
-    for start, end in extents:
-        first = start
-        if start == previous_end:
-            first, _ = united.pop()
-        united.append((first, end))
-        previous_end = end
-    return united
