@@ -69,8 +69,8 @@ def theirs(edition: Path) -> Callable[[], object]:
     return add
 
 
-def add_paths(bench: Bench, tokens: int) -> None:
-    """Each path through TEI and GrAF at one size, under its name and that size."""
+def commands(tokens: int) -> dict[str, list[object]]:
+    """The command of each path through TEI and GrAF, at one size."""
     name = f"{tiles.origin()}-{tokens}"
     header = workload(name, partial(tiles.build, tokens=tokens)) / "tiled.anc"
     urs = workload(f"{name}-urs", partial(convert, header, "merge", "urs")) / "tiled.xml"
@@ -86,20 +86,26 @@ def add_paths(bench: Bench, tokens: int) -> None:
         "a span into TEI": [tei, "-a", one_span, "-t", "tei"],
         "GrAF in": [graf],
     }
-    for path, own in arguments.items():
-        bench.cpu(f"{path} {tokens:,}", *STANDOFF, "merge", "-q", "-o", WORKLOADS / "out.xml", *own)
+    merge = [*STANDOFF, "merge", "-q", "-o", WORKLOADS / "out.xml"]
+    return {path: [*merge, *own] for path, own in arguments.items()}
 
 
 def main() -> None:
     bench = Bench()
-    add_paths(bench, TOKENS)
+    small, large = commands(TOKENS), commands(10 * TOKENS)
+    for path in GOALS:
+        bench.cpu(path, *small[path])
     bench.run(rounds=7)
     for path, goal in GOALS.items():
-        bench.ratio(f"{path} {TOKENS:,}", f"XCES in {TOKENS:,}", f"(at most {goal}, and 250 MiB)")
-    add_paths(bench, 10 * TOKENS)
-    bench.run(rounds=1)
+        bench.ratio(path, "XCES in", f"(at most {goal}, and 250 MiB)")
+
+    # The small size runs again beside the large one, since a machine's speed drifts.
     for path in GOALS:
-        bench.ratio(f"{path} {10 * TOKENS:,}", f"{path} {TOKENS:,}", "(at most 12, and 500 MiB)")
+        bench.cpu(f"{path}, once", *small[path])
+        bench.cpu(f"{path}, ten times", *large[path])
+    bench.run(rounds=3)
+    for path in GOALS:
+        bench.ratio(f"{path}, ten times", f"{path}, once", "(at most 12, and 500 MiB)")
 
     corpora = tiles.public_corpora()
     if corpora and find_spec("standoffconverter"):
