@@ -81,13 +81,9 @@ class Bench:
         }
 
     def ratio(self, name: str, base: str, goal: str = "") -> None:
-        """Print the median of the rounds' ratios, and their range.
-
-        If `name` had fewer rounds, each is set against every round of `base`.
-        """
+        """Print the median of the rounds' ratios, and their range."""
         if not self.is_worker:
-            own, other = self._values[name], self._values[base]
-            pairs = zip(own, other, strict=True) if len(own) == len(other) else product(own, other)
+            pairs = zip(self._values[name], self._values[base], strict=True)
             ratios = [ours.seconds / theirs.seconds for ours, theirs in pairs]
             seconds, mebibytes = self.figures[name]
             memory = f"{mebibytes:5.0f} MiB" if mebibytes else " " * 9
