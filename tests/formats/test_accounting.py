@@ -179,7 +179,7 @@ def line_changes(text):
     yield Change("a column", "\n".join(widened) + "\n")
 
 
-def lost_in_silence(path):
+def lost_in_silence(path, format_):
     """The places in a file where something unknown is neither kept nor reported with its line."""
     before = load(path)
     assert before.error is None
@@ -195,9 +195,10 @@ def lost_in_silence(path):
         new_messages = [each for each in after.messages if each.message not in old_messages]
         if after.error:
             new_messages.append(after.error)
-        # A value that it has spoilt is quoted, with the line at which that value begins.
         places = [each for each in new_messages if Path(each.file) == path and each.line]
-        if not any(each.line in lines or MARK in each.message for each in places):
+        # BioC quotes a value that it has spoilt, with the line at which that value begins.
+        is_quoted = format_ == "bioc" and any(MARK in each.message for each in places)
+        if not (is_quoted or any(each.line in lines for each in places)):
             lost.append((place, [str(each) for each in new_messages]))
     return lost
 
@@ -215,7 +216,7 @@ def samples_to_change():
 @pytest.mark.parametrize("sample", samples_to_change(), ids=sample_name)
 def test_something_unknown_in_a_sample_is_kept_or_reported(sample, tmp_path):
     folder = shutil.copytree(sample.parent, tmp_path / "copy")
-    assert lost_in_silence(folder / sample.name) == []
+    assert lost_in_silence(folder / sample.name, samples()[sample]) == []
 
 
 @pytest.mark.parametrize("format_", [*registry.writable(), "urs"])
@@ -230,7 +231,7 @@ def test_something_unknown_in_our_own_output_is_kept_or_reported(format_, tmp_pa
     assert files
     for path in files:
         original = path.read_bytes()
-        assert lost_in_silence(path) == []
+        assert lost_in_silence(path, format_) == []
         path.write_bytes(original)
 
 
