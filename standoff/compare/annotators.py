@@ -11,7 +11,13 @@ from more_itertools import unique_everseen
 from standoff.agreement import Annotations, Relation, Unit
 from standoff.agreement.annotations import layer_units, own_tokens
 from standoff.batch.discovery import Discovery, discover, documents
-from standoff.compare.matching import check_texts, first_copy, match_documents, report_missing
+from standoff.compare.matching import (
+    check_texts,
+    first_copy,
+    match_documents,
+    over_one_text,
+    report_missing,
+)
 from standoff.compare.names import names_of_layers, names_of_paths
 from standoff.compare.projects import list_annotators, read_as_imported
 from standoff.compare.relations import DocumentRelations
@@ -22,12 +28,7 @@ from standoff.compare.segmentation import (
     take_annotators_layers,
     without_root,
 )
-from standoff.compare.spacing import (
-    differ_in_spacing,
-    note_white_space_at_edges,
-    respace,
-    with_trimmed_spans,
-)
+from standoff.compare.spacing import note_white_space_at_edges, with_trimmed_spans
 from standoff.compare.table_corpus import as_tables, read_corpus
 from standoff.inputs.folders import split_name
 from standoff.inputs.options import ReadOptions
@@ -273,7 +274,7 @@ class AnnotatorReader:
             report_missing(first.id, list(annotators), list(copies), first.sources[0])
             if len(copies) > 1 and self._are_comparable(copies):
                 shared.append({name: self._with_elements_as_layer(copies[name]) for name in copies})
-        shared = self._over_one_text(shared)
+        shared = over_one_text(shared, self.gold)
         self._add_texts(shared, wholes=shared)
 
     def _are_comparable(self, copies: AnnotatedCopies) -> bool:
@@ -283,25 +284,6 @@ class AnnotatorReader:
             self.errors.append(error)
             return False
         return all(map(self._is_readable, copies.values()))
-
-    def _over_one_text(self, texts: list[AnnotatedCopies]) -> list[AnnotatedCopies]:
-        """Where texts differ in white space, all take the gold annotator's, or else the first's."""
-        unified = []
-        respaced = []
-        for copies in texts:
-            if differ_in_spacing(copies):
-                model = copies.get(self.gold or "", first_copy(copies))
-                copies = {name: respace(each, model.text) for name, each in copies.items()}
-                respaced.append(model)
-            unified.append(copies)
-        if respaced:
-            message = (
-                f"the annotators' texts differ only in white space in"
-                f" {counted(len(respaced), 'document')}, such as this; the spans are compared by"
-                " their other characters"
-            )
-            note(message, respaced[0].sources[0], kind="white-space")
-        return unified
 
     def _add_texts(self, texts: list[AnnotatedCopies], wholes: list[AnnotatedCopies]) -> None:
         """An annotator's layers count as one.

@@ -6,9 +6,14 @@ from collections.abc import Callable, Hashable, Sequence
 from more_itertools import ilen, longest_common_prefix
 
 from standoff.compare.segmentation import AnnotatedCopies
-from standoff.compare.spacing import visible_offsets, without_white_space
+from standoff.compare.spacing import (
+    differ_in_spacing,
+    respace,
+    visible_offsets,
+    without_white_space,
+)
 from standoff.model import Document
-from standoff.problems import StandoffError, note, shortened, warn
+from standoff.problems import StandoffError, counted, note, shortened, warn
 
 
 def first_copy(copies: AnnotatedCopies) -> Document:
@@ -77,8 +82,9 @@ def report_missing(id_: str, everyone: Sequence[str], present: list[str], file: 
 def check_texts(copies: AnnotatedCopies) -> None:
     """They may differ in white space, and in nothing else."""
     first, *others = copies.values()
+    letters = without_white_space(first.text)
     for other in others:
-        if without_white_space(other.text) != without_white_space(first.text):
+        if without_white_space(other.text) != letters:
             how = _describe_difference(other.text, first.text)
             message = f"the texts differ, here and in {first.sources[0]}, {how}"
             if first.layers and other.layers:
@@ -93,3 +99,23 @@ def _describe_difference(one: str, other: str) -> str:
     there = [*visible_offsets(other), len(other)][alike]
     excerpt, other_excerpt = one[here : here + 20], other[there : there + 20]
     return f"at offset {here}, {shortened(excerpt)} against {shortened(other_excerpt)}"
+
+
+def over_one_text(texts: list[AnnotatedCopies], gold: str | None) -> list[AnnotatedCopies]:
+    """Where texts differ in white space, all take the gold annotator's, or else the first's."""
+    unified = []
+    respaced = []
+    for copies in texts:
+        if differ_in_spacing(copies):
+            model = copies.get(gold or "", first_copy(copies))
+            copies = {name: respace(each, model.text) for name, each in copies.items()}
+            respaced.append(model)
+        unified.append(copies)
+    if respaced:
+        message = (
+            f"the annotators' texts differ only in white space in"
+            f" {counted(len(respaced), 'document')}, such as this; the spans are compared by"
+            " their other characters"
+        )
+        note(message, respaced[0].sources[0], kind="white-space")
+    return unified

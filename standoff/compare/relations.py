@@ -10,7 +10,7 @@ from collections.abc import Hashable
 from standoff.agreement import Relation
 from standoff.model import Document, peek_at_spans
 from standoff.model.links import Key, Resolved, resolve
-from standoff.model.vocabulary.features import DEPENDENCY_ROLES, ROLES
+from standoff.model.vocabulary.features import ROLES, has_dependency_roles
 from standoff.problems import counted, note
 
 _DEEPEST = 100  # links to links to links
@@ -52,7 +52,7 @@ class DocumentRelations:
         if None in arguments:
             return None
         roles = link.features.get(ROLES)
-        is_dependency = roles == list(DEPENDENCY_ROLES)
+        is_dependency = has_dependency_roles(link)
         if isinstance(roles, list) and len(roles) == len(arguments) and not is_dependency:
             # The arguments of an event may stand in any order.
             return Relation(link.type, frozenset(zip(map(str, roles), arguments, strict=True)))

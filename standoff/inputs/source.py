@@ -145,11 +145,6 @@ class Source:
         """Whether the user said which text this file annotates."""
         return self._is_addition or self._context.options.text is not None
 
-    @property
-    def has_skipped_elements(self) -> bool:
-        """Whether the user leaves some elements out of an XML primary's text."""
-        return bool(self._context.options.skip)
-
     def with_primary(self, primary: "Primary | None") -> Self:
         derived = copy(self)
         derived._primary = primary

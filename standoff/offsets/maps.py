@@ -1,6 +1,5 @@
 """What a layer's numbers mean in one text, under each convention."""
 
-import re
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator
@@ -12,13 +11,11 @@ from typing import Any, NamedTuple
 from standoff.inputs.primary import Primary
 from standoff.model import Extent, Span
 from standoff.offsets.convention import Convention
-from standoff.offsets.ruler import Ruler
+from standoff.offsets.ruler import ASTRAL, Ruler
 from standoff.problems import warn
 
 OffsetMap = Callable[[int, int], tuple[int, int, bool]]
 """From a start and an end as counted, to offsets, and whether both fall between characters."""
-
-_ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 
 
 class Choices(NamedTuple):
@@ -88,7 +85,7 @@ class OffsetMaps:
 
     @cached_property
     def _has_astral(self) -> bool:
-        return _ASTRAL.search(self.text) is not None
+        return ASTRAL.search(self.text) is not None
 
     def map_for(self, convention: Convention) -> OffsetMap:
         if self.is_identity(convention):

@@ -10,7 +10,7 @@ from standoff.offsets.convention import Convention
 
 _BLOCK = 256  # characters
 _PLAIN = re.compile("[ -~]+(?![^\\0-~])")  # ASCII that no accent can join
-_ASTRAL = re.compile("[\U00010000-\U0010ffff]")
+ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 
 
 def _changes_nothing(text: str, convention: Convention) -> bool:
@@ -26,7 +26,7 @@ def _changes_nothing(text: str, convention: Convention) -> bool:
 
 def _has_one_unit_per_character(text: str, unit: str) -> bool:
     if unit == "utf16":
-        return text.isascii() or not _ASTRAL.search(text)
+        return text.isascii() or not ASTRAL.search(text)
     if unit == "bytes":
         return text.isascii()
     return unit != "filebytes"
@@ -86,7 +86,7 @@ class Ruler:
     @cached_property
     def _second_surrogates(self) -> list[int]:
         """The counts that lie inside a character of two UTF-16 units."""
-        return [match.end() + earlier for earlier, match in enumerate(_ASTRAL.finditer(self._text))]
+        return [match.end() + earlier for earlier, match in enumerate(ASTRAL.finditer(self._text))]
 
     def _as_annotated(self, text: str) -> str:
         """The text with the line ends and the normal form that the other tool saw."""

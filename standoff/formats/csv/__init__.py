@@ -210,7 +210,11 @@ def _rows_by_document(source: Source, columns: SpanColumns) -> dict[str, list[Ta
 
 def _stray_lines(source: Source, place: int, header_line: int) -> list[TableRow]:
     """The rows of one cell, which would pass for those of another document."""
-    return [row for row in rows_below(source, header_line) if len(row.cells) == 1 and place == 0]
+    if place != 0:
+        return []
+    groups = source.once(_group_by_document, place, header_line)
+    strays = [row for rows in groups.values() for row in rows if len(row.cells) == 1]
+    return sorted(strays, key=lambda row: row.line)
 
 
 def _group_by_document(source: Source, place: int, header_line: int) -> dict[str, list[TableRow]]:

@@ -16,6 +16,7 @@ from standoff.formats.jsonl.fields import (
     collect_features,
     copy_fields,
     has_offset_keys,
+    is_string_list,
     take,
     take_extents,
     take_label,
@@ -204,17 +205,13 @@ def _take_quotes_by_label(
 ) -> None:
     """For a record whose keys are labels. A model may have found nothing for any of them."""
     for key in fields.keys() & {*SPAN_KEYS, *tools.LAYER_KEYS}:
-        if not (fields[key] and _is_list_of_strings(fields[key])):
+        if not (fields[key] and is_string_list(fields[key])):
             return
     items = quotes_by_label(fields, text)
     is_empty = [] in fields.values() and not any(fields.values())
     if items or is_empty:
         annotations.add_layer(layer_name(source), items)
         fields.clear()
-
-
-def _is_list_of_strings(value: Any) -> bool:
-    return isinstance(value, list) and all(isinstance(each, str) for each in value)
 
 
 def _take_id(fields: JsonObject) -> str | None:

@@ -165,3 +165,7 @@ def collect_features(fields: JsonObject, key: str) -> Features:
     for name, value in fields.items():
         features[free_name(name, features)] = as_value(value)
     return features
+
+
+def is_string_list(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(each, str) for each in value)

@@ -9,7 +9,7 @@ from typing import Any
 from standoff.formats._shared.words import Region, WordList, list_drafts
 from standoff.formats.contract import DocumentReader
 from standoff.formats.jsonl.annotations import SPAN_KEYS
-from standoff.formats.jsonl.fields import JsonObject, collect_features, take
+from standoff.formats.jsonl.fields import JsonObject, collect_features, is_string_list, take
 from standoff.formats.jsonl.records import Record
 from standoff.formats.jsonl.unread import unread_keys
 from standoff.inputs.source import Source
@@ -25,18 +25,14 @@ _NER_KEY = re.compile(r"(fine_)?ner(_tags|_labels)?")
 _ENTITY_KEY = re.compile(r"(fine_)?ner(_\w+)?|tags|labels")
 
 
-def _is_strings(value: Any) -> bool:
-    return isinstance(value, list) and all(isinstance(each, str) for each in value)
-
-
 def is_token_record(value: Any) -> bool:
     """Whether it lists words and their tags, and has no spans with offsets."""
     if not _lists_tokens(value):
         return False
-    if any(value.get(key) and not _is_strings(value[key]) for key in SPAN_KEYS):
+    if any(value.get(key) and not is_string_list(value[key]) for key in SPAN_KEYS):
         return False
     for key, items in value.items():
-        if _TAG_KEY.fullmatch(key) and _is_strings(items):
+        if _TAG_KEY.fullmatch(key) and is_string_list(items):
             # Beside a text, plain `tags` and `labels` may be about all of it.
             is_per_token = key.endswith("_tags") or "text" not in value
             if is_per_token or (items and all(map(_is_tag, items))):
@@ -45,7 +41,7 @@ def is_token_record(value: Any) -> bool:
 
 
 def _lists_tokens(value: Any) -> bool:
-    return isinstance(value, dict) and any(_is_strings(value.get(key)) for key in _TOKEN_KEYS)
+    return isinstance(value, dict) and any(is_string_list(value.get(key)) for key in _TOKEN_KEYS)
 
 
 def list_token_records(
@@ -74,7 +70,7 @@ class _TokenRecordReader:
             return self._source.error(error.message, record.line)
 
     def _read(self, fields: JsonObject, record: Record) -> WordList:
-        forms = fields.pop(next(key for key in _TOKEN_KEYS if _is_strings(fields.get(key))))
+        forms = fields.pop(next(key for key in _TOKEN_KEYS if is_string_list(fields.get(key))))
         document = WordList(take(fields, "id") or f"{self._source.stem}-{record.number}")
         document.text = take(fields, "text")
         tags = {}
@@ -103,7 +99,7 @@ class _TokenRecordReader:
         """The lists that have an item for each token."""
         columns = {}
         for key, values in list(fields.items()):
-            if not _is_strings(values):
+            if not is_string_list(values):
                 continue
             if len(values) == length:
                 columns[key] = self._with_names(key, fields.pop(key))
@@ -168,7 +164,7 @@ def _tag_names_beside(source: Source, key: str) -> list[str]:
     match _json_beside(source, "dataset_info.json"):
         case {"features": dict(features)}:
             match features.get(key):
-                case {"feature": {"names": names}} | [{"names": names}] if _is_strings(names):
+                case {"feature": {"names": names}} | [{"names": names}] if is_string_list(names):
                     return list(names)
     numbers = _json_beside(source, "label.json") if _ENTITY_KEY.fullmatch(key) else None
     if isinstance(numbers, dict) and all(isinstance(each, int) for each in numbers.values()):

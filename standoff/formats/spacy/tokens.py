@@ -8,10 +8,10 @@ from standoff.model import Document, Layer, Link, Span, name_in_messages
 from standoff.model.losses import Losses
 from standoff.model.vocabulary import conllu as ud
 from standoff.model.vocabulary.features import (
-    DEPENDENCY_ROLES,
     ENHANCED,
     ROLES,
     SPELLING,
+    has_dependency_roles,
     tag_feature,
 )
 from standoff.model.vocabulary.types import TOKEN_TYPES
@@ -192,5 +192,4 @@ def _sources_of_attributes(features: dict[str, str]) -> Iterator[tuple[str, str]
 
 
 def _is_dependency(link: Link) -> bool:
-    has_roles = link.features.get(ROLES) == list(DEPENDENCY_ROLES)
-    return has_roles and len(link.targets) == 2 and ENHANCED not in link.features
+    return has_dependency_roles(link) and len(link.targets) == 2 and ENHANCED not in link.features

@@ -7,12 +7,7 @@ from dataclasses import dataclass, field
 
 from standoff.formats.uima import dkpro
 from standoff.formats.uima.cas import UTF16, Cas, Structure, View
-from standoff.formats.uima.naming import (
-    LABEL,
-    Legend,
-    Naming,
-    usual_type,
-)
+from standoff.formats.uima.naming import LABEL, Legend, Naming, usual_type
 from standoff.formats.uima.typesystem import (
     ANNOTATION,
     STRING_ARRAY,
@@ -23,9 +18,7 @@ from standoff.formats.uima.typesystem import (
 )
 from standoff.model import Document, Features, Layer, Link, Span, Value
 from standoff.model.losses import Losses
-from standoff.model.vocabulary.features import (
-    SPELLING,
-)
+from standoff.model.vocabulary.features import SPELLING
 from standoff.model.xmltext import flattened, free_name
 from standoff.offsets.ruler import Ruler
 

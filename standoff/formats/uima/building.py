@@ -13,9 +13,7 @@ from standoff.formats.uima import dkpro
 from standoff.formats.uima.assembly import ON_TOKENS, RESERVED, Assembly, UimaType, legal_name
 from standoff.formats.uima.cas import Cas
 from standoff.formats.uima.linking import Linker
-from standoff.formats.uima.naming import (
-    LEGEND,
-)
+from standoff.formats.uima.naming import LEGEND
 from standoff.formats.uima.typesystem import (
     ANNOTATION,
     ANNOTATION_BASE,
@@ -27,9 +25,7 @@ from standoff.formats.uima.typesystem import (
 )
 from standoff.model import Document, Features, Layer, Link, Span
 from standoff.model.losses import Losses
-from standoff.model.vocabulary.features import (
-    named_tag_feature,
-)
+from standoff.model.vocabulary.features import named_tag_feature
 from standoff.model.vocabulary.types import TOKEN_TYPES, sentence_types
 from standoff.model.xmltext import local_name
 

@@ -5,10 +5,7 @@ from collections import defaultdict
 from standoff.formats.uima import dkpro
 from standoff.formats.uima.assembly import RESERVED, Assembly, UimaType, legal_name
 from standoff.formats.uima.cas import Structure
-from standoff.formats.uima.naming import (
-    LABEL,
-    usual_slot_type,
-)
+from standoff.formats.uima.naming import LABEL, usual_slot_type
 from standoff.formats.uima.typesystem import (
     ANNOTATION,
     ANNOTATION_BASE,
@@ -20,11 +17,7 @@ from standoff.formats.uima.typesystem import (
     short_name,
 )
 from standoff.model import Layer, Link
-from standoff.model.vocabulary.features import (
-    DEPENDENCY_ROLES,
-    ENHANCED,
-    ROLES,
-)
+from standoff.model.vocabulary.features import ENHANCED, ROLES, has_dependency_roles
 
 
 class Linker:
@@ -69,7 +62,7 @@ class Linker:
 
     def _is_dependency(self, link: Link) -> bool:
         """Between two tokens, or from a sentence to its root."""
-        if link.features.get(ROLES) != list(DEPENDENCY_ROLES) or not self._joins_two_spans(link):
+        if not has_dependency_roles(link) or not self._joins_two_spans(link):
             return False
         head_type, dependent_type = (self._out.by_id[target].type for target in link.targets)
         head, dependent = (self._out.spans[target] for target in link.targets)

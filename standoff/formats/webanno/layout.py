@@ -16,11 +16,11 @@ from standoff.inputs import limits
 from standoff.inputs.source import Source
 from standoff.model import Extent, Features
 from standoff.model.vocabulary.features import features_of
+from standoff.offsets.ruler import ASTRAL
 from standoff.problems import shortened
 
 _DECLARATION = re.compile(r"#T_(SP|RL|CH)=(\S+)")
 _ROW = re.compile(r"([0-9]+-[0-9]+(?:\.[0-9]+)?)\t([0-9]{1,12})-([0-9]{1,12})\t(.*)")
-_ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 _CONTROLS = {"t": "\t", "n": "\n", "r": "\r", "f": "\f", "b": "\b"}
 _TEXT_ESCAPE = re.compile(r"\\([tnrfb\\\x00-\x1f])")
 _OLD_TEXT_ESCAPE = re.compile(r"\\(u[0-9A-Fa-f]{4}|.)")  # Java's, and those of the cells
@@ -211,7 +211,7 @@ def _last_line_number(source: Source) -> int:
 
 
 def _widen(text: str) -> str:
-    return text if text.isascii() else _ASTRAL.sub(_as_surrogates, text)
+    return text if text.isascii() else ASTRAL.sub(_as_surrogates, text)
 
 
 def _as_surrogates(match: re.Match[str]) -> str:

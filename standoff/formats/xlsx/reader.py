@@ -32,7 +32,7 @@ def read_workbook(source: Source) -> Iterator[Draft | StandoffError]:
 def claimed_files(source: Source) -> Iterator[Path]:
     """As for a CSV file. A workbook that cannot be opened is no document of a folder."""
     try:
-        sheets = [Sheet(source, each) for each in source.once(read_sheets).sheets]
+        sheets = _sheets(source)
     except StandoffError:
         sheets = []
     claimed = [list(csv.claims(sheet)) for sheet in sheets]
@@ -41,6 +41,10 @@ def claimed_files(source: Source) -> Iterator[Path]:
         yield source.path
     for files in of_layers:
         yield from files
+
+
+def _sheets(source: Source) -> list[Sheet]:
+    return [Sheet(source, each) for each in source.once(read_sheets).sheets]
 
 
 def _read_layers(source: Source) -> Iterator[Draft | StandoffError]:
@@ -62,7 +66,7 @@ def _read_layers(source: Source) -> Iterator[Draft | StandoffError]:
 
 def _choose_sheets(source: Source) -> list[Sheet]:
     """The one that is named like the text; else all with headings for offsets; else the first."""
-    sheets = [Sheet(source, each) for each in source.once(read_sheets).sheets]
+    sheets = _sheets(source)
     if not sheets:
         raise source.error("is empty")
     headed = [sheet for sheet in sheets if columns_by_headings(first_rows(sheet, SAMPLE))]

@@ -13,7 +13,7 @@ from typing import Literal
 from standoff.handlers.html.lines import LONG_TEXT, PARAGRAPH_TYPES, Lines, runs_leftward
 from standoff.model import Extent
 from standoff.model.events import Linked, Outline, Start
-from standoff.model.vocabulary.features import DEPENDENCY_ROLES, ROLES
+from standoff.model.vocabulary.features import has_dependency_roles
 from standoff.model.vocabulary.types import SENTENCE_TYPES, STRUCTURE_TYPES, TOKEN_TYPES
 from standoff.model.xmltext import local_name
 
@@ -152,7 +152,7 @@ class PageLayout:
 
 
 def is_dependency(linked: Linked) -> bool:
-    return linked.link.features.get(ROLES) == list(DEPENDENCY_ROLES)
+    return has_dependency_roles(linked.link)
 
 
 def _in_the_text(elements: Sequence[Start], outline: Outline) -> Iterator[Start]:

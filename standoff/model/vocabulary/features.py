@@ -6,7 +6,7 @@ Users' files hold these names, so they cannot change. `conllu` has those of CoNL
 import re
 from collections.abc import Collection, Iterable, Mapping
 
-from standoff.model import Features, Value
+from standoff.model import Features, Link, Value
 
 SPELLING = "standoff:spelling"
 """Here a reader keeps how its file wrote an annotation, so that it can be written so again. It says
@@ -85,3 +85,7 @@ def features_of(pairs: Iterable[tuple[str, Value]]) -> Features:
         else:
             features[name] = lists[name] = [features[name], value]
     return features
+
+
+def has_dependency_roles(link: Link) -> bool:
+    return link.features.get(ROLES) == list(DEPENDENCY_ROLES)
